@@ -1,0 +1,146 @@
+/**
+ * The contract between a CPU and the machine around it.
+ *
+ * Both engines follow these rules, so that they stop at the same instructions:
+ * - Every instruction that starts counts as one, whether it completes or faults. Taking a hardware interrupt is free.
+ * - Each iteration of a repeated string instruction counts as one instruction (a zero count as one), and a run may end
+ *   between any two. A bulk fill or copy therefore takes no more iterations than the run has left.
+ * - An instruction is a user instruction when it starts at privilege level 3.
+ * - An interrupt is taken before the first instruction at which the line is raised, IF is set and there is no shadow.
+ *   The shadow covers one instruction after a load of %ss by `mov` or `pop`, or after an `sti` that changed IF.
+ *   A run with no instructions left takes no interrupt.
+ */
+
+export type AccessSize = 1 | 2 | 4;
+
+/** What one CPU sees of the devices. Memory-mapped devices belong to the memory layer. */
+export interface Bus {
+  readPort(port: number, size: AccessSize): number;
+  writePort(port: number, size: AccessSize, value: number): void;
+  /** Returns the vector of the interrupt being taken, and lowers the line unless another one waits. */
+  acknowledgeInterrupt(): number;
+}
+
+/** An exception that the CPU raised. */
+export interface Fault {
+  readonly vector: number;
+  /** Zero for vectors that push none. */
+  readonly errorCode: number;
+  readonly cs: number;
+  readonly eip: number;
+  /** The linear address of a page fault, otherwise zero. */
+  readonly address: number;
+}
+
+/** Why `run` returned. */
+export type Stop =
+  /** All the instructions asked for have run. */
+  | { readonly kind: "limit" }
+  /** Halted with no interrupt to take, or waiting for a start-up IPI. */
+  | { readonly kind: "halted" }
+  /** A device or an observer called `requestStop`. */
+  | { readonly kind: "requested" }
+  /** The chain starts with the first fault. Further runs give the same answer until a reset. */
+  | { readonly kind: "triple-fault"; readonly chain: readonly Fault[] }
+  /** System code needs a feature that is not emulated. The instruction has not run. */
+  | {
+      readonly kind: "unsupported";
+      readonly feature: string;
+      readonly cs: number;
+      readonly eip: number;
+      readonly bytes: readonly number[];
+    };
+
+export type Activity = "running" | "halted" | "waiting-for-startup" | "shut-down";
+
+export type AccessKind = "read" | "write";
+
+/**
+ * Observation points. An unset one costs nothing, and any may call `requestStop`. While `instruction` or `access`
+ * is set, the interpreter runs everything, one string iteration at a time. Addresses are unsigned.
+ */
+export interface Observers {
+  /** Before each instruction, with its linear address. Returning true ends the run with the instruction not started. */
+  instruction?: (address: number) => boolean;
+  /**
+   * Before each data access, once it is known not to fault; one that straddles two pages is reported as two.
+   * A read-modify-write is a read and then a write. Descriptor and page tables are not reported.
+   */
+  access?: (kind: AccessKind, linear: number, physical: number, size: number, locked: boolean) => void;
+  /** Before an exception is delivered, with the registers as they were at the fault. */
+  exception?: (fault: Fault) => void;
+  /** Before `int $vector` with one of the given values in %eax (any, if absent). The instruction then runs. */
+  softwareInterrupt?: {
+    readonly vector: number;
+    readonly eax?: ReadonlySet<number>;
+    readonly notify: (eax: number) => void;
+  };
+}
+
+/** A copy of the registers that debuggers show, all unsigned. */
+export interface Registers {
+  eax: number;
+  ecx: number;
+  edx: number;
+  ebx: number;
+  esp: number;
+  ebp: number;
+  esi: number;
+  edi: number;
+  eip: number;
+  eflags: number;
+  es: number;
+  cs: number;
+  ss: number;
+  ds: number;
+  fs: number;
+  gs: number;
+  cr0: number;
+  cr2: number;
+  cr3: number;
+  cr4: number;
+}
+
+/** All of a CPU's state as plain data, which survives a structured clone. */
+export interface ProcessorSnapshot {
+  readonly state: Uint8Array;
+  readonly activity: Activity;
+  readonly instructions: number;
+  readonly userInstructions: number;
+  readonly faults: readonly Fault[];
+}
+
+export interface Processor {
+  readonly activity: Activity;
+  /** Instructions so far. While a device or observer is being called, the current one is not yet included. */
+  readonly instructions: number;
+  readonly userInstructions: number;
+  /** Whether `run` would do anything: the CPU is running, or is halted with an interrupt that it can take. */
+  readonly runnable: boolean;
+  readonly privilegeLevel: number;
+  readonly interruptsEnabled: boolean;
+
+  /** Starts running in real mode at `cs:ip`, with all other registers as after power-on. Counts are kept. */
+  reset(cs: number, ip: number): void;
+  /** The INIT signal: resets the registers and waits for a start-up IPI. A new CPU is in this state. */
+  init(): void;
+  /** The start-up IPI: a waiting CPU starts in real mode at `vector << 12`, and any other ignores it. */
+  startup(vector: number): void;
+  /** Raises or lowers the maskable interrupt line. May be called during a run. */
+  setInterruptLine(raised: boolean): void;
+  /** Has the CPU take a non-maskable interrupt before its next instruction. */
+  raiseNmi(): void;
+
+  /** Runs exactly `count` instructions (below 2^30), unless the result gives another reason than "limit". */
+  run(count: number): Stop;
+  /** From a device or an observer: ends the current run after the current instruction. */
+  requestStop(): void;
+  /** Replaces all observers. */
+  observe(observers: Observers): void;
+
+  registers(): Registers;
+  /** Changes general registers, %eip or the flags between runs. */
+  setRegisters(values: Partial<Omit<Registers, `${"e" | "c" | "s" | "d" | "f" | "g"}s` | `cr${number}`>>): void;
+  save(): ProcessorSnapshot;
+  restore(snapshot: ProcessorSnapshot): void;
+}
