@@ -1,0 +1,8 @@
+// The instruction set: its table and its decoder. Small and free of dependencies, so that the emulator can load it
+// without the rest of the assembler.
+
+export { decode } from "./decode.js";
+export { type Form, forms, type OperandForm, type Place, type Width } from "./forms.js";
+export * from "./instruction.js";
+export type { Operation } from "./table.js";
+export { describeUnsupported, x87Mnemonic } from "./unsupported.js";
