@@ -40,6 +40,8 @@ export type Stop =
   | { readonly kind: "halted" }
   /** A device or an observer called `requestStop`. */
   | { readonly kind: "requested" }
+  /** With `stopOnSpin`: just after `pause`, or an `xchg` that stored the non-zero value that memory already held. */
+  | { readonly kind: "spin" }
   /** The chain starts with the first fault. Further runs give the same answer until a reset. */
   | { readonly kind: "triple-fault"; readonly chain: readonly Fault[] }
   /** System code needs a feature that is not emulated. The instruction has not run. */
@@ -119,6 +121,8 @@ export interface Processor {
   readonly runnable: boolean;
   readonly privilegeLevel: number;
   readonly interruptsEnabled: boolean;
+  /** Whether a failed attempt at a lock ends the run. */
+  stopOnSpin: boolean;
 
   /** Starts running in real mode at `cs:ip`, with all other registers as after power-on. Counts are kept. */
   reset(cs: number, ip: number): void;
