@@ -14,3 +14,31 @@ export interface Token extends Location {
   readonly spaceBefore: boolean;
   readonly startsLine: boolean;
 }
+
+/** A token inside the preprocessor. A painted one names a macro that it may never again expand (C11 6.10.3.4). */
+export interface PpToken extends Token {
+  readonly painted: boolean;
+}
+
+/** Every token is made here, so that all have one shape and the engine keeps access to them fast. */
+export function makeToken(
+  kind: TokenKind,
+  text: string,
+  at: Location,
+  spaceBefore: boolean,
+  startsLine = false,
+  painted = false,
+): PpToken {
+  const { file, line, column, source, offset } = at;
+  return { kind, text, file, line, column, source, offset, spaceBefore, startsLine, painted };
+}
+
+/** The text of a run of tokens, with one space wherever there was any. */
+export function spell(tokens: readonly Token[]): string {
+  return tokens.map((token, at) => (at > 0 && token.spaceBefore ? ` ${token.text}` : token.text)).join("");
+}
+
+/** `text` as a C string literal. */
+export function quote(text: string): string {
+  return `"${text.replace(/["\\]/g, "\\$&")}"`;
+}

@@ -1,0 +1,60 @@
+// Finds the file that an `#include` names (C11 6.10.2).
+
+import type { SourceFile } from "../../assembler/index.js";
+import { builtInHeader } from "./headers.js";
+import { type PpToken, spell } from "./token.js";
+
+export interface IncludeOptions {
+  /** Searched in order, after the including file's own folder for `"name"`, and before the built-in headers. */
+  readonly includePaths?: readonly string[];
+  /** The file at a path, or nothing if there is none. Giving the same object again saves lexing it again. */
+  readonly readFile?: (path: string) => SourceFile | undefined;
+}
+
+export interface HeaderName {
+  readonly name: string;
+  readonly quoted: boolean;
+}
+
+/** Reads `"name"` or `<name>`. */
+export function headerName(tokens: readonly PpToken[]): HeaderName | undefined {
+  if (tokens[0]?.kind === "string") return { name: tokens[0].text.slice(1, -1), quoted: true };
+  const close = tokens.findIndex((token) => token.text === ">");
+  return tokens[0]?.text === "<" && close > 1 ? { name: spell(tokens.slice(1, close)), quoted: false } : undefined;
+}
+
+/** With `next`, as for `#include_next`, the search goes on from the place where `includer` itself would be found. */
+export function findHeader(
+  { name, quoted }: HeaderName,
+  includer: SourceFile,
+  options: IncludeOptions,
+  next = false,
+): SourceFile | undefined {
+  if (/^(?:[A-Za-z]:)?[\\/]/.test(name)) return options.readFile?.(name);
+  const beside = includer.name.replace(/[^\\/]*$/, "");
+  const folders = [...(quoted && !next ? [beside] : []), ...(options.includePaths ?? [])];
+  const paths = folders.map((folder) => joinPath(folder, name));
+  for (const path of paths.slice(next ? paths.indexOf(includer.name) + 1 : 0)) {
+    const found = options.readFile?.(path);
+    if (found !== undefined) return found;
+  }
+  return builtInHeader(name);
+}
+
+/** Drops `./`, so that messages give short names. `..` stays: across a symbolic link it cannot be cancelled. */
+function joinPath(folder: string, name: string): string {
+  const path = folder === "" || /[\\/]$/.test(folder) ? folder + name : `${folder}/${name}`;
+  return path.replace(/(?<=^|\/)(?:\.\/+)+/g, "");
+}
+
+const HOSTED_HEADERS = /^(?:stdio|stdlib|string|strings|unistd|assert|ctype|errno|math|time|signal|sys\/\w+)\.h$/;
+
+export function missingHeaderMessage({ name }: HeaderName): string {
+  const advice =
+    name === "pthread.h"
+      ? '. xv6 has no pthreads: "user.h" declares thread_create, lock_acquire and cv_wait'
+      : HOSTED_HEADERS.test(name)
+        ? '. xv6 has no standard C library: include "types.h" and "user.h"'
+        : "";
+  return `cannot find the header '${name}'${advice}`;
+}
