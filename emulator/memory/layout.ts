@@ -68,8 +68,19 @@ export const Word = {
   SEGMENTS: 24,
   /** DR0 to DR7. */
   DEBUG: 56,
+  /** Instructions left in the current run. */
+  BUDGET: 64,
+  /** Nonzero once the run is to end after the current instruction. */
+  STOP_REQUESTED: 65,
+  /** Nonzero if `pause` and a failed attempt at a lock end the run. */
+  STOP_ON_SPIN: 66,
+  /** BUDGET when ring 3 was entered. On leaving it, USER_COUNT grows by USER_MARK - BUDGET. */
+  USER_MARK: 67,
+  USER_COUNT: 68,
+  /** Nonzero while `int` is observed: one more than the vector that the interpreter must therefore deliver. */
+  OBSERVED_VECTOR: 69,
   /** From here to STATE_WORDS: state that only the interpreter uses. */
-  PRIVATE: 64,
+  PRIVATE: 80,
 } as const;
 
 export const STATE_WORDS = 128;
