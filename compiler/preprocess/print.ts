@@ -47,7 +47,7 @@ function printTokens(tokens: readonly Token[], language: Language, markers: bool
 
 /** Whether two tokens that only a macro brought together would be read as something else if they touched. */
 function wouldMerge(left: Token, right: Token, language: Language): boolean {
-  if (left.source === right.source && (left.offset ?? 0) + left.text.length === right.offset) return false;
+  if (left.source?.text.startsWith(left.text + right.text, left.offset)) return false;
   if (left.text === "/" && /^[/*]/.test(right.text)) return true;
   return scanToken(left.text + right.text, 0, language).end > left.text.length;
 }

@@ -123,7 +123,7 @@ describe("errors", () => {
     ["int /* x", "1:5: error: this comment is never closed"],
     ["#include \u201cuser.h\u201d", "but found a curly quote (U+201C)"],
     [`#if ${"(".repeat(5000)}1\n#endif`, "nested more than 256 deep"],
-  ])("%.30j", (source, message) => expect(() => expand(source)).toThrow(message));
+  ])("bad input %# is refused with its place", (source, message) => expect(() => expand(source)).toThrow(message));
 
   test("a macro that doubles forty times is refused", () => {
     const levels = Array.from({ length: 40 }, (_, n) => `#define M${n + 1} M${n} M${n}\n`);
