@@ -1,0 +1,72 @@
+// Sources to disk images.
+
+import { resolve } from "node:path";
+import { type AddedFile, diskName, fitting, isProgramSource, requireDistinctNames } from "./disk-files.js";
+import { OutputFolder } from "./output-folder.js";
+import { PACKAGE_ROOT } from "./package-root.js";
+import { Sources } from "./sources.js";
+import { buildSystem, type System } from "./system.js";
+import { forEachInput, Workshop } from "./workshop.js";
+
+export interface BuildOptions {
+  /** A `.c`, `.S` or `.o` file becomes a program; any other is copied to the disk. */
+  readonly files?: readonly string[];
+  /** The folder for images and cache. Default `build`. */
+  readonly out?: string;
+  /** Default 2. */
+  readonly optimise?: 0 | 2;
+  /** Gets each warning and note, formatted, also when the build then fails. */
+  readonly onWarning?: (text: string) => void;
+}
+
+export interface Build {
+  readonly system: System;
+  /** `xv6.img` and `fs.img`. */
+  readonly bootDisk: Uint8Array;
+  readonly fileSystem: Uint8Array;
+  /** What `files` became. */
+  readonly added: readonly AddedFile[];
+  /** All that is on the file system. */
+  readonly files: readonly AddedFile[];
+  /** The sources that were stale. */
+  readonly compiled: readonly string[];
+}
+
+/** Throws `InputError`, and the output folder then keeps the images that it had. */
+export async function build({ files = [], out = "build", optimise = 2, onWarning }: BuildOptions = {}): Promise<Build> {
+  const folder = new OutputFolder(out);
+  const shop = new Workshop(folder.cache);
+  try {
+    const system = await buildSystem(shop, new Sources(PACKAGE_ROOT), optimise);
+    const sources = new Sources(".");
+    const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
+    const added = await forEachInput(distinct, (path) => addFile(system, sources, path));
+    requireDistinctNames(added);
+    for (const { name, path } of added) {
+      if (!system.files.some((file) => file.name === name)) continue;
+      shop.warnings.add(`${path}: note: this takes the place of the system's own '${name}' on the disk`);
+    }
+    const all = withFiles(system, added);
+    const fileSystem = system.makeFileSystem(all);
+    const products = new Map([
+      ["xv6.img", system.bootDisk],
+      ["fs.img", fileSystem],
+      ["kernel", system.kernel],
+    ]);
+    for (const { name, elf } of all) if (elf !== undefined) products.set(`programs/${name}`, elf);
+    for (const note of await folder.publish(products)) shop.warnings.add(note);
+    return { system, bootDisk: system.bootDisk, fileSystem, added, files: all, compiled: shop.compiled };
+  } finally {
+    for (const warning of shop.warnings) onWarning?.(warning);
+  }
+}
+
+export async function addFile(system: System, sources: Sources, path: string): Promise<AddedFile> {
+  if (isProgramSource(path)) return system.program(sources, path);
+  return fitting({ name: diskName(path), path, bytes: sources.require(path) }, system.format);
+}
+
+/** The system's files and `added`, each of which takes the place of a system file of its name. */
+export function withFiles(system: System, added: readonly AddedFile[]): AddedFile[] {
+  return [...new Map([...system.files, ...added].map((file) => [file.name, file])).values()];
+}

@@ -1,0 +1,83 @@
+// The command line of `cc`, in gcc's words.
+
+import { fail } from "../assembler/index.js";
+import type { Stage, TranslateFlags } from "./translate.js";
+
+export interface CcCommand {
+  readonly inputs: readonly string[];
+  readonly output: string | undefined;
+  readonly stage: Stage | "executable";
+  readonly flags: TranslateFlags;
+  readonly linkerArguments: readonly string[];
+  /** False after `-nostdinc` and `-nostdlib`. */
+  readonly standardHeaders: boolean;
+  readonly standardLibrary: boolean;
+  readonly warnings: "show" | "hide" | "fail";
+}
+
+/** Options that ask for what this compiler does anyway, or for tuning and reports that change no result. */
+const WITHOUT_EFFECT =
+  /^-(?:W.*|f.*|m(?:32|no-.*|arch=.*|tune=.*|preferred-.*|soft-float|general-regs-only)|std=.*|ansi|pedantic.*|pipe|static|no-?pie|M(?:M?D|P)|gz=.*)$/;
+const WITH_VALUE = /^(-(?:include|isystem|iquote|Xlinker|Ttext|MF|MT|[oIDUTeLl]))(.*)$/s;
+const STAGES: Record<string, Stage> = { "-E": "preprocessed", "-S": "assembly", "-c": "object" };
+
+export function parseCcArguments(args: readonly string[]): CcCommand {
+  const inputs: string[] = [];
+  const linkerArguments: string[] = [];
+  const switches: string[] = [];
+  const includePaths: string[] = [];
+  const forcedIncludes: string[] = [];
+  let defines: string[] = [];
+  let undefines: string[] = [];
+  let output: string | undefined;
+
+  for (let at = 0; at < args.length; at++) {
+    const word = args[at];
+    const [, option, attached] = WITH_VALUE.exec(word) ?? [];
+    if (option !== undefined) {
+      const value = attached || args[++at] || fail("cc", `${option} needs a value after it`);
+      if (option === "-o") output = value;
+      else if (option === "-D") {
+        defines.push(value);
+        undefines = undefines.filter((name) => name !== /^\w*/.exec(value)?.[0]);
+      } else if (option === "-U") {
+        undefines.push(value);
+        defines = defines.filter((define) => /^\w*/.exec(define)?.[0] !== value);
+      } else if (option === "-include") forcedIncludes.push(value);
+      else if (option === "-I" || option.startsWith("-i")) includePaths.push(value);
+      else if (option === "-Xlinker") linkerArguments.push(value);
+      else if (!option.startsWith("-M")) linkerArguments.push(option, value.replace(/^=/, ""));
+    } else if (word.startsWith("-Wl,")) linkerArguments.push(...word.split(",").slice(1));
+    else if (word === "-N" || word === "-s" || word === "-r") linkerArguments.push(word);
+    else if (!word.startsWith("-")) inputs.push(word);
+    else if (
+      /^-(?:[EScwP]|O[\dsgz]?|Ofast|g\w*(?:-\d)?|nostd(?:inc|lib)|nostartfiles)$/.test(word) ||
+      WITHOUT_EFFECT.test(word)
+    ) {
+      switches.push(word);
+    } else if (word === "-m64") fail("cc", "-m64 is not supported: this compiler makes i386 code");
+    else fail("cc", `unknown option '${word}'. See 'xv6ts cc --help'`);
+  }
+
+  const last = (pattern: RegExp): string | undefined => switches.findLast((word) => pattern.test(word));
+  const stop = Object.keys(STAGES).find((word) => switches.includes(word));
+  return {
+    inputs,
+    output,
+    stage: stop === undefined ? "executable" : STAGES[stop],
+    flags: {
+      includePaths,
+      forcedIncludes,
+      defines,
+      undefines,
+      optimise: /^-O[0g]$/.test(last(/^-O/) ?? "-O0") ? 0 : 2,
+      debug: (last(/^-g(?!z)/) ?? "-g0") !== "-g0",
+      common: last(/^-f(?:no-)?common$/) !== "-fno-common",
+      lineMarkers: !switches.includes("-P"),
+    },
+    linkerArguments,
+    standardHeaders: !switches.includes("-nostdinc"),
+    standardLibrary: last(/^-(?:nostdlib|nostartfiles)$/) === undefined,
+    warnings: switches.includes("-w") ? "hide" : last(/^-W(?:no-)?error$/) === "-Werror" ? "fail" : "show",
+  };
+}

@@ -1,0 +1,58 @@
+// The rules that a host file must meet to go on an xv6 disk.
+
+import { basename } from "node:path";
+import { fail, Reporter } from "../assembler/index.js";
+import type { DiskFile } from "./fs/files.js";
+import { type Format, maxFileBytes, NAME_BYTES } from "./fs/layout.js";
+
+export interface AddedFile extends DiskFile {
+  /** Where it came from. */
+  readonly path: string;
+  /** For a program: its ELF file with symbols and debug information, which stays on the host. */
+  readonly elf?: Uint8Array;
+}
+
+const PROGRAM_ENDING = /(?<=[^\\/])\.[cSo]$/;
+
+export function isProgramSource(path: string): boolean {
+  return PROGRAM_ENDING.test(path);
+}
+
+/** A program is named after its source; any other file keeps its name. */
+export function diskName(path: string): string {
+  const name = basename(path).replace(PROGRAM_ENDING, "");
+  const length = Buffer.byteLength(name);
+  if (length > NAME_BYTES) {
+    const unit = length === name.length ? "characters" : "bytes in UTF-8";
+    fail(
+      path,
+      `the name '${name}' has ${length} ${unit}, but an xv6 file name has at most ${NAME_BYTES}. Rename the file`,
+    );
+  }
+  if (name === "console") fail(path, "'console' is the name of the terminal on an xv6 disk. Rename the file");
+  return name;
+}
+
+export function fitting(file: AddedFile, format: Format): AddedFile {
+  const limit = maxFileBytes(format);
+  if (file.bytes.length <= limit) return file;
+  const sizes = `is ${grouped(file.bytes.length)} bytes, but an xv6 file holds at most ${grouped(limit)}`;
+  return file.elf === undefined
+    ? fail(file.path, `the file ${sizes}`)
+    : fail(file.path, `the program ${sizes}. Leave large arrays uninitialised, or use malloc.`);
+}
+
+export function requireDistinctNames(files: readonly AddedFile[]): void {
+  const reporter = new Reporter();
+  const first = new Map<string, string>();
+  for (const { name, path } of files) {
+    if (first.has(name))
+      reporter.error(path, `this and ${first.get(name)} would both be '${name}' on the disk. Rename one`);
+    else first.set(name, path);
+  }
+  reporter.throwIfFailed();
+}
+
+function grouped(count: number): string {
+  return String(count).replace(/\B(?=(?:\d{3})+$)/g, ",");
+}

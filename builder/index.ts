@@ -1,0 +1,17 @@
+export { requireBootable } from "./boot-disk.js";
+export { addFile, type Build, type BuildOptions, build, withFiles } from "./build.js";
+export { type CcCommand, parseCcArguments } from "./cc-arguments.js";
+export type { AddedFile } from "./disk-files.js";
+export { type DiskFile, listDirectory, lookUp, putFile } from "./fs/files.js";
+export { type Format, InodeType, ROOT_INODE, SECTOR_BYTES, STOCK_FORMAT } from "./fs/layout.js";
+export { makeFileSystem } from "./fs/mkfs.js";
+export { requireSound, verify } from "./fs/verify.js";
+export { Volume } from "./fs/volume.js";
+export { attempt, errorCode, readIfPresent, readInput, writeAtomically } from "./host-files.js";
+export { tryLock } from "./lock.js";
+export { PACKAGE_ROOT } from "./package-root.js";
+export { Sources } from "./sources.js";
+export type { System } from "./system.js";
+export { buildLibrary, USER_HEADERS } from "./system.js";
+export { assembleSource, type Product, type Stage, type TranslateFlags, translate } from "./translate.js";
+export { forEachInput, Workshop } from "./workshop.js";

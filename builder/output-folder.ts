@@ -1,0 +1,88 @@
+// The `--out` folder. It may hold the user's own files, so a ledger records which ones a build wrote.
+
+import { existsSync, lstatSync, renameSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fail } from "../assembler/index.js";
+import { Cache } from "./cache.js";
+import { attempt, digest, makeFolder, readIfPresent, writeAtomically } from "./host-files.js";
+import { withLock } from "./lock.js";
+
+/** For each file written, the digests that it may have: two while it is being replaced. */
+type Ledger = Map<string, string[]>;
+
+export class OutputFolder {
+  readonly cache: Cache;
+  private readonly own: string;
+
+  constructor(readonly path: string) {
+    this.own = join(path, ".xv6ts");
+    makeFolder(path);
+    makeFolder(join(this.own, "cache"));
+    this.cache = new Cache(join(this.own, "cache"));
+  }
+
+  /** Makes `files`, by relative path, the build's products. Returns a note for each file that had to be set aside. */
+  publish(files: ReadonlyMap<string, Uint8Array>): Promise<string[]> {
+    return withLock(join(this.own, "lock"), () => {
+      const ledger = this.readLedger();
+      const wanted = new Map([...files].map(([name, bytes]) => [name, digest(bytes)]));
+      const present = new Map(
+        [...files.keys(), ...ledger.keys()].map((name) => [name, undefined as string | undefined]),
+      );
+      for (const name of present.keys()) present.set(name, this.digestOf(name));
+      const stale = [...files].filter(([name]) => present.get(name) !== wanted.get(name));
+      const obsolete = [...ledger.keys()].filter((name) => !files.has(name));
+      if (stale.length === 0 && obsolete.length === 0) return [];
+
+      for (const [name] of stale) {
+        if (ledger.has(name) || present.get(name) === undefined) continue;
+        fail(
+          join(this.path, name),
+          "xv6ts did not write this file and will not replace it. Move it, or choose another --out",
+        );
+      }
+      const untouched = (name: string): boolean => ledger.get(name)?.includes(present.get(name) ?? "") ?? false;
+      const notes = stale
+        .filter(([name]) => present.get(name) && !untouched(name))
+        .map(([name]) => this.setAside(name));
+      const during: Ledger = new Map(ledger);
+      for (const [name, hash] of wanted) during.set(name, [hash, ...(ledger.get(name) ?? [])]);
+      this.writeLedger(during);
+      for (const [name, bytes] of stale) {
+        makeFolder(dirname(join(this.path, name)));
+        writeAtomically(join(this.path, name), bytes);
+      }
+      for (const name of obsolete.filter(untouched)) rmSync(join(this.path, name), { force: true });
+      this.writeLedger(new Map([...wanted].map(([name, hash]) => [name, [hash]])));
+      return notes;
+    });
+  }
+
+  /** A product that something else has changed, as QEMU does to `fs.img`, may hold work that its owner wants. */
+  private setAside(name: string): string {
+    const from = join(this.path, name);
+    let number = 1;
+    while (existsSync(`${from}.changed-${number}`)) number++;
+    attempt(from, "move it", () => renameSync(from, `${from}.changed-${number}`));
+    return `${from}: note: changed since it was built; that version is now ${name}.changed-${number}`;
+  }
+
+  private digestOf(name: string): string | undefined {
+    const path = join(this.path, name);
+    const stats = attempt(path, "write it", () => lstatSync(path, { throwIfNoEntry: false }));
+    if (stats === undefined) return undefined;
+    return stats.isFile() ? digest(readIfPresent(path) ?? "") : "not a file";
+  }
+
+  /** One line for each file: its digests, a tab, its name. */
+  private readLedger(): Ledger {
+    const text = new TextDecoder().decode(readIfPresent(join(this.own, "written")));
+    const lines = [...text.matchAll(/^([\da-f,]+)\t((?:programs\/)?[^/\\\n]+)$/gm)];
+    return new Map(lines.map(([, digests, name]) => [name, digests.split(",")]));
+  }
+
+  private writeLedger(ledger: Ledger): void {
+    const lines = [...ledger].map(([name, digests]) => `${digests.join()}\t${name}\n`);
+    writeAtomically(join(this.own, "written"), lines.join(""));
+  }
+}

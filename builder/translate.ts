@@ -1,0 +1,70 @@
+// One source file to one object file, choosing the tools by its ending as `cc` does.
+
+import { assemble, type Diagnostic, fail, Reporter, type SourceFile } from "../assembler/index.js";
+import { compile, compileToAssembly, type PreprocessOptions, preprocessToText } from "../compiler/index.js";
+
+export interface TranslateFlags extends Omit<PreprocessOptions, "readFile" | "language"> {
+  readonly optimise: 0 | 2;
+  readonly debug: boolean;
+  /** False for `-fno-common`. */
+  readonly common?: boolean;
+  /** False for `-P`. */
+  readonly lineMarkers?: boolean;
+}
+
+/** How a translation reaches the files that its source names. */
+export interface FileAccess {
+  /** The folder that relative paths start from, which debug information records. */
+  readonly root: string;
+  text(path: string): SourceFile | undefined;
+  bytes(path: string): Uint8Array | undefined;
+}
+
+export interface Product {
+  readonly bytes: Uint8Array;
+  readonly warnings: readonly Diagnostic[];
+}
+
+export type Stage = "preprocessed" | "assembly" | "object";
+
+export function translate(
+  source: SourceFile,
+  flags: TranslateFlags,
+  files: FileAccess,
+  stage: Stage = "object",
+): Product {
+  const options = { ...flags, directory: files.root, readFile: (path: string) => files.text(path) };
+  if (/\.[Ss]$/.test(source.name)) {
+    const preprocessed = source.name.endsWith(".S")
+      ? preprocessToText(source, { ...options, language: "assembly" })
+      : undefined;
+    const { text, warnings } = preprocessed ?? { text: source.text, warnings: [] };
+    if (stage !== "object") return encode({ text, warnings });
+    const object = assembleSource({ name: source.name, text }, flags, files);
+    return { bytes: object.bytes, warnings: [...warnings, ...object.warnings] };
+  }
+  if (stage === "preprocessed") return encode(preprocessToText(source, options, flags.lineMarkers));
+  if (!/\.[ci]$/.test(source.name)) fail(source.name, "a source file's name must end in .c, .S or .s");
+  return stage === "assembly" ? encode(compileToAssembly(source, options)) : compile(source, options);
+}
+
+export function assembleSource(
+  source: SourceFile,
+  flags: Pick<TranslateFlags, "debug" | "includePaths">,
+  files: FileAccess,
+): Product {
+  const reporter = new Reporter();
+  const folders = [
+    "",
+    source.name.replace(/[^\\/]*$/, ""),
+    ...(flags.includePaths ?? []).map((folder) => `${folder}/`),
+  ];
+  const readFile = (name: string): Uint8Array | undefined =>
+    folders.reduce<Uint8Array | undefined>((found, folder) => found ?? files.bytes(folder + name), undefined);
+  const bytes = assemble(source, { debug: flags.debug, directory: files.root, reporter, readFile });
+  return { bytes, warnings: reporter.diagnostics };
+}
+
+function encode({ text, warnings }: { text: string; warnings: readonly Diagnostic[] }): Product {
+  return { bytes: new TextEncoder().encode(text), warnings };
+}

@@ -1,0 +1,27 @@
+import type { Command } from "commander";
+import { addBuildOptions, addMachineOptions, examples, repeated } from "../options.js";
+import type { RunFlags } from "../run/run.js";
+import { FILES_HELP } from "./build.js";
+
+export function declareRun(program: Command): void {
+  addMachineOptions(addBuildOptions(program.command("run")))
+    .description("build what is stale, then boot")
+    .argument("[files...]", FILES_HELP)
+    .option("-c <command>", "type this at the shell, print its output and exit; repeatable", repeated)
+    .option("--plain", "the bare console; Ctrl-A X quits")
+    .option("--disk <file>", "a file system that keeps its changes, made from the build if absent")
+    .option("--image <file>", "boot this xv6.img; with --disk, nothing is built")
+    .option("--stats <file>", "write instruction counts and times as JSON")
+    .addHelpText(
+      "after",
+      examples(
+        "xv6ts run",
+        "xv6ts run prog.c -c prog --cpus 4 --seed 7",
+        "xv6ts run --disk home.img < commands.txt",
+        "xv6ts run --image xv6.img --disk fs.img -c usertests",
+      ),
+    )
+    .action(async (files: string[], flags: RunFlags) => {
+      process.exitCode = await (await import("../run/run.js")).run(files, flags);
+    });
+}

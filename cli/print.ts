@@ -1,0 +1,31 @@
+// Standard output and error, written synchronously. The machine runs without returning to the event loop, so a
+// stream would queue all of the guest's output in memory; this way a slow reader slows the guest.
+
+import { writeSync } from "node:fs";
+import { fail } from "../assembler/index.js";
+import { errorCode } from "../builder/index.js";
+
+export function print(content: Uint8Array | string): void {
+  const failure = write(1, content);
+  // The reader has seen enough, as `head` does.
+  if (failure === "EPIPE" || failure === "EOF") process.exit();
+  if (failure !== undefined) fail("standard output", `cannot write to it (${failure})`);
+}
+
+/** One message, with a line end added. */
+export function printError(message: string): void {
+  write(2, `${message}\n`);
+}
+
+function write(descriptor: number, content: Uint8Array | string): string | undefined {
+  const bytes = typeof content === "string" ? Buffer.from(content) : content;
+  for (let done = 0; done < bytes.length; ) {
+    try {
+      done += writeSync(descriptor, bytes, done);
+    } catch (error) {
+      if (errorCode(error) !== "EAGAIN") return errorCode(error);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,25 @@
+// The `xv6ts` command. Each subcommand declares itself here and loads its code only when it is run.
+
+import { Command } from "commander";
+import manifest from "../package.json" with { type: "json" };
+import { declareBuild } from "./commands/build.js";
+import { declareRun } from "./commands/run.js";
+import { declareTools } from "./commands/tools.js";
+import { examples } from "./options.js";
+
+export function createProgram(): Command {
+  const program = new Command("xv6ts")
+    .description("Builds a threaded xv6 from source and runs it on a deterministic multiprocessor.")
+    .version(manifest.version)
+    .enablePositionalOptions()
+    .showHelpAfterError("(add --help to see the usage)")
+    .exitOverride()
+    .addHelpText(
+      "after",
+      examples("xv6ts run                    boot to a shell", "xv6ts run prog.c -c prog     run one program"),
+    );
+  declareBuild(program);
+  declareRun(program);
+  declareTools(program);
+  return program;
+}

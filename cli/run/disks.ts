@@ -1,0 +1,93 @@
+// Decides what is in the two drives for a run, building and updating only what the flags call for.
+
+import { existsSync, openSync, realpathSync, writeSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fail } from "../../assembler/index.js";
+import {
+  attempt,
+  type Build,
+  build,
+  putFile,
+  readInput,
+  requireBootable,
+  requireSound,
+  SECTOR_BYTES,
+  tryLock,
+  Volume,
+  writeAtomically,
+} from "../../builder/index.js";
+import { MemoryDisk } from "../../emulator/index.js";
+import { type BuildFlags, buildOptions } from "../options.js";
+import { isSameFile } from "../tools/product.js";
+
+export interface DiskFlags extends BuildFlags {
+  readonly disk?: string;
+  readonly image?: string;
+}
+
+export interface Disks {
+  readonly boot: Uint8Array;
+  readonly fileSystem: Uint8Array;
+  /** The host file that gets the guest's writes. Without one they are thrown away. */
+  readonly keptIn?: string;
+  readonly built?: Build;
+}
+
+export async function prepareDisks(files: readonly string[], flags: DiskFlags): Promise<Disks> {
+  const { disk, image } = flags;
+  const given = image === undefined ? undefined : readInput(image);
+  if (image !== undefined && given !== undefined) requireBootable(image, given);
+  if (disk === undefined) {
+    const built = await build(buildOptions(files, flags));
+    return { boot: given ?? built.bootDisk, fileSystem: built.fileSystem, built };
+  }
+
+  if (image !== undefined && isSameFile(image, disk)) fail(disk, "--image and --disk must be two files");
+  claim(disk);
+  if (given !== undefined && files.length === 0)
+    return { boot: given, fileSystem: readSound(disk).image, keptIn: disk };
+
+  const product = join(flags.out, "fs.img");
+  if (resolve(disk) === resolve(product) || isSameFile(disk, product)) {
+    fail(disk, "each build replaces this file, so it cannot keep your changes. Give --disk another name");
+  }
+  const existing = existsSync(disk) ? readSound(disk) : undefined;
+  const built = await build(buildOptions(files, flags));
+  let fileSystem = existing?.image ?? built.fileSystem;
+  if (existing !== undefined && built.added.length > 0) {
+    for (const file of built.added) putFile(existing.volume, file);
+    fileSystem = existing.volume.bytes;
+  }
+  if (fileSystem !== existing?.image) writeAtomically(disk, fileSystem);
+  return { boot: given ?? built.bootDisk, fileSystem, keptIn: disk, built };
+}
+
+/**
+ * Sectors reach the host file one by one in the guest's order. Whenever this process dies, the file is therefore what
+ * a power cut would leave, and the kernel's log recovers from that.
+ */
+export function attachDisks({ boot, fileSystem, keptIn }: Disks): [MemoryDisk, MemoryDisk] {
+  const disk = new MemoryDisk(fileSystem);
+  if (keptIn !== undefined) {
+    const descriptor = attempt(keptIn, "write it", () => openSync(keptIn, "r+"));
+    disk.onWrite = (sector) => {
+      const at = sector * SECTOR_BYTES;
+      attempt(keptIn, "write it", () => writeSync(descriptor, disk.bytes, at, SECTOR_BYTES, at));
+    };
+  }
+  return [new MemoryDisk(boot), disk];
+}
+
+function readSound(path: string): { image: Uint8Array; volume: Volume } {
+  const image = readInput(path);
+  const volume = Volume.open(path, image);
+  requireSound(volume);
+  return { image, volume };
+}
+
+/** Two kernels on one disk would each trust their own cache of it. */
+function claim(path: string): void {
+  const lock = tryLock(`${existsSync(path) ? realpathSync(path) : path}.lock`);
+  if ("heldBy" in lock) fail(path, `this disk is in use by another xv6ts (process ${lock.heldBy})`);
+  process.once("exit", lock.release);
+}

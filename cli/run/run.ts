@@ -1,0 +1,50 @@
+// `xv6ts run`: prepares the machine and hands it to a console.
+
+import { fail } from "../../assembler/index.js";
+import { writeAtomically } from "../../builder/index.js";
+import { Machine } from "../../emulator/index.js";
+import { commandProblem, describeOutcome, type Outcome } from "../../inspector/index.js";
+import { ExitCode } from "../exit-code.js";
+import type { MachineFlags } from "../options.js";
+import { printError } from "../print.js";
+import { type CommandTime, pipedCommands, runBatch } from "./batch.js";
+import { attachDisks, type DiskFlags, prepareDisks } from "./disks.js";
+import { runPlainConsole } from "./plain-console.js";
+
+export interface RunFlags extends DiskFlags, MachineFlags {
+  readonly c?: readonly string[];
+  readonly plain?: boolean;
+  readonly stats?: string;
+}
+
+export async function run(files: readonly string[], flags: RunFlags): Promise<ExitCode> {
+  const { cpus, seed, engine, timeout } = flags;
+  const typed = flags.c?.flatMap((command) => command.replace(/\r?\n$/, "").split(/\r?\n/));
+  for (const command of typed ?? []) {
+    const problem = commandProblem(command);
+    if (problem !== undefined) fail("-c", problem);
+  }
+  const disks = await prepareDisks(files, flags);
+  const machine = new Machine({ cpus, seed, engine, disks: attachDisks(disks) });
+  const commands: CommandTime[] = [];
+  const outcome =
+    typed === undefined && process.stdin.isTTY
+      ? await runPlainConsole(machine, timeout)
+      : await runBatch(machine, typed ?? pipedCommands(), timeout, commands);
+
+  if (flags.stats !== undefined) {
+    const { instructions, userInstructions, guestSeconds } = machine;
+    writeAtomically(
+      flags.stats,
+      `${JSON.stringify({ instructions, userInstructions, guestSeconds, commands }, null, 2)}\n`,
+    );
+  }
+  return report(outcome, flags);
+}
+
+function report(outcome: Outcome, { cpus, seed }: RunFlags): ExitCode {
+  if (outcome.kind === "done" || outcome.kind === "power-off") return ExitCode.done;
+  if (outcome.kind === "line-too-long") fail("xv6ts", describeOutcome(outcome));
+  printError(`xv6ts: ${describeOutcome(outcome)} (with --cpus ${cpus} --seed ${seed})`);
+  return ExitCode.guestFailed;
+}

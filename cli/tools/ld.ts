@@ -1,0 +1,17 @@
+// `xv6ts ld`: the linker.
+
+import { linkCommand, parseLinkerArguments } from "../../assembler/index.js";
+import { readIfPresent } from "../../builder/index.js";
+import { showWarnings, writeProduct } from "./product.js";
+
+/** `made` holds inputs that exist only in memory. */
+export function ld(args: readonly string[], made: ReadonlyMap<string, Uint8Array> = new Map()): void {
+  const command = parseLinkerArguments(args);
+  const inputs: string[] = [];
+  const { bytes, warnings } = linkCommand(command, (path) => {
+    inputs.push(path);
+    return made.get(path) ?? readIfPresent(path);
+  });
+  showWarnings(warnings);
+  writeProduct(command.output, bytes, inputs, true);
+}

@@ -1,0 +1,24 @@
+// What the tools do with their result.
+
+import { statSync } from "node:fs";
+import { type Diagnostic, fail, formatDiagnostic } from "../../assembler/index.js";
+import { attempt, writeAtomically } from "../../builder/index.js";
+import { print, printError } from "../print.js";
+
+export function showWarnings(warnings: readonly Diagnostic[]): void {
+  for (const warning of warnings) printError(formatDiagnostic(warning));
+}
+
+/** `-` is standard output. A slip such as `-o prog.c prog.c` must not cost the source. */
+export function writeProduct(path: string, bytes: Uint8Array, inputs: readonly string[], executable = false): void {
+  if (path === "-") print(bytes);
+  else if (inputs.some((input) => isSameFile(input, path))) fail(path, "the output would overwrite this input");
+  else writeAtomically(path, bytes, executable ? 0o777 : undefined);
+}
+
+export function isSameFile(first: string, second: string): boolean {
+  const [a, b] = [first, second].map((path) =>
+    attempt(path, "look at it", () => statSync(path, { bigint: true, throwIfNoEntry: false })),
+  );
+  return a !== undefined && b !== undefined && a.isFile() && a.dev === b.dev && a.ino === b.ino;
+}

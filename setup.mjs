@@ -1,0 +1,75 @@
+// Makes a checkout ready to run: installs the dependencies and bundles the source into dist/, each only when stale.
+// It is plain JavaScript because it runs before anything is installed.
+
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+
+const root = import.meta.dirname;
+const dist = join(root, "dist");
+const TOOLCHAIN = ["assembler", "compiler", "builder"];
+const REST = ["emulator", "inspector", "cli"];
+const ENTRIES = { xv6ts: "cli/main.ts" };
+
+if (!process.argv.includes("--bundle-only") && !installed()) install();
+await bundle();
+
+/** Whether each dependency is there in the version that the lock file names. */
+function installed() {
+  const read = (path) => (existsSync(join(root, path)) ? JSON.parse(readFileSync(join(root, path), "utf8")) : {});
+  const { packages } = read("package-lock.json");
+  return Object.keys({ ...packages[""].dependencies, ...packages[""].devDependencies }).every(
+    (name) => read(`node_modules/${name}/package.json`).version === packages[`node_modules/${name}`].version,
+  );
+}
+
+function install() {
+  console.error("Installing dependencies...");
+  const command = "npm ci --include=dev --ignore-scripts --no-audit --no-fund";
+  // Standard input and output are the guest's.
+  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function digestOf(paths) {
+  const hash = createHash("sha1");
+  const add = (path) => {
+    if (statSync(join(root, path)).isFile()) hash.update(path).update(readFileSync(join(root, path)));
+    else for (const name of readdirSync(join(root, path)).sort()) add(`${path}/${name}`);
+  };
+  paths.forEach(add);
+  return hash.digest("hex");
+}
+
+async function bundle() {
+  const toolchain = digestOf(TOOLCHAIN);
+  const stamp = toolchain + digestOf([...REST, "setup.mjs", "package.json"]);
+  const stampFile = join(dist, ".stamp");
+  if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
+
+  const { build } = await import("rolldown");
+  const { output } = await build({
+    cwd: root,
+    input: ENTRIES,
+    platform: "node",
+    write: false,
+    // No module of ours does work on import, so a command loads only what it uses of each folder's index.ts.
+    treeshake: { moduleSideEffects: (path) => /node_modules/.test(path) && !/chevrotain|lodash/.test(path) },
+    transform: { define: { TOOLCHAIN_DIGEST: JSON.stringify(toolchain) } },
+    output: { format: "esm", comments: false },
+  });
+
+  // A command may be running from dist/, so files are replaced whole, entry points last.
+  mkdirSync(dist, { recursive: true });
+  for (const { fileName, code } of output.toSorted((a, b) => a.isEntry - b.isEntry)) {
+    const temporary = join(dist, `.${fileName}.${process.pid}`);
+    writeFileSync(temporary, code, { mode: code.startsWith("#!") ? 0o755 : 0o644 });
+    renameSync(temporary, join(dist, fileName));
+  }
+  const current = new Set(output.map(({ fileName }) => fileName));
+  for (const name of readdirSync(dist)) {
+    if (name.endsWith(".js") && !current.has(name)) rmSync(join(dist, name), { force: true });
+  }
+  writeFileSync(stampFile, stamp);
+}
