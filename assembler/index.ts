@@ -1,7 +1,18 @@
+export { type AssembleOptions, assembleStatements } from "./assemble/assembler.js";
 export * from "./diagnostics.js";
 export * from "./dwarf/index.js";
 export * from "./elf/index.js";
-export * from "./statement.js";
-export { printAssembly, printExpression, printOperand } from "./syntax/print.js";
+export * from "./link/index.js";
 export { decodeSource, MAX_SOURCE_BYTES } from "./source-text.js";
+export * from "./statement.js";
 export { describeStray } from "./stray.js";
+export { printAssembly, printExpression, printOperand } from "./syntax/print.js";
+export type { FileReader } from "./syntax/reader.js";
+export {
+  type AssembleTextOptions,
+  assemble,
+  assembleToObject,
+  type ParseOptions,
+  parseAssembly,
+  parseOperand,
+} from "./text.js";

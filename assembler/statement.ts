@@ -82,6 +82,8 @@ export interface SectionDirective {
   /** gas's word, such as `"progbits"` or `"nobits"`. */
   readonly type?: string;
   readonly entrySize?: number;
+  /** The signature of its COMDAT group. */
+  readonly group?: string;
   readonly subsection?: number;
   /** Remember the current section for `popSection`. */
   readonly push?: boolean;

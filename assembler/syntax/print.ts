@@ -84,13 +84,14 @@ function line(word: string, ...operands: (string | number | undefined)[]): strin
   return given.length === 0 ? word : `${word}\t${given.join(", ")}`;
 }
 
-function printSection({ name, flags, type, entrySize, subsection, push }: SectionDirective): string {
+function printSection({ name, flags, type, entrySize, group, subsection, push }: SectionDirective): string {
   const head = line(
     push ? ".pushsection" : ".section",
     /^[\w.$-]+$/.test(name) ? name : quoteText(name),
     flags === undefined && type === undefined ? undefined : quoteText(flags ?? ""),
     type && `@${type}`,
     entrySize,
+    group && `${printSymbol(group)}, comdat`,
   );
   return subsection ? `${head}\n\t${line(".subsection", subsection)}` : head;
 }
@@ -116,8 +117,7 @@ function printMemory({ segment, displacement, base, index, scale }: Memory): str
 }
 
 export function printExpression(expression: Expression): string {
-  // A leading dollar sign would read as an immediate.
-  if (typeof expression === "string") return expression[0] === "$" ? `(${expression})` : printSymbol(expression);
+  if (typeof expression === "string") return printSymbol(expression);
   if (typeof expression !== "object") return String(expression);
   if (expression.kind === "unary") return expression.operator + printTerm(expression.operand);
   const { operator, left, right } = expression;
@@ -131,7 +131,7 @@ function printTerm(expression: Expression): string {
 }
 
 function printSymbol(name: string): string {
-  return /^[\w.$\u0080-\uffff]+$/.test(name) ? name : quoteText(name);
+  return /^[\w.][\w.$@]*$/.test(name) ? name : quoteText(name);
 }
 
 function quoteText(text: string): string {

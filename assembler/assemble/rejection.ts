@@ -1,0 +1,20 @@
+// Faults in a statement. Code deep in the assembler says what is wrong; the loop above it knows where.
+
+import type { Location, Reporter } from "../diagnostics.js";
+
+/** Where a statement is, or else the name of its file. */
+export type Origin = Location | string;
+
+export type Complaints = Pick<Reporter, "error" | "warning">;
+
+class Rejection extends Error {}
+
+export function reject(message: string): never {
+  throw new Rejection(message);
+}
+
+/** Reports a caught rejection. Anything else is thrown on. */
+export function report(caught: unknown, complaints: Complaints, at: Origin): void {
+  if (!(caught instanceof Rejection)) throw caught;
+  complaints.error(at, caught.message);
+}
