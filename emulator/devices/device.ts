@@ -19,6 +19,8 @@ export interface Device {
 }
 
 export interface PortDevice extends Device {
+  /** Whether the device takes 16- and 32-bit accesses whole. Others see one access per byte. */
+  readonly wide?: boolean;
   read(port: number, size: AccessSize): number;
   write(port: number, value: number, size: AccessSize): void;
 }

@@ -24,6 +24,7 @@ const SECTORS_PER_TRACK = 63;
 const DEFAULT_MULTIPLE = 16;
 
 export class IdeChannel implements PortDevice {
+  readonly wide = true;
   state = {
     count: 1,
     low: 1,

@@ -14,6 +14,7 @@ const BOCHS_WORD = "Shutdown";
 export const POWER_PORTS = [...ACPI_PORTS, ...EXIT_PORTS, BOCHS_PORT];
 
 export class PowerControl implements PortDevice {
+  readonly wide = true;
   state = { matched: 0 };
 
   /** `code` is the value written to an exit port, and zero for the other ways. */

@@ -1,0 +1,12 @@
+// A deterministic i386 SMP PC. It knows nothing of xv6; docs/machine.md describes it.
+
+export type { AccessKind, Fault, Registers } from "./cpu/index.js";
+export {
+  type BlockDevice,
+  MemoryDisk,
+  type Screen,
+  SECTOR_SIZE,
+  TIME_PER_SECOND,
+  TIME_PER_TICK,
+} from "./devices/index.js";
+export * from "./machine/index.js";

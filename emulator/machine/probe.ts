@@ -1,0 +1,156 @@
+// Proves that a CPU is in an idle loop, by watching it run one instruction at a time.
+//
+// A lap is idle when it ends with the registers it began with, has touched no device, and has left unchanged every
+// word that it read before writing. The next lap must then be the same, and so on, until another CPU changes one of
+// those words or an interrupt arrives. Nothing here depends on what the instructions are.
+
+import type { AccessKind } from "../cpu/index.js";
+import { Flag, PAGE_MASK, type PhysicalMemory, RAM, Word } from "../memory/index.js";
+import { scramble } from "./random.js";
+
+/** The state words that a lap must bring back: general registers, %eip, flags, privilege and control registers. */
+const REGISTER_WORDS = Word.CR4 + 1;
+/** A lap that touches more words than this is taken for work. */
+const MAX_WORDS = 2048;
+
+/** A proven idle loop, as plain data that is never modified. Words are indexes into `PhysicalMemory.words`. */
+export interface Loop {
+  /** The registers at the place where the CPU is parked: it holds no lock there, and interrupts are on if ever. */
+  readonly anchor: Int32Array;
+  readonly length: number;
+  /** From the hash of the registers at any place in the loop to the instructions left until the anchor. */
+  readonly distances: ReadonlyMap<number, number>;
+  /** The words that decide what the loop does, and what they held during the proof. */
+  readonly inputs: Int32Array;
+  readonly values: Int32Array;
+  /** The inputs that the loop itself takes and releases as locks. */
+  readonly locks: readonly number[];
+  /** The physical page behind each linear one that the loop reads. */
+  readonly pages: ReadonlyMap<number, number>;
+}
+
+interface Lap {
+  readonly start: Int32Array;
+  /** The hash of the registers before each instruction so far. */
+  readonly hashes: number[];
+  readonly inputs: Map<number, number>;
+  /** The words that were wholly written before being read. */
+  readonly outputs: Set<number>;
+  readonly locks: number[];
+  readonly pages: Map<number, number>;
+  interruptible: boolean;
+}
+
+export interface Probe {
+  /** The longest lap to wait for, for each attempt that is left. Each starts where the one before gave up. */
+  readonly attempts: number[];
+  lap: Lap;
+  /** After an idle lap that ended in a bad place to park: the instructions left in which to find a good one. */
+  stepsToAnchor: number;
+}
+
+export function hashRegisters(state: Int32Array): number {
+  let hash = 0;
+  for (let i = 0; i <= Word.EFLAGS; i++) hash = (Math.imul(hash ^ (hash >>> 15), 0x01000193) + state[i]) | 0;
+  return scramble(hash) >> 1;
+}
+
+export function hasRegisters(state: Int32Array, registers: Int32Array): boolean {
+  for (let i = REGISTER_WORDS - 1; i >= 0; i--) if (state[i] !== registers[i]) return false;
+  return true;
+}
+
+export function startProbe(state: Int32Array, attempts: readonly number[]): Probe {
+  return { attempts: [...attempts], lap: startLap(state), stepsToAnchor: 0 };
+}
+
+function startLap(state: Int32Array): Lap {
+  return {
+    start: state.slice(0, REGISTER_WORDS),
+    hashes: [hashRegisters(state)],
+    inputs: new Map(),
+    outputs: new Set(),
+    locks: [],
+    pages: new Map(),
+    interruptible: false,
+  };
+}
+
+/** Notes a data access that is about to happen. */
+export function recordAccess(
+  { lap }: Probe,
+  memory: PhysicalMemory,
+  kind: AccessKind,
+  linear: number,
+  physical: number,
+  size: number,
+  locked: boolean,
+): void {
+  if (physical >= memory.ramSize) return;
+  const whole = size === 4 && (physical & 3) === 0;
+  for (let word = (RAM + physical) >> 2; word <= (RAM + physical + size - 1) >> 2; word++) {
+    if (kind === "write" && locked && memory.words[word] === 0 && !lap.locks.includes(word)) lap.locks.push(word);
+    if (lap.inputs.has(word) || lap.outputs.has(word)) continue;
+    if (kind === "write" && whole) lap.outputs.add(word);
+    else {
+      lap.inputs.set(word, memory.words[word]);
+      lap.pages.set(linear & ~PAGE_MASK, physical & ~PAGE_MASK);
+    }
+  }
+}
+
+/** Judges the probe after one more instruction: the loop, with the CPU at its anchor, or else how things stand. */
+export function advanceProbe(probe: Probe, state: Int32Array, words: Int32Array): Loop | "working" | "undecided" {
+  const { lap, attempts } = probe;
+  if (state[Word.CPL] !== lap.start[Word.CPL] || lap.inputs.size + lap.outputs.size > MAX_WORDS) return "working";
+  if (takesInterrupts(state)) lap.interruptible = true;
+
+  if (probe.stepsToAnchor > 0) {
+    if (!isAnchor(lap, state, words)) return --probe.stepsToAnchor === 0 ? "working" : "undecided";
+    probe.stepsToAnchor = 0;
+    probe.lap = startLap(state);
+  } else if (hasRegisters(state, lap.start) && inputsUnchanged(lap, words)) {
+    if (isAnchor(lap, state, words)) return toLoop(lap);
+    probe.stepsToAnchor = lap.hashes.length;
+    attempts.splice(0, attempts.length, lap.hashes.length);
+  } else if (lap.hashes.push(hashRegisters(state)) > attempts[0]) {
+    attempts.shift();
+    if (attempts.length === 0) return "working";
+    probe.lap = startLap(state);
+  }
+  return "undecided";
+}
+
+function takesInterrupts(state: Int32Array): boolean {
+  return (state[Word.EFLAGS] & Flag.IF) !== 0;
+}
+
+function isAnchor(lap: Lap, state: Int32Array, words: Int32Array): boolean {
+  return takesInterrupts(state) === lap.interruptible && lap.locks.every((word) => words[word] === 0);
+}
+
+function inputsUnchanged(lap: Lap, words: Int32Array): boolean {
+  for (const [word, value] of lap.inputs) if (words[word] !== value) return false;
+  return true;
+}
+
+function toLoop({ start, hashes, inputs, locks, pages }: Lap): Loop {
+  // Registers that occur twice in a lap do not tell the place.
+  const distances = new Map<number, number>();
+  const repeated: number[] = [];
+  hashes.forEach((hash, step) => {
+    if (distances.has(hash)) repeated.push(hash);
+    else distances.set(hash, hashes.length - step);
+  });
+  for (const hash of repeated) distances.delete(hash);
+  distances.set(hashes[0], hashes.length);
+  return {
+    anchor: start,
+    length: hashes.length,
+    distances,
+    inputs: Int32Array.from(inputs.keys()),
+    values: Int32Array.from(inputs.values()),
+    locks,
+    pages,
+  };
+}

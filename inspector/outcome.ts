@@ -1,0 +1,61 @@
+// How a boot or a command ended, and the sentence that says so.
+
+import type { Fault, FinalStop } from "../emulator/index.js";
+
+/** The guest cannot go on. */
+export type Fatal = FinalStop | { readonly kind: "panic"; readonly cpu: number; readonly message: string };
+
+export type Outcome =
+  /** The shell is reading again. */
+  | { readonly kind: "done" }
+  | { readonly kind: "timeout"; readonly seconds: number }
+  /** Nothing will ever run again. `reading` tells that a program's last known act was to read its standard input. */
+  | { readonly kind: "deadlock"; readonly reading: boolean }
+  /** The shell was about to act on the first `limit` bytes of the command alone. The session ends before it does. */
+  | { readonly kind: "line-too-long"; readonly limit: number }
+  | Fatal;
+
+const EXCEPTIONS: Readonly<Record<number, string>> = {
+  0: "divide error",
+  6: "invalid opcode",
+  8: "double fault",
+  10: "invalid TSS",
+  11: "segment not present",
+  12: "stack fault",
+  13: "general protection fault",
+  14: "page fault",
+};
+
+const hex = (value: number): string => `0x${value.toString(16)}`;
+
+function describeFault({ vector, eip, address }: Fault): string {
+  const name = EXCEPTIONS[vector] ?? `exception ${vector}`;
+  return `${name}${vector === 14 ? ` on ${hex(address)}` : ""} at eip ${hex(eip)}`;
+}
+
+export function describeOutcome(outcome: Outcome): string {
+  switch (outcome.kind) {
+    case "done":
+      return "the shell is ready for a command";
+    case "timeout":
+      return `the time limit of ${outcome.seconds} guest second${outcome.seconds === 1 ? "" : "s"} has passed`;
+    case "deadlock":
+      return outcome.reading
+        ? "deadlock: nothing can run again, and a program is waiting for input that will never come"
+        : "deadlock: every thread is blocked, and nothing can wake one";
+    case "line-too-long":
+      return `the command was not run: the shell reads only ${outcome.limit} bytes of a line`;
+    case "panic":
+      return `kernel panic on CPU ${outcome.cpu}: ${outcome.message}`;
+    case "power-off":
+      return `the guest switched the machine off${outcome.code === 0 ? "" : ` with code ${outcome.code}`}`;
+    case "reset":
+      return "the guest reset the machine";
+    case "triple-fault":
+      return `triple fault on CPU ${outcome.cpu}: ${outcome.chain.map(describeFault).join(", then ")}`;
+    case "unsupported": {
+      const bytes = outcome.bytes.map((byte) => byte.toString(16).padStart(2, "0")).join(" ");
+      return `unsupported instruction on CPU ${outcome.cpu} at eip ${hex(outcome.eip)} (${bytes}): ${outcome.feature} is not emulated`;
+    }
+  }
+}

@@ -1,0 +1,91 @@
+// A machine with a person at its console: keys go in, all output comes out, and the caller keeps it to real time.
+
+import { isFinal, type Machine, TIME_PER_SECOND, TIME_PER_TICK } from "../emulator/index.js";
+import type { Fatal } from "./outcome.js";
+import { PanicWatch } from "./panic.js";
+
+/** xv6 drops input beyond 128 unread bytes, so a paste is fed in pieces, each after the last has had time to be read. */
+const KEYS_AT_ONCE = 32;
+const KEY_PAUSE = 2 * TIME_PER_TICK;
+const STEP_INSTRUCTIONS = 1_000_000;
+/** Idle spells shorter than this are added up, since a host cannot sleep for less, and pays for each waking. */
+const SHORTEST_SLEEP = TIME_PER_TICK / 2;
+
+export type TerminalStep =
+  /** Call `step` again as soon as pending events have been served. */
+  | { readonly kind: "busy" }
+  /** Call `step` again after this much real time, which may be Infinity, or as soon as a key is typed. */
+  | { readonly kind: "idle"; readonly seconds: number }
+  | Fatal;
+
+export class Terminal {
+  private readonly panics: PanicWatch;
+  private output: number[] = [];
+  private readonly keys: number[] = [];
+  private nextKeys = 0;
+  private listening = false;
+  /** Idle guest time that the host has not yet slept for, and the guest time up to which it has been counted. */
+  private owed = 0;
+  private countedUntil = 0;
+
+  constructor(
+    readonly machine: Machine,
+    private readonly onOutput: (bytes: Uint8Array) => void,
+  ) {
+    this.panics = new PanicWatch(machine);
+    machine.observe({
+      serialOutput: (byte, cpu) => {
+        this.output.push(byte);
+        this.panics.printed(byte, cpu);
+      },
+    });
+  }
+
+  /** Keys typed during the boot are kept until the guest can take them. */
+  type(bytes: Iterable<number>): void {
+    for (const byte of bytes) this.keys.push(byte);
+  }
+
+  /** Runs at most this many instructions. */
+  step(instructions: number = STEP_INSTRUCTIONS): TerminalStep {
+    const result = this.advance(this.machine.instructions + instructions);
+    if (this.output.length > 0) {
+      const bytes = Uint8Array.from(this.output);
+      this.output = [];
+      this.onOutput(bytes);
+    }
+    return result;
+  }
+
+  private advance(lastInstruction: number): TerminalStep {
+    const { machine } = this;
+    for (;;) {
+      this.feedKeys();
+      const stop = machine.run({ instructions: lastInstruction - machine.instructions });
+      const fatal = isFinal(stop) ? stop : this.panics.check();
+      if (fatal) return fatal;
+      if (stop.kind !== "idle") return { kind: "busy" };
+      this.listening = true;
+      if (this.keys.length > 0 && (stop.until === Infinity || machine.time >= this.nextKeys)) {
+        this.nextKeys = 0;
+        continue;
+      }
+      if (stop.until === Infinity) return { kind: "idle", seconds: Infinity };
+      this.owed += stop.until - Math.max(machine.time, Math.min(this.countedUntil, stop.until));
+      this.countedUntil = stop.until;
+      if (this.owed < SHORTEST_SLEEP) continue;
+      const seconds = this.owed / TIME_PER_SECOND;
+      this.owed = 0;
+      return { kind: "idle", seconds };
+    }
+  }
+
+  private feedKeys(): void {
+    const { machine, keys } = this;
+    if (keys.length === 0 || machine.time < this.nextKeys) return;
+    if (!this.listening && machine.userInstructions === 0) return;
+    const piece = keys.splice(0, KEYS_AT_ONCE);
+    machine.sendSerial(piece);
+    if (keys.length > 0) this.nextKeys = machine.time + KEY_PAUSE;
+  }
+}
