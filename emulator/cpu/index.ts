@@ -1,3 +1,5 @@
-/** One i686 CPU: its interface, and the interpreter that implements it. */
+// One i686 CPU: its interface, and the interpreter that implements it.
 
+export { type Accelerator, Cpu } from "./cpu.js";
+export { Vector } from "./faults.js";
 export type * from "./processor.js";

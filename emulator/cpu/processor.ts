@@ -19,6 +19,8 @@ export interface Bus {
   writePort(port: number, size: AccessSize, value: number): void;
   /** Returns the vector of the interrupt being taken, and lowers the line unless another one waits. */
   acknowledgeInterrupt(): number;
+  /** The guest time for `rdtsc`. Without it, the CPU gives its own count of instructions. */
+  timeStamp?(): number;
 }
 
 /** An exception that the CPU raised. */
@@ -30,6 +32,8 @@ export interface Fault {
   readonly eip: number;
   /** The linear address of a page fault, otherwise zero. */
   readonly address: number;
+  /** Set when a user program gets an invalid-opcode fault for something real that is not emulated: its name. */
+  readonly unsupported?: string;
 }
 
 /** Why `run` returned. */
@@ -103,10 +107,9 @@ export interface Registers {
   cr4: number;
 }
 
-/** All of a CPU's state as plain data, which survives a structured clone. */
+/** A CPU's state as plain data, which survives a structured clone. Its TLB is saved with the memory. */
 export interface ProcessorSnapshot {
-  readonly state: Uint8Array;
-  readonly activity: Activity;
+  readonly state: Int32Array;
   readonly instructions: number;
   readonly userInstructions: number;
   readonly faults: readonly Fault[];
@@ -142,6 +145,7 @@ export interface Processor {
   /** Replaces all observers. */
   observe(observers: Observers): void;
 
+  /** For an observer or a device, %eip is the address of the instruction that is running. */
   registers(): Registers;
   /** Changes general registers, %eip or the flags between runs. */
   setRegisters(values: Partial<Omit<Registers, `${"e" | "c" | "s" | "d" | "f" | "g"}s` | `cr${number}`>>): void;
