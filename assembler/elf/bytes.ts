@@ -94,6 +94,11 @@ export class ByteWriter {
     write32(this.buffer, at, value);
   }
 
+  /** Overwrites `size` bytes that were written before. */
+  patch(at: number, size: number, value: number): void {
+    for (let i = 0; i < size; i++) this.buffer[at + i] = value >> (8 * i);
+  }
+
   finish(): Uint8Array {
     return this.buffer.subarray(0, this.length);
   }

@@ -1,3 +1,4 @@
+export { type Archive, type ArchiveMember, isArchive, readArchive, writeArchive } from "./archive.js";
 export * from "./constants.js";
 export {
   createSection,
@@ -14,4 +15,6 @@ export {
   type SymbolVisibility,
   setContents,
 } from "./model.js";
+export { extractBinary, type StripLevel, strip } from "./objcopy.js";
+export { isElf, readElf } from "./read.js";
 export { writeExecutable, writeObject } from "./write.js";

@@ -1,7 +1,7 @@
 // An ELF file in memory: what the assembler builds, the linker combines, and readElf and writeObject convert.
 // Parts refer to each other by identity. Indices and the symbol, string and relocation tables exist only on disk.
 
-import { SHF_ALLOC, SHT_NOBITS } from "./constants.js";
+import { R_386_8, R_386_16, R_386_PC8, R_386_PC16, SHF_ALLOC, SHF_COMPRESSED, SHT_NOBITS } from "./constants.js";
 
 export interface ObjectFile {
   sections: Section[];
@@ -119,6 +119,16 @@ export function isLoaded(section: Section): boolean {
 
 export function isDebugSection(name: string): boolean {
   return name.startsWith(".debug") || name.startsWith(".zdebug") || name.startsWith(".stab");
+}
+
+export function isCompressed(section: Section): boolean {
+  return (section.flags & SHF_COMPRESSED) !== 0 || section.name.startsWith(".zdebug");
+}
+
+/** How many bytes a relocation of this type changes. */
+export function fieldSize(type: number): 1 | 2 | 4 {
+  if (type === R_386_8 || type === R_386_PC8) return 1;
+  return type === R_386_16 || type === R_386_PC16 ? 2 : 4;
 }
 
 export const BINDINGS: readonly SymbolBinding[] = ["local", "global", "weak"];

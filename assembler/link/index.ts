@@ -1,0 +1,3 @@
+export { type LinkerCommand, type LinkerCommandInput, linkCommand, parseLinkerArguments } from "./arguments.js";
+export { link } from "./link.js";
+export type { LinkInput, LinkOptions, LinkResult } from "./options.js";
