@@ -28,7 +28,6 @@ export const Tag = {
 
 /** DW_AT_ */
 export const At = {
-  sibling: 0x01,
   location: 0x02,
   name: 0x03,
   byte_size: 0x0b,
@@ -47,6 +46,7 @@ export const At = {
   abstract_origin: 0x31,
   count: 0x37,
   data_member_location: 0x38,
+  decl_column: 0x39,
   decl_file: 0x3a,
   decl_line: 0x3b,
   declaration: 0x3c,
@@ -182,7 +182,6 @@ export const LineOpExtended = {
 /** DW_CFA_. The last three carry an operand in their low six bits. */
 export const Cfa = {
   nop: 0x00,
-  set_loc: 0x01,
   advance_loc1: 0x02,
   advance_loc2: 0x03,
   advance_loc4: 0x04,
@@ -209,5 +208,6 @@ export const Cfa = {
 
 export const LANGUAGE_C99 = 0x0c;
 export const REGISTER_ESP = 4;
+export const REGISTER_EBP = 5;
 /** The column of the return address in call frame information. */
 export const REGISTER_EIP = 8;

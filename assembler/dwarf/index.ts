@@ -1,4 +1,18 @@
+export {
+  DebugInfo,
+  type FunctionInfo,
+  type GlobalInfo,
+  readDebugInfo,
+  type SourceFrame,
+  type VariableInfo,
+} from "./debug-info.js";
 export type * from "./description.js";
+export { type FrameState, readValueAt, type Whereabouts } from "./locate.js";
+export type { SourceLine } from "./read-lines.js";
+export type { AddressRange } from "./read-ranges.js";
+export type { ProgramSymbol } from "./symbol-index.js";
+export { enumeratorName, findMember, partAt, plainType, sizeOfType, spellType } from "./type-queries.js";
 export type { DebugMember, DebugType } from "./types.js";
+export { debugInfoOfObject, type ObjectDebugInfo } from "./unlinked.js";
 export { writeDebugInfo } from "./write-info.js";
 export { buildLineTable, type LineRow, type LineSequence } from "./write-lines.js";

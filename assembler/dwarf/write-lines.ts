@@ -42,7 +42,7 @@ export function buildLineTable(
   out.u8(0); // no directories: names carry their own
   for (let i = 1; i < files.length; i++) out.cString(files[i] || "?").bytes([0, 0, 0]);
   out.u8(0);
-  out.patch32(headerStart - 4, out.length - headerStart);
+  out.patch(headerStart - 4, 4, out.length - headerStart);
 
   for (const sequence of sequences) {
     if (sequence.rows.length === 0) continue;
@@ -51,7 +51,7 @@ export function buildLineTable(
     out.u32(sequence.rows[0].offset);
     writeRows(out, sequence);
   }
-  out.patch32(0, out.length - 4);
+  out.patch(0, 4, out.length - 4);
   return { data: out.finish(), relocations };
 }
 

@@ -90,10 +90,6 @@ export class ByteWriter {
     return this.text(text).u8(0);
   }
 
-  patch32(at: number, value: number): void {
-    write32(this.buffer, at, value);
-  }
-
   /** Overwrites `size` bytes that were written before. */
   patch(at: number, size: number, value: number): void {
     for (let i = 0; i < size; i++) this.buffer[at + i] = value >> (8 * i);

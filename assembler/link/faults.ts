@@ -23,8 +23,8 @@ export class Faults {
     this.finder = new SourceFinder(readSource);
   }
 
-  inCode(piece: Piece, { offset }: Relocation, message: string): void {
-    const { at, context } = this.describe(piece, offset);
+  inCode(piece: Piece, { offset, symbol }: Relocation, message: string): void {
+    const { at, context } = this.describe(piece, offset, symbol.name);
     this.reporter.error(at, `${message}, ${context}`);
   }
 
@@ -65,7 +65,7 @@ export class Faults {
     return similar === undefined ? "" : `; did you mean '${similar}'?`;
   }
 
-  private describe({ module, input }: Piece, offset: number, name?: string) {
+  private describe({ module, input }: Piece, offset: number, name: string) {
     const { at, user } = this.finder.use(module, input, offset, name);
     return { at: at ?? module.name, context: user ? `in ${user}` : `at ${input.name}+${hex(offset)}` };
   }

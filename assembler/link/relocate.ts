@@ -56,6 +56,15 @@ export function addToField(data: Uint8Array, at: number, size: number, amount: n
   return sum;
 }
 
+/**
+ * What debug information gets for the address of code that is gone. The usual 0 will not do, since xv6 programs have
+ * code there. In a list of ranges, 0xffffffff has a meaning of its own; in .eh_frame, addresses are relative.
+ */
+function tombstone({ name }: Section): number {
+  if (name === ".debug_ranges" || name === ".debug_loc") return 1;
+  return name === ".eh_frame" ? 0 : 0xffffffff;
+}
+
 class Relocator {
   private readonly addresses = new Map<ObjectSymbol, number>();
   private readonly got: number;
@@ -137,9 +146,7 @@ class Relocator {
     const { input, output } = piece;
     const definition = this.layout.resolution.resolve(relocation.symbol);
     if (onlyDescribes(input)) {
-      // In a list of ranges, a pair of zeros would end the list.
-      const tombstone = input.name === ".debug_ranges" || input.name === ".debug_loc" ? 1 : 0;
-      if (fieldSize(relocation.type) === 4) write32(output.data, piece.offset + relocation.offset, tombstone);
+      if (fieldSize(relocation.type) === 4) write32(output.data, piece.offset + relocation.offset, tombstone(input));
     } else if (typeof definition?.section === "object") {
       const message = `'${definition.name}' is in section ${definition.section.name}, which is discarded`;
       this.faults.inCode(piece, relocation, message);

@@ -2,10 +2,11 @@
 // pattern but are operators in an expression), so the parser says which kind it expects next.
 
 import { fail, type Location, type SourceFile } from "../../diagnostics.js";
+import { describeStray } from "../../stray.js";
 
 export const SYMBOL = /[A-Za-z_.$][\w.$]*/y;
 /** A file name, a section name, or a wildcard pattern for either. */
-export const PATTERN = /[\w.$*?[\]/\\~^!+\-\u0080-\uffff]+/y;
+export const PATTERN = /[\w.$*?[\]/\\~^!+\-\p{L}]+/uy;
 const BLANKS = /\s*/y;
 const QUOTED = /"[^"]*"/y;
 
@@ -77,7 +78,9 @@ export class Scanner {
   }
 
   expected(what: string): never {
-    const found = this.atEnd ? "the end of the script" : `'${this.peek(/[\w.]{1,40}|\S/uy)}'`;
+    const word = this.peek(/[\w.]{1,40}/y);
+    const rest = this.source.text.slice(this.offset);
+    const found = word ? `'${word}'` : rest ? describeStray(rest) : "the end of the script";
     return fail(this.location, `expected ${what}, but found ${found}`);
   }
 
