@@ -1,0 +1,10 @@
+// The PC keyboard. The console's input lock guards it.
+#ifndef DEV_KBD_H
+#define DEV_KBD_H
+
+void kbd_init(void);
+
+// The next character typed, or -1 if there is none.
+int kbd_getc(void);
+
+#endif

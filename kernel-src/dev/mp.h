@@ -1,0 +1,11 @@
+// Finding and starting the other CPUs.
+#ifndef DEV_MP_H
+#define DEV_MP_H
+
+// Set ncpu and each CPU's apicid. The caller becomes cpus[0].
+void mp_find_cpus(void);
+
+// Returns once they are all running.
+void mp_start_cpus(void);
+
+#endif
