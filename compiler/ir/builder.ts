@@ -125,6 +125,7 @@ export class FunctionBuilder {
       label.detail = block;
       label.name = labelName(this.fn, block);
       block.addressTaken = true;
+      this.fn.labelled.push(block);
       this.labels.set(block, label);
     }
     return label;

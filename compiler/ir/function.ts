@@ -1,7 +1,6 @@
 // A function of the IR: a control-flow graph of blocks, and the stack slots that they use.
 
-import type { Location } from "../../assembler/index.js";
-import { Instruction, type Op, resolve } from "./instruction.js";
+import { Instruction, type Op, type Position, resolve } from "./instruction.js";
 import type { FunctionAttributes } from "./module.js";
 
 /** Memory in the frame: a variable, a temporary or a parameter. */
@@ -13,6 +12,8 @@ export interface Slot {
   readonly incoming: number;
   /** A debugger may ask for it, so -O0 leaves it in memory. */
   named: boolean;
+  /** Its memory does not always hold the variable's value, so a debugger is not sent there. */
+  stale: boolean;
   /** The slots of scopes that are never open together share memory. */
   readonly scope: Scope;
 }
@@ -65,6 +66,20 @@ export class Block {
     to.predecessors.push(this);
   }
 
+  /** Hands this block's outgoing edges to `heir`. */
+  passSuccessorsTo(heir: Block): void {
+    heir.successors = this.successors;
+    this.successors = [];
+    for (const { predecessors } of heir.successors) predecessors[predecessors.indexOf(this)] = heir;
+  }
+
+  /** Adds an edge to `to` that gives its phis the same values as the edge from `model` does. */
+  linkLike(to: Block, model: Block): void {
+    const index = to.predecessors.indexOf(model);
+    for (const phi of to.phis) phi.args.push(phi.args[index]);
+    this.link(to);
+  }
+
   /** Forgets one edge from `from`, with its phi arguments. */
   removePredecessor(from: Block): void {
     const index = this.predecessors.lastIndexOf(from);
@@ -78,6 +93,10 @@ export class IrFunction {
   blocks: Block[] = [];
   readonly slots: Slot[] = [];
   readonly scope = newScope(undefined);
+  /** Has a child for the slots of each inlined call. */
+  readonly inlinedScope = newScope(undefined);
+  /** Every block whose address is taken, even if it is no longer among `blocks`. */
+  readonly labelled: Block[] = [];
   instructionCount = 0;
   blockCount = 0;
   private readonly integers = new Map<number, Instruction>();
@@ -94,13 +113,13 @@ export class IrFunction {
   }
 
   newSlot(size: number, align: number, scope: Scope, incoming = -1): Slot {
-    const slot = { id: this.slots.length, size, align, incoming, named: false, scope };
+    const slot = { id: this.slots.length, size, align, incoming, named: false, stale: false, scope };
     this.slots.push(slot);
     return slot;
   }
 
   /** The caller puts it in a block. */
-  create(op: Op, args: Instruction[], at: Location | undefined): Instruction {
+  create(op: Op, args: Instruction[], at: Position | undefined): Instruction {
     return new Instruction(this.instructionCount++, op, args, at);
   }
 
@@ -109,6 +128,35 @@ export class IrFunction {
     phi.block = block;
     block.phis.push(phi);
     return phi;
+  }
+
+  /** Puts a new block on an edge. The caller adds it to `blocks`. */
+  splitEdge(from: Block, successor: number): Block {
+    const to = from.successors[successor];
+    const middle = this.newBlock();
+    middle.append(this.create("jump", [], from.terminator.at));
+    middle.scope = from.scope;
+    middle.predecessors.push(from);
+    middle.successors.push(to);
+    from.successors[successor] = middle;
+    to.predecessors[to.predecessors.indexOf(from)] = middle;
+    return middle;
+  }
+
+  forEachInstruction(visit: (instruction: Instruction) => void): void {
+    for (const block of this.blocks) {
+      for (const phi of block.phis) visit(phi);
+      for (const instruction of block.instructions) visit(instruction);
+    }
+  }
+
+  /** How often each instruction is an argument, by its id. */
+  countUses(): Int32Array {
+    const uses = new Int32Array(this.instructionCount);
+    this.forEachInstruction(({ args }) => {
+      for (let i = 0; i < args.length; i++) uses[args[i].id]++;
+    });
+    return uses;
   }
 
   /** Equal constants are the same object. */

@@ -5,6 +5,17 @@
 
 import type { Location } from "../../assembler/index.js";
 import type { Block, Slot } from "./function.js";
+import type { FunctionAttributes } from "./module.js";
+
+/** A place in the source, and the inlined call that brought it into this function. */
+export interface Position extends Location {
+  readonly inlined?: InlineSite;
+}
+
+export interface InlineSite {
+  readonly callee: FunctionAttributes;
+  readonly call: Position;
+}
 
 export type BinaryOp =
   "add" | "sub" | "mul" | "and" | "or" | "xor" | "shl" | "shr" | "sar" | "sdiv" | "udiv" | "srem" | "urem";
@@ -144,7 +155,7 @@ export class Instruction {
     readonly id: number,
     public op: Op,
     public args: Instruction[],
-    public at: Location | undefined,
+    public at: Position | undefined,
   ) {}
 
   /** Takes over everything that tells two instructions with the same operation and arguments apart. */

@@ -1,0 +1,150 @@
+// The order of the passes, and the choice of what to inline. Callees are optimised before their callers.
+
+import { type Instruction, IrFunction, isConstant, type Module } from "../ir/index.js";
+import { cleanControlFlow, pruneControlFlow } from "./control-flow.js";
+import { removeDeadCode } from "./dead-code.js";
+import { expandDivisions } from "./divide.js";
+import { hoistInvariants, prepareLoops } from "./hoist.js";
+import { convertBranches } from "./if-conversion.js";
+import { reduceStrength } from "./induction.js";
+import { type Candidate, copyBody, inlineCalls, inlineCandidate } from "./inline.js";
+import { promoteSlots } from "./promote.js";
+import { dropUnreferenced, reachable } from "./references.js";
+import { rotateLoops } from "./rotate.js";
+import { removeTailRecursion } from "./tail-recursion.js";
+import { threadJumps } from "./thread-jumps.js";
+import { numberValues } from "./value-numbering.js";
+
+export interface OptimiseOptions {
+  readonly optimise: boolean;
+  /** Prefer short code to fast code. */
+  readonly small?: boolean;
+}
+
+/** Limits on inlining, in IR instructions. */
+const INLINE = { tiny: 6, plain: 14, leaf: 30, hinted: 60, recursive: 50, onlyCall: 400, growth: 2000 };
+/** Stacks have one page, so a callee's arrays are not to stay in its caller's frame. */
+const INLINE_FRAME_BYTES = 64;
+
+/** Rewrites the functions in place, and gives the module without the local definitions that nothing needs. */
+export function optimise(module: Module, options: OptimiseOptions): Module {
+  for (const fn of module.functions) pruneControlFlow(fn);
+  const { order, mentions } = reachable(module);
+  const functions = order.filter((definition) => definition instanceof IrFunction);
+  const aliased = new Set(module.aliases.map(({ name }) => name));
+  const candidates = new Map<string, Candidate | undefined>();
+  const optimised: IrFunction[] = [];
+
+  for (const fn of functions) {
+    const plain = (!options.optimise && fn.attributes.inline !== "always") || returnsTwice(fn);
+    let growth = 0;
+    const choose = (call: Instruction): Candidate | undefined => {
+      const callee =
+        call.args[0].op === "symbol" && call.args[0].imm === 0 ? candidates.get(call.args[0].name) : undefined;
+      if (callee === undefined || callee.fn.attributes.inline === "always") return callee;
+      if (
+        plain ||
+        growth > INLINE.growth ||
+        !isWorthInlining(callee, call, mentions.get(callee.fn.name) === 1, options)
+      )
+        return undefined;
+      growth += callee.size;
+      return callee;
+    };
+    if (plain) {
+      promoteSlots(fn, true);
+      if (inlineCalls(fn, choose)) {
+        pruneControlFlow(fn);
+        if (fn.blocks.some((block) => block.instructions.some(({ op }) => op === "asm"))) numberValues(fn, aliased);
+      }
+      removeDeadCode(fn);
+      continue;
+    }
+    cleanControlFlow(fn);
+    if (!options.small) rotateLoops(fn);
+    promoteSlots(fn, false);
+    tidy(fn, aliased);
+    // Inlining can show the target of an indirect call, and free a slot whose address was an argument.
+    for (let round = 0; round < 2 && inlineCalls(fn, choose); round++) {
+      cleanControlFlow(fn);
+      promoteSlots(fn, false);
+      tidy(fn, aliased);
+    }
+    if (!options.small) unfoldRecursion(fn, aliased);
+    candidates.set(fn.name, inlineCandidate(fn));
+    optimised.push(fn);
+  }
+
+  const result = dropUnreferenced(module);
+  const kept = new Set(result.functions);
+  for (const fn of optimised) if (kept.has(fn)) finish(fn, aliased, options);
+  return result;
+}
+
+function tidy(fn: IrFunction, aliased: ReadonlySet<string>): void {
+  for (let round = 0; round < 3; round++) {
+    const blocks = fn.blocks.length;
+    numberValues(fn, aliased);
+    removeDeadCode(fn);
+    if (blocks === 1) return;
+    threadJumps(fn);
+    cleanControlFlow(fn);
+    if (fn.blocks.length === blocks) return;
+  }
+}
+
+/** The passes that would hide from a caller what it could make of the function once inlined. */
+function finish(fn: IrFunction, aliased: ReadonlySet<string>, { small }: OptimiseOptions): void {
+  convertBranches(fn);
+  cleanControlFlow(fn);
+  if (!small) {
+    const loops = prepareLoops(fn);
+    hoistInvariants(loops);
+    reduceStrength(fn, loops);
+    fn.sweep();
+    expandDivisions(fn);
+  }
+  numberValues(fn, aliased);
+  removeDeadCode(fn);
+  cleanControlFlow(fn);
+}
+
+function isWorthInlining(
+  { fn, size, frameBytes, makesCalls }: Candidate,
+  call: Instruction,
+  onlyCall: boolean,
+  { small }: OptimiseOptions,
+): boolean {
+  const { binding, inline, section } = fn.attributes;
+  if (frameBytes > INLINE_FRAME_BYTES || section !== undefined) return false;
+  if (onlyCall && binding === "local") return size <= INLINE.onlyCall;
+  if (small) return size <= call.args.length + 1;
+  // A path that ends in a panic or an exit is not worth making longer.
+  if (call.block?.terminator.op === "unreachable") return size <= INLINE.tiny;
+  const limit = inline === "hint" ? INLINE.hinted : makesCalls || binding !== "local" ? INLINE.plain : INLINE.leaf;
+  return size <= limit + 2 * call.args.filter(isConstant).length;
+}
+
+/** Makes tail recursion a loop, and inlines a small recursive function into itself once, which halves its calls. */
+function unfoldRecursion(fn: IrFunction, aliased: ReadonlySet<string>): void {
+  const isOwnCall = ({ op, args }: Instruction): boolean =>
+    op === "call" && args[0].op === "symbol" && args[0].name === fn.name;
+  if (!fn.blocks.some((block) => block.instructions.some(isOwnCall))) return;
+  const self = inlineCandidate(fn);
+  if (self === undefined || self.frameBytes > 0) return;
+  if (removeTailRecursion(fn, self.argumentBytes)) cleanControlFlow(fn);
+  if (self.size <= INLINE.recursive) {
+    const original = new IrFunction(fn.name, fn.attributes);
+    original.blocks = copyBody(original, fn);
+    inlineCalls(fn, (call) => (isOwnCall(call) ? { ...self, fn: original } : undefined));
+    cleanControlFlow(fn);
+  }
+  tidy(fn, aliased);
+}
+
+/** After a second return from one of these, only variables in memory have their latest values. */
+function returnsTwice(fn: IrFunction): boolean {
+  return fn.blocks.some((block) =>
+    block.instructions.some(({ op, args }) => op === "call" && /^_*(sig)?setjmp$|^vfork$/.test(args[0].name)),
+  );
+}

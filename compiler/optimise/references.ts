@@ -1,0 +1,61 @@
+// Which definitions of a module refer to which: the order for inlining, and what can be dropped.
+
+import type { AsmDetail, Global, IrFunction, Module } from "../ir/index.js";
+
+function namesIn(text: string): string[] {
+  return text.match(/[A-Za-z_.][\w.$]*/g) ?? [];
+}
+
+/** Every mention of a symbol, with repeats. A word in assembly text counts as one. */
+export function referencesOf(definition: IrFunction | Global): string[] {
+  if (!("blocks" in definition)) return definition.relocations?.map(({ symbol }) => symbol) ?? [];
+  const names: string[] = [];
+  definition.forEachInstruction(({ op, args, detail }) => {
+    for (const argument of args) if (argument.op === "symbol") names.push(argument.name);
+    if (op === "asm")
+      for (const part of (detail as AsmDetail).template) if (typeof part === "string") names.push(...namesIn(part));
+  });
+  return names;
+}
+
+/** The symbols that are needed whatever the code does. */
+export function rootsOf(module: Module): string[] {
+  const definitions = [...module.functions.map(({ name, attributes }) => ({ name, ...attributes })), ...module.globals];
+  return [
+    ...definitions
+      .filter((it) => (it.binding !== "local" || it.used) && !("inlineOnly" in it && it.inlineOnly))
+      .map(({ name }) => name),
+    ...module.aliases.map(({ target }) => target),
+    ...module.assembly.flatMap(({ text }) => namesIn(text)),
+  ];
+}
+
+/** The definitions that the roots reach, each after those that it refers to (cycles apart), and the mentions of each. */
+export function reachable(module: Module): { order: (IrFunction | Global)[]; mentions: Map<string, number> } {
+  const unseen = new Map([...module.functions, ...module.globals].map((definition) => [definition.name, definition]));
+  const order: (IrFunction | Global)[] = [];
+  const mentions = new Map<string, number>();
+  const work: (string | IrFunction | Global)[] = rootsOf(module);
+  for (let item = work.pop(); item !== undefined; item = work.pop()) {
+    if (typeof item !== "string") {
+      order.push(item);
+      continue;
+    }
+    mentions.set(item, (mentions.get(item) ?? 0) + 1);
+    const definition = unseen.get(item);
+    if (definition === undefined) continue;
+    unseen.delete(item);
+    work.push(definition);
+    for (const name of referencesOf(definition)) work.push(name);
+  }
+  return { order, mentions };
+}
+
+export function dropUnreferenced(module: Module): Module {
+  const kept = new Set(reachable(module).order);
+  return {
+    ...module,
+    functions: module.functions.filter((fn) => kept.has(fn) && !fn.attributes.inlineOnly),
+    globals: module.globals.filter((global) => kept.has(global)),
+  };
+}
