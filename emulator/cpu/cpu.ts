@@ -41,6 +41,7 @@ export class Cpu implements Processor {
   private readonly accelerate = (): void => this.accelerator?.run(this);
   /** Those of the runs that have ended. */
   private earlierUserInstructions = 0;
+  private observedEax = -1;
 
   constructor(
     memory: PhysicalMemory,
@@ -155,12 +156,15 @@ export class Cpu implements Processor {
     // One fixed shape keeps the interpreter's reads of these monomorphic.
     const { instruction, access, exception, softwareInterrupt } = observers;
     this.core.observers = { instruction, access, exception, softwareInterrupt };
+    const values = softwareInterrupt?.eax;
+    this.observedEax = values ? [...values].reduce((mask, eax) => mask | (1 << eax), 0) : -1;
     this.core.attention = true;
     this.publishObservers();
   }
 
   private publishObservers(): void {
     this.state[Word.OBSERVED_VECTOR] = (this.core.observers.softwareInterrupt?.vector ?? -1) + 1;
+    this.state[Word.OBSERVED_EAX] = this.observedEax;
     this.core.refresh();
   }
 

@@ -1,5 +1,6 @@
 // One i686 CPU: its interface, and the interpreter that implements it.
 
 export { type Accelerator, Cpu } from "./cpu.js";
+export { Attribute } from "./descriptors.js";
 export { Vector } from "./faults.js";
 export type * from "./processor.js";

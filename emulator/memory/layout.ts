@@ -79,6 +79,8 @@ export const Word = {
   USER_COUNT: 68,
   /** Nonzero while `int` is observed: one more than the vector that the interpreter must therefore deliver. */
   OBSERVED_VECTOR: 69,
+  /** Has bit `%eax & 31` set for each value of %eax with which that vector is observed. */
+  OBSERVED_EAX: 70,
   /** From here to STATE_WORDS: state that only the interpreter uses. */
   PRIVATE: 80,
 } as const;

@@ -1,0 +1,246 @@
+// When to translate, and the way into generated code. One Jit serves all the CPUs of a machine.
+
+import { type Accelerator, Attribute } from "../cpu/index.js";
+import {
+  CR0_PE,
+  Mmu,
+  PAGE_MASK,
+  PAGE_SHIFT,
+  type PhysicalMemory,
+  Segment,
+  SegmentField,
+  segmentWord,
+  Word,
+} from "../memory/index.js";
+import { Access, codeTable, Exit, SAMPLE_PERIOD, Scratch } from "./abi.js";
+import { type CodePage, CodePages } from "./code-pages.js";
+import { formBlocks } from "./region/blocks.js";
+import { discover } from "./region/discover.js";
+import { generate } from "./region/generate.js";
+import { CodeReader, type Site } from "./region/reader.js";
+import { Runtime } from "./runtime/index.js";
+
+export interface JitOptions {
+  /** How often the interpreter starts a block at an address before a region is made from there. */
+  readonly hotCount?: number;
+  /** How much a region's wrong guesses may cost before it is translated again, in trips through the interpreter. */
+  readonly patience?: number;
+  /** When this many regions exist, all are thrown away, which bounds the host's memory. */
+  readonly maxRegions?: number;
+}
+
+export interface JitCounters {
+  /** Guest instructions run by generated code. */
+  compiledInstructions: number;
+  /** Calls from TypeScript into generated code. */
+  entries: number;
+  regions: number;
+  /** Of `regions`, those that replaced an earlier one. */
+  retranslations: number;
+  translatedInstructions: number;
+  wasmBytes: number;
+  /** Times that all translations were thrown away. */
+  flushes: number;
+}
+
+interface LoadedRegion {
+  readonly seed: Site;
+  readonly entries: readonly Site[];
+  /** Counts down to the next translation. */
+  patience: number;
+  readonly generation: number;
+  /** Whether something has been learnt that a new translation would use. */
+  outdated: boolean;
+}
+
+const MAX_TARGETS = 32;
+/** A sample stands for SAMPLE_PERIOD trips through the dispatcher, each much cheaper than one through the interpreter. */
+const SAMPLE_COST = 64;
+
+const { PRESENT, NOT_SYSTEM, CODE, WRITABLE, EXPAND_DOWN, BIG } = Attribute;
+const FLAT_DATA = PRESENT | NOT_SYSTEM | WRITABLE;
+const DATA_TYPE = FLAT_DATA | CODE | EXPAND_DOWN;
+
+function isFlat(state: Int32Array, segment: number, mask: number, attributes: number): boolean {
+  return (
+    state[segmentWord(segment, SegmentField.BASE)] === 0 &&
+    state[segmentWord(segment, SegmentField.LIMIT)] === -1 &&
+    (state[segmentWord(segment, SegmentField.ATTRIBUTES)] & mask) === attributes
+  );
+}
+
+/** Generated code assumes 32-bit protected mode in ring 0 or 3, and that offsets are linear but for %fs and %gs. */
+function canRunCompiled(state: Int32Array): boolean {
+  return (
+    (state[Word.CR0] & CR0_PE) !== 0 &&
+    (state[Word.CPL] === 0 || state[Word.CPL] === 3) &&
+    isFlat(state, Segment.CS, BIG, BIG) &&
+    isFlat(state, Segment.SS, DATA_TYPE | BIG, FLAT_DATA | BIG) &&
+    isFlat(state, Segment.DS, DATA_TYPE, FLAT_DATA) &&
+    isFlat(state, Segment.ES, DATA_TYPE, FLAT_DATA)
+  );
+}
+
+export class Jit {
+  readonly counters: JitCounters = {
+    compiledInstructions: 0,
+    entries: 0,
+    regions: 0,
+    retranslations: 0,
+    translatedInstructions: 0,
+    wasmBytes: 0,
+    flushes: 0,
+  };
+  private readonly options: Required<JitOptions>;
+  private readonly pages: CodePages;
+  private readonly runtime: Runtime;
+  /** By slot. Slot 0 is not used, so that 0 can mean no entry. */
+  private regions: (LoadedRegion | undefined)[] = [undefined];
+  /** That of the CPU which is running. */
+  private mmu!: Mmu;
+
+  constructor(
+    private readonly memory: PhysicalMemory,
+    options: JitOptions = {},
+  ) {
+    this.options = { hotCount: 200, patience: 2000, maxRegions: 2000, ...options };
+    this.pages = new CodePages(memory);
+    this.runtime = new Runtime(memory, this.options.maxRegions + 1, {
+      fillTlb: (address, mode) =>
+        this.mmu.tryTranslate(address, (mode & Access.WRITE) !== 0, (mode & Access.USER) !== 0) < 0 ? 0 : 1,
+      bindCode: (address) => this.bind(address),
+    });
+    memory.words[Scratch.SAMPLE_COUNTDOWN >> 2] = SAMPLE_PERIOD;
+  }
+
+  accelerator(cpu: number): Accelerator {
+    const mmu = new Mmu(this.memory, cpu);
+    return { run: () => this.run(mmu) };
+  }
+
+  private get user(): boolean {
+    return this.mmu.state[Word.CPL] === 3;
+  }
+
+  private run(mmu: Mmu): void {
+    const { state } = mmu;
+    if (!canRunCompiled(state)) return;
+    this.mmu = mmu;
+    if (this.pages.full || this.regions.length > this.options.maxRegions) this.flush();
+    for (let fromRegion = false; this.prepare(fromRegion); fromRegion = true) {
+      const budget = state[Word.BUDGET];
+      const exit = this.runtime.dispatch(mmu.block);
+      this.counters.entries++;
+      this.counters.compiledInstructions += budget - state[Word.BUDGET];
+      if (exit === Exit.SAMPLE) this.noteTarget();
+      else if (exit === Exit.NO_WINDOW) this.noteWindowFailure();
+      else if (exit === Exit.STRADDLE) this.bind((state[Word.EIP] | PAGE_MASK) + 1);
+      if (exit > Exit.SAMPLE || state[Word.BUDGET] === 0) return;
+    }
+  }
+
+  /**
+   * Whether generated code can be entered at %eip, perhaps by making it. A block that a region already has does not
+   * heat up merely because runs resume in it: only if a region was left for it.
+   */
+  private prepare(fromRegion: boolean): boolean {
+    const eip = this.mmu.state[Word.EIP];
+    const page = this.pageAt(eip);
+    if (!page) return false;
+    const offset = eip & PAGE_MASK;
+    if (page.entries[offset] !== 0) return true;
+    const heat = page.heat[offset];
+    if (heat === 0) this.pages.depend(page, this.mmu.tlb.get(eip >>> PAGE_SHIFT) >>> PAGE_SHIFT, offset, 1);
+    else if (page.translated[offset] !== 0 && !fromRegion) return false;
+    page.heat[offset] = heat + 1;
+    if (heat + 1 < this.options.hotCount || this.regions.length > this.options.maxRegions) return false;
+    page.heat[offset] = 1;
+    const reader = new CodeReader(this.mmu, this.pages, this.user);
+    if (!reader.site(eip)?.translatable) return false;
+    this.translate(reader, eip, this.regions.length, 0);
+    return true;
+  }
+
+  /** The page from which the CPU is about to fetch. */
+  private pageAt(address: number): CodePage | undefined {
+    const slot = ((this.mmu.block + codeTable(this.user)) >> 2) + (address >>> PAGE_SHIFT);
+    const record = this.memory.words[slot] || this.bind(address);
+    return record === 0 ? undefined : this.pages.at(record);
+  }
+
+  /** Does what a fetch does to the TLB, and notes there which code the page holds. Gives its record, or 0. */
+  private bind(address: number): number {
+    const { mmu, user } = this;
+    const physical = mmu.tryTranslate(address, false, user);
+    if (physical < 0 || physical >= this.memory.ramSize) return 0;
+    const record = this.pages.findOrAdd(physical >>> PAGE_SHIFT, address, user)?.record ?? 0;
+    mmu.tlb.setShortcut(codeTable(user), address >>> PAGE_SHIFT, record);
+    return record;
+  }
+
+  private translate(reader: CodeReader, seed: number, slot: number, generation: number): void {
+    const isFree = ({ page, address }: Site): boolean => page.entries[address & PAGE_MASK] === 0;
+    const steps = discover(reader, seed);
+    const blocks = formBlocks(steps, isFree);
+    const { definition, entries } = generate(blocks, reader.user, isFree);
+    this.counters.wasmBytes += this.runtime.load(slot, definition);
+    this.counters.regions++;
+    for (const block of blocks) {
+      for (const { site, caller } of block.steps) {
+        reader.commit(site);
+        if (!caller) site.page.translated[site.address & PAGE_MASK] = 1;
+      }
+      this.counters.translatedInstructions += block.steps.length;
+    }
+    for (const { site, label } of entries) {
+      site.page.entries[site.address & PAGE_MASK] = (slot << 16) | label;
+      site.page.heat[site.address & PAGE_MASK] ||= 1;
+    }
+    const patience = this.options.patience * 2 ** generation;
+    const sites = entries.map(({ site }) => site);
+    this.regions[slot] = { seed: steps[0].site, entries: sites, patience, generation, outdated: false };
+  }
+
+  /** Learns where an indirect branch that left its region went. */
+  private noteTarget(): void {
+    const { words } = this.memory;
+    words[Scratch.SAMPLE_COUNTDOWN >> 2] = SAMPLE_PERIOD;
+    const address = words[Scratch.EXIT_SITE >> 2];
+    const page = this.pageAt(address);
+    const targets = page?.targets.get(address) ?? [];
+    const target = this.mmu.state[Word.EIP];
+    const isNew = targets.length < MAX_TARGETS && !targets.includes(target);
+    if (isNew) page?.targets.set(address, [...targets, target]);
+    this.blameLastRegion(SAMPLE_COST, isNew);
+  }
+
+  private noteWindowFailure(): void {
+    const eip = this.mmu.state[Word.EIP];
+    this.pageAt(eip)?.windowless.add(eip);
+    this.blameLastRegion(1, true);
+  }
+
+  private blameLastRegion(cost: number, learnt: boolean): void {
+    const slot = this.memory.words[Scratch.LAST_SLOT >> 2];
+    const region = this.regions[slot] as LoadedRegion;
+    region.outdated ||= learnt;
+    if (!region.outdated) return;
+    region.patience -= cost;
+    if (region.patience > 0) return;
+    const { seed, entries, generation } = region;
+    const reader = new CodeReader(this.mmu, this.pages, this.user);
+    const current = reader.site(seed.address);
+    region.patience = this.options.patience;
+    if (current?.page !== seed.page || !current.translatable) return;
+    for (const { page, address } of entries) page.entries[address & PAGE_MASK] = 0;
+    this.translate(reader, seed.address, slot, generation + 1);
+    this.counters.retranslations++;
+  }
+
+  private flush(): void {
+    for (let slot = 1; slot < this.regions.length; slot++) this.runtime.unload(slot);
+    this.regions = [undefined];
+    this.pages.clear();
+    this.counters.flushes++;
+  }
+}

@@ -1,0 +1,53 @@
+// Arranges an arbitrary control-flow graph as the nested loops that WebAssembly asks for.
+//
+// Each strongly connected component becomes a loop. One of its blocks is chosen as the header, and with the edges to
+// that block removed, the rest is arranged in the same way. Every edge then goes forward, or to the header of a loop
+// that encloses it. A forward edge may still lead into the middle of a loop: see `routed` in generate.ts.
+
+import type { Block } from "./blocks.js";
+
+export type Shape =
+  | { readonly kind: "block"; readonly block: Block }
+  /** The header is the first item of the body. */
+  | { readonly kind: "loop"; readonly header: Block; readonly blocks: readonly Block[]; readonly body: Shape[] };
+
+/** Tarjan's algorithm. The components come in topological order. */
+function components(blocks: readonly Block[], successors: (block: Block) => Block[]): Block[][] {
+  const found: Block[][] = [];
+  const stack: Block[] = [];
+  /** A block's position on the stack, and infinity once it has left it. */
+  const positions = new Map<Block, number>();
+  const visit = (block: Block): number => {
+    const known = positions.get(block);
+    if (known !== undefined) return known;
+    const position = stack.push(block) - 1;
+    positions.set(block, position);
+    const lowest = Math.min(position, ...successors(block).map(visit));
+    if (lowest < position) return lowest;
+    const component = stack.splice(position);
+    for (const member of component) positions.set(member, Number.POSITIVE_INFINITY);
+    found.push(component);
+    return Number.POSITIVE_INFINITY;
+  };
+  for (const block of blocks) visit(block);
+  return found.reverse();
+}
+
+/** A block that the code before the loop leads to, or failing that the lowest, which is where compilers put one. */
+function chooseHeader(component: readonly Block[]): Block {
+  const members = new Set(component);
+  const entered = component.filter(({ predecessors }) => predecessors.some((block) => !members.has(block)));
+  const rank = ({ steps: [first] }: Block): number => (first.site.address >>> 0) + (first.caller ? 2 ** 32 : 0);
+  return (entered.length > 0 ? entered : component).reduce((best, block) => (rank(block) < rank(best) ? block : best));
+}
+
+export function structure(blocks: readonly Block[], header?: Block): Shape[] {
+  const members = new Set(blocks);
+  const successors = (block: Block): Block[] => block.successors.filter((next) => next !== header && members.has(next));
+  return components(header ? [header] : blocks, successors).map((component): Shape => {
+    const [block] = component;
+    if (component.length === 1 && !successors(block).includes(block)) return { kind: "block", block };
+    const inner = chooseHeader(component);
+    return { kind: "loop", header: inner, blocks: component, body: structure(component, inner) };
+  });
+}
