@@ -13,6 +13,8 @@ export type Outcome =
   | { readonly kind: "deadlock"; readonly reading: boolean }
   /** The shell was about to act on the first `limit` bytes of the command alone. The session ends before it does. */
   | { readonly kind: "line-too-long"; readonly limit: number }
+  /** Another observer of the machine asked for a stop. */
+  | { readonly kind: "stopped" }
   | Fatal;
 
 const EXCEPTIONS: Readonly<Record<number, string>> = {
@@ -45,6 +47,8 @@ export function describeOutcome(outcome: Outcome): string {
         : "deadlock: every thread is blocked, and nothing can wake one";
     case "line-too-long":
       return `the command was not run: the shell reads only ${outcome.limit} bytes of a line`;
+    case "stopped":
+      return "the machine was stopped";
     case "panic":
       return `kernel panic on CPU ${outcome.cpu}: ${outcome.message}`;
     case "power-off":
@@ -55,7 +59,8 @@ export function describeOutcome(outcome: Outcome): string {
       return `triple fault on CPU ${outcome.cpu}: ${outcome.chain.map(describeFault).join(", then ")}`;
     case "unsupported": {
       const bytes = outcome.bytes.map((byte) => byte.toString(16).padStart(2, "0")).join(" ");
-      return `unsupported instruction on CPU ${outcome.cpu} at eip ${hex(outcome.eip)} (${bytes}): ${outcome.feature} is not emulated`;
+      const place = `on CPU ${outcome.cpu} at eip ${hex(outcome.eip)}${bytes && ` (${bytes})`}`;
+      return `unsupported instruction ${place}: ${outcome.feature} is not emulated`;
     }
   }
 }

@@ -48,6 +48,11 @@ export function commandProblem(command: string): string | undefined {
   return `character ${at + 1} of the command is the control character 0x${code}; a command is one line of text`;
 }
 
+function checkTimeout({ timeout = Infinity }: SessionOptions): number {
+  if (timeout >= 0) return timeout;
+  throw new SessionError(`a time limit is a number of guest seconds, not ${timeout}`);
+}
+
 function initialState() {
   return {
     shell: undefined as Shell | undefined,
@@ -61,6 +66,8 @@ function initialState() {
     otherShell: undefined as SystemCall | undefined,
     /** Whether the latest call seen was a read of descriptor 0 by a program other than the shell. */
     programReads: false,
+    /** A program's first instruction that is not emulated. It got an invalid-opcode fault, and the kernel went on. */
+    unsupported: undefined as Outcome | undefined,
   };
 }
 
@@ -87,6 +94,7 @@ export class ShellSession {
 
   /** Types a command, and runs until it has ended. */
   run(command: string, options: SessionOptions = {}): Outcome {
+    checkTimeout(options);
     this.type(command);
     return this.resume(options);
   }
@@ -103,22 +111,23 @@ export class ShellSession {
     state.unread = Math.max(0, line.length - state.shell.readSize);
     state.untyped = [...line.subarray(CONSOLE_BUFFER)].reverse();
     state.programReads = false;
+    state.unsupported = undefined;
     this.machine.sendSerial(line.subarray(0, CONSOLE_BUFFER));
     this.stalls.reset();
   }
 
-  /** Goes on with the boot or the command: after `type`, a timeout, or a deadlock that new input may end. */
-  resume({ timeout = Infinity, onOutput }: SessionOptions = {}): Outcome {
-    if (!(timeout >= 0)) throw new SessionError(`a time limit is a number of guest seconds, not ${timeout}`);
+  /** Goes on with the boot or the command: after `type`, a timeout, a stop, or a deadlock that new input may end. */
+  resume(options: SessionOptions = {}): Outcome {
+    const timeout = checkTimeout(options);
     const { machine, state } = this;
     const deadline = machine.time + timeout * TIME_PER_SECOND;
     let watching = this.stalls.watching;
     let stopObserving = machine.observe(this.observer(watching));
     try {
       for (let outcome = state.ended; ; ) {
-        if (outcome && outcome.kind !== "timeout") this.transcript.releaseAll();
-        this.flush(onOutput);
-        if (outcome) return outcome;
+        if (outcome && outcome.kind !== "timeout" && outcome.kind !== "stopped") this.transcript.releaseAll();
+        this.flush(options.onOutput);
+        if (outcome) return (outcome.kind === "done" && state.unsupported) || outcome;
         if (watching !== this.stalls.watching) {
           watching = !watching;
           stopObserving();
@@ -127,7 +136,8 @@ export class ShellSession {
         // Looking at whole ticks makes the session's acts independent of where earlier time limits fell.
         const nextTick = (Math.floor(machine.time / TIME_PER_TICK) + 1) * TIME_PER_TICK;
         const stop = machine.run({ until: Math.min(deadline, nextTick) });
-        if (stop.kind !== "limit" || machine.time >= nextTick) outcome = this.judge(stop);
+        if (stop.kind === "requested") outcome = state.ended ?? { kind: "stopped" };
+        else if (stop.kind !== "limit" || machine.time >= nextTick) outcome = this.judge(stop);
         if (!outcome && machine.time >= deadline) outcome = { kind: "timeout", seconds: timeout };
       }
     } finally {
@@ -161,6 +171,9 @@ export class ShellSession {
         vector: SYSTEM_CALL_VECTOR,
         eax: numbers && new Set(Object.values(numbers)),
         notify: (cpu) => this.called(readSystemCall(this.machine, cpu)),
+      },
+      exception: (cpu, { unsupported: feature, cs, eip }) => {
+        if (feature) this.state.unsupported ??= { kind: "unsupported", feature, cpu, cs, eip, bytes: [] };
       },
       serialInput: (byte, cpu) => this.transcript.tookInput(byte, cpu),
       serialOutput: (byte, cpu) => this.printed(byte, cpu),
@@ -203,7 +216,7 @@ export class ShellSession {
     const space = machine.addressSpace(cpu);
     if (!shell) this.finder.printed(byte, space);
     else if (runsShellProgram(machine, shell, cpu, space)) {
-      transcript.hold(byte, space, shell.prompt);
+      transcript.hold(byte, space, shell.greeting);
       return;
     }
     this.output.push(byte);

@@ -14,8 +14,8 @@ const BOOT_OUTPUT_KEPT = 256;
 export interface Shell {
   readonly numbers: CallNumbers;
   readonly code: readonly { readonly address: number; readonly bytes: Uint8Array }[];
-  /** What it printed before its first read. */
-  readonly prompt: readonly number[];
+  /** What it printed before its first read, which ends with the prompt. */
+  readonly greeting: string;
   readonly space: number;
   /** The number of bytes that its latest read asked for. */
   readonly readSize: number;
@@ -62,7 +62,7 @@ export class ShellFinder {
       const bytes = this.machine.readVirtual(cpu, address, address === eip ? 2 : Math.min(SAMPLE_SIZE, eip), space);
       return bytes ? [{ address, bytes }] : [];
     });
-    const prompt = output.filter((entry) => entry.space === space).map(({ byte }) => byte);
-    return { numbers: numberingWithRead(number), code, prompt, space, readSize: args[2] };
+    const greeting = String.fromCharCode(...output.filter((entry) => entry.space === space).map(({ byte }) => byte));
+    return { numbers: numberingWithRead(number), code, greeting, space, readSize: args[2] };
   }
 }

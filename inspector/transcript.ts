@@ -33,13 +33,13 @@ export class Transcript {
     return isEcho;
   }
 
-  /** Output of the shell's program. `prompt` is the first prompt, which may have had several lines. */
-  hold(byte: number, space: number, prompt: readonly number[]): void {
+  /** Output of the shell's program. Whole lines of its `greeting` are held too, since a prompt may have several. */
+  hold(byte: number, space: number, greeting: string): void {
     const { held } = this.state;
     const line = held.get(space) ?? [];
     line.push(byte);
     held.set(space, line);
-    const ended = byte === NEWLINE && !line.every((other, i) => other === prompt[i]);
+    const ended = byte === NEWLINE && !`\n${greeting}`.includes(`\n${String.fromCharCode(...line)}`);
     if (ended || line.length > LONGEST_PROMPT) this.release(space);
     if (held.size > MOST_HELD_LINES) this.releaseAll();
   }

@@ -10,6 +10,7 @@ import {
   SECTOR_SIZE,
   TIME_PER_SECOND,
 } from "../devices/index.js";
+import { Jit, type JitCounters } from "../jit/index.js";
 import { type MemorySnapshot, Mmu, PAGE_MASK, PAGE_SIZE, PhysicalMemory, Word } from "../memory/index.js";
 import { Chipset } from "./chipset.js";
 import { Core, type CoreSnapshot, type CpuStatus } from "./core.js";
@@ -37,6 +38,7 @@ export interface MachineSnapshot {
 
 export class Machine {
   private readonly memory: PhysicalMemory;
+  private readonly jit: Jit | undefined;
   private readonly mmus: Mmu[] = [];
   private readonly random: Random;
   private readonly scheduler: Scheduler;
@@ -47,6 +49,7 @@ export class Machine {
   constructor(given: MachineOptions) {
     const options = withDefaults(given);
     this.memory = new PhysicalMemory(options.ramSize, options.cpus);
+    this.jit = options.engine === "jit" ? new Jit(this.memory) : undefined;
     this.random = new Random(options.seed);
     this.scheduler = new Scheduler(options.policy, this.random);
     this.disks = options.disks.map((disk) => disk && new TrackedDisk(disk));
@@ -137,6 +140,11 @@ export class Machine {
 
   get userInstructions(): number {
     return this.scheduler.cores.reduce((sum, { cpu }) => sum + cpu.userInstructions, 0);
+  }
+
+  /** What the JIT has done since the machine was made, whatever has been restored; undefined on the interpreter. */
+  get jitCounters(): Readonly<JitCounters> | undefined {
+    return this.jit?.counters;
   }
 
   instructionsOf(cpu: number): { readonly all: number; readonly user: number } {
@@ -252,9 +260,14 @@ export class Machine {
     const bus: Bus = {
       readPort: (port, size) => this.chipset.readPort(port, size),
       writePort: (port, size, value) => this.chipset.writePort(port, size, value),
+      timeStamp: () => {
+        this.scheduler.deviceUsed();
+        return Math.floor(this.time);
+      },
       acknowledgeInterrupt: () => this.chipset.acknowledgeInterrupt(index),
     };
     const cpu = new Cpu(this.memory, index, bus);
+    cpu.accelerator = this.jit?.accelerator(index) ?? null;
     // Kernels read the APIC's id at every lock, and it never changes.
     this.memory.states[index][Word.STEADY_ADDRESS] = LOCAL_APIC_ADDRESS + 0x20;
     this.memory.states[index][Word.STEADY_VALUE] = index << 24;

@@ -74,7 +74,7 @@ export class AdaptivePolicy implements SlicePolicy {
     const inUser = this.state.inUser[cpu];
     if (alone) return SHORTEST_MEAN + inUser;
     if (inUserMode & (1 << cpu)) return FINE_USER_MEAN + inUser / 16;
-    return FINE_KERNEL_MEAN;
+    return FINE_KERNEL_MEAN + this.state.sinceWake / 32;
   }
 
   private account({ time, woken, last }: Situation): void {
