@@ -197,20 +197,19 @@ export class ObjectBuilder {
     let addend = relative ? -size : 0;
     if (minus !== undefined) {
       // "Minus a label of this section" is "minus the field's own address", give or take a constant.
-      if (relative || sectionOf(minus) !== section) reject(`cannot subtract ${describeAnchor(minus)} here`);
+      if (relative || sectionOf(minus) !== section) reject(`the linker cannot subtract ${describeAnchor(minus)}`);
       addend = address - minus.address;
     }
-    let type = (relative || minus ? RELATIVE_TYPES : ABSOLUTE_TYPES)[size];
+    if (plus?.relocation !== undefined && size !== 4) reject("an @ suffix needs a 32-bit field");
+    let type = plus?.relocation ?? (relative || minus ? RELATIVE_TYPES : ABSOLUTE_TYPES)[size];
     let symbol: ObjectSymbol;
     if (plus === undefined) {
       symbol = this.origin ??= createSymbol("*ABS*", "local", "absolute");
-    } else if (plus.fragment && !needsOwnSymbol(plus, constant !== 0 || relative)) {
+    } else if (plus.fragment && !needsOwnSymbol(plus, constant !== 0 || type !== elf.R_386_32, lead === 0)) {
       symbol = plus.fragment.section.symbol;
       addend += plus.address;
     } else {
       symbol = this.objectSymbol(plus.symbol);
-      if (plus.relocation !== undefined && size !== 4) reject("an @ suffix needs a 32-bit field");
-      type = plus.relocation ?? type;
       if (symbol.name === "_GLOBAL_OFFSET_TABLE_" && size === 4) {
         // By convention this name means the table's distance from the instruction that mentions it.
         type = elf.R_386_GOTPC;
@@ -222,10 +221,11 @@ export class ObjectBuilder {
   }
 }
 
-/** A local label is normally reached from its section's start, but the linker moves the items of a merged section. */
-function needsOwnSymbol(anchor: Anchor, displaced: boolean): boolean {
-  if (anchor.symbol.exported) return true;
-  if (anchor.relocation === elf.R_386_GOT32) return true;
+/** A local label is normally reached from its section's start. The exceptions are those of GNU as. */
+function needsOwnSymbol(anchor: Anchor, displaced: boolean, inData: boolean): boolean {
+  const { symbol, relocation } = anchor;
+  if (symbol.exported || relocation === elf.R_386_GOT32 || (relocation === elf.R_386_GOTOFF && inData)) return true;
+  // The linker moves the items of a merged section, and finds an item by its exact address.
   return displaced && ((sectionOf(anchor)?.flags ?? 0) & elf.SHF_MERGE) !== 0;
 }
 

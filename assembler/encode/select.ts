@@ -96,7 +96,7 @@ export function isSignedByte(term: Term, size: number): boolean {
 }
 
 /** A shift count, a port and the source of movzx say nothing about the operand size. */
-function givesSize({ place, width, register }: OperandForm, form: Form): boolean {
+export function givesSize({ place, width, register }: OperandForm, form: Form): boolean {
   if (form.sizing === "byte") return width === 1 && !(place === "fixed" && register !== 0);
   return typeof width === "string";
 }

@@ -1,0 +1,43 @@
+// What GNU objdump prints about an ELF file or an archive of them.
+
+import { isArchive, readArchive } from "../elf/archive.js";
+import { SHF_EXECINSTR } from "../elf/constants.js";
+import { readElf } from "../elf/read.js";
+import { Listing } from "./listing.js";
+import { type AnnotationOptions, createAnnotator } from "./source.js";
+import { relocationTables, sectionTable, symbolTable } from "./tables.js";
+
+export interface ObjdumpOptions extends AnnotationOptions {
+  /** -d; implied by `source`. */
+  readonly disassemble?: boolean;
+  /** -t */
+  readonly symbols?: boolean;
+  /** -h */
+  readonly headers?: boolean;
+  /** -r: among the instructions if there are any, or else as tables. */
+  readonly relocations?: boolean;
+  /** 2 for 16-bit code (-M i8086), which ELF does not mark. */
+  readonly codeSize?: 2 | 4;
+}
+
+export function objdump(bytes: Uint8Array, name: string, options: ObjdumpOptions): string {
+  if (!isArchive(bytes)) return dumpFile(bytes, name, options);
+  const members = readArchive(bytes, name).members.map((member) => dumpFile(member.bytes, member.name, options));
+  return `In archive ${name}:\n${members.join("")}`;
+}
+
+function dumpFile(bytes: Uint8Array, name: string, options: ObjdumpOptions): string {
+  const file = readElf(bytes, name);
+  const { relocations = false, codeSize = 4 } = options;
+  const parts = [["", `${name}:     file format elf32-i386`, ""]];
+  if (options.headers) parts.push(sectionTable(file, bytes));
+  if (options.symbols) parts.push(symbolTable(file));
+  if (options.disassemble || options.source) {
+    const annotate = options.source || options.lineNumbers ? createAnnotator(file, name, options) : undefined;
+    for (const section of file.sections) {
+      if (section.flags & SHF_EXECINSTR && section.data.length > 0)
+        parts.push(new Listing(file, section, { codeSize, relocations, annotate }).render());
+    }
+  } else if (relocations) parts.push(relocationTables(file));
+  return `${parts.flat().join("\n")}\n`;
+}
