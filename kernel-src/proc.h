@@ -70,6 +70,16 @@ int wait(void);
 int join(uint stack_va);
 int kill(int pid);
 
+// The last step before user mode, and the only place where a killed thread dies: it holds
+// no kernel lock here. Interrupts stay off, so a later kill interrupts the user code itself.
+static inline void exit_if_killed(void) {
+  cli();
+  if (myproc()->killed) {
+    sti();
+    exit();
+  }
+}
+
 // Is `pid` (or for -1, anyone) another thread of the caller's space that has not exited?
 int sibling_alive(int pid);
 

@@ -93,9 +93,6 @@ void trap(struct trapframe *tf) {
   else
     exception(tf);
 
-  // A killed thread dies only here, where it holds no kernel lock.
-  if (from_user(tf) && myproc()->killed) {
-    sti();
-    exit();
-  }
+  if (from_user(tf))
+    exit_if_killed();
 }

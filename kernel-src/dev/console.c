@@ -68,8 +68,6 @@ static int console_write(uint va, uint bytes) {
   return done == bytes ? (int)bytes : -1;
 }
 
-static int input_full(void) { return input.e - input.r == INPUT_SIZE; }
-
 static void erase(uint characters) {
   for (; characters > 0 && input.e != input.w; characters--) {
     input.e--;
@@ -90,7 +88,7 @@ static void append(char c) {
 // Take what the devices have. What does not fit waits there until a read makes room.
 static void receive(void) {
   int c;
-  while (!input_full() && ((c = uart_getc()) >= 0 || (c = kbd_getc()) >= 0)) {
+  while (input.e - input.r < INPUT_SIZE && ((c = uart_getc()) >= 0 || (c = kbd_getc()) >= 0)) {
     if (c == '\b' || c == DELETE)
       erase(1);
     else if (c == CTRL('U'))
@@ -109,11 +107,13 @@ void console_interrupt(void) {
 }
 
 static int read_line(uint va, uint bytes) {
+  // No interrupt announces bytes that were left in a device, for lack of room or during boot.
+  if (input.r == input.w)
+    receive();
   while (bytes > 0 && input.r == input.w)
     if (sleep_killable(&input.r, &input.lock) < 0)
       return -1;
 
-  int was_full = input_full();
   uint done = 0;
   for (char c = 0; done < bytes && input.r + done != input.w && c != '\n'; done++) {
     c = input.buf[(input.r + done) % INPUT_SIZE];
@@ -126,8 +126,6 @@ static int read_line(uint va, uint bytes) {
       return -1;
   }
   input.r += done;
-  if (was_full)
-    receive();
   return done;
 }
 

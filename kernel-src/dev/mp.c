@@ -25,18 +25,17 @@ struct mp_processor {
 
 #define PROCESSOR_USABLE 1
 
+// The entries follow it.
 struct mp_table {
   uint signature;
-  uchar unused[30];
-  ushort entries;
-  uint unused_too[2];
+  uint unused[10];
 };
 
 // The BIOS data area says where the firmware keeps its own data.
 #define EXTENDED_DATA_SEGMENT (*(ushort *)P2V(0x40e))
 #define BASE_MEMORY_KB (*(ushort *)P2V(0x413))
 
-#define TRAMPOLINE 0x7000                          // a free page that real mode can reach
+#define TRAMPOLINE 0x7000                         // a free page that real mode can reach
 extern char ap_trampoline[], ap_trampoline_end[]; // in entry.S
 
 static int checksum_ok(const struct mp_pointer *pointer) {

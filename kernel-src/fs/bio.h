@@ -11,8 +11,8 @@
 
 struct buf {
   uint blockno;
-  int dirty;                // changed by the open transaction, so it must stay in the cache
-  struct buf *chain;        // the next with the same hash
+  int dirty;                 // changed by the open transaction, so it must stay in the cache
+  struct buf *chain;         // the next with the same hash
   struct buf *newer, *older; // a ring in order of use
   uchar data[BSIZE];
 };

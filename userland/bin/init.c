@@ -2,12 +2,13 @@
 #include "fcntl.h"
 #include "user.h"
 
-#define CONSOLE 1   // the console's major device number
+#define CONSOLE 1 // the console's major device number
 #define RETRY 100 // ticks to wait after a failure
 
 static void open_console(void) {
-  mknod("console", CONSOLE, 1); // fails harmlessly after the first boot
   int fd = open("console", O_RDWR);
+  if (fd < 0 && mknod("console", CONSOLE, 1) == 0)
+    fd = open("console", O_RDWR);
   dup(fd);
   dup(fd);
 }

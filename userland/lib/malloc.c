@@ -14,7 +14,7 @@ typedef volatile struct block {
 #define MIN_GROWTH 32768
 #define MAX_REQUEST 0x7fff0000
 
-static block head;                      // an empty block that starts the list
+static block head;                     // an empty block that starts the list
 static block *volatile cursor = &head; // always in the list
 
 static void insert(block *freed) {
