@@ -1,0 +1,4 @@
+// The C compiler: source text to an ELF object or to assembly. The preprocessor also serves `.S` files.
+
+export { type Compiled, type CompiledAssembly, type CompileOptions, compile, compileToAssembly } from "./compile.js";
+export { type Preprocessed, type PreprocessOptions, preprocessToText } from "./preprocess/index.js";
