@@ -45,7 +45,9 @@ export function translate(
   }
   if (stage === "preprocessed") return encode(preprocessToText(source, options, flags.lineMarkers));
   if (!/\.[ci]$/.test(source.name)) fail(source.name, "a source file's name must end in .c, .S or .s");
-  return stage === "assembly" ? encode(compileToAssembly(source, options)) : compile(source, options);
+  if (stage === "assembly") return encode(compileToAssembly(source, options));
+  const { object, warnings } = compile(source, options);
+  return { bytes: object, warnings };
 }
 
 export function assembleSource(

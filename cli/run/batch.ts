@@ -41,8 +41,9 @@ export async function runBatch(
   const deadline = machine.guestSeconds + (timeout ?? Number.POSITIVE_INFINITY);
   for await (const command of commands) {
     const start = performance.now();
-    const outcome = session.run(command, { timeout: deadline - machine.guestSeconds, onOutput: print });
+    const outcome = session.run(command, { timeout: Math.max(0, deadline - machine.guestSeconds), onOutput: print });
     times.push({ command, wallMs: performance.now() - start });
+    if (outcome.kind === "timeout") return { ...outcome, seconds: timeout ?? outcome.seconds };
     if (outcome.kind !== "done") return outcome;
   }
   return booted;

@@ -34,7 +34,7 @@ export async function runPlainConsole(machine: Machine, timeout = Number.POSITIV
   for (const signal of SIGNALS) process.on(signal, stop);
   try {
     while (!quit) {
-      if (machine.guestSeconds >= timeout) return { kind: "timeout" };
+      if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
       const step = terminal.step();
       if (step.kind === "busy") await nextTurn();
       else if (step.kind !== "idle") return step;
