@@ -39,6 +39,8 @@ export class Core {
   user = false;
   /** A bit for each segment register whose offsets are linear addresses that need no check and no report. */
   flatSegments = 0;
+  /** Whether code and stack are 32-bit, and %cs, %ss and %ds all flat. */
+  allFlat = false;
   stackMask = 0;
   codeBase = 0;
   codeLimit = 0;
@@ -96,9 +98,9 @@ export class Core {
     this.user = level === 3;
   }
 
-  /** Ends the run after the current instruction. */
+  /** Ends the run after the current instruction. A mere request never hides the guest's own reason to stop. */
   end(stop: Stop): void {
-    if (this.stop === undefined || this.stop.kind === "spin") this.stop = stop;
+    if (this.stop === undefined || this.stop.kind === "requested") this.stop = stop;
     this.state[Word.STOP_REQUESTED] = 1;
     this.attention = true;
   }
@@ -169,6 +171,8 @@ export class Core {
       this.codeLimit = this.limit(CS);
       this.codeSize = attributes & Attribute.BIG ? 4 : 2;
     }
+    const flatCode = this.codeBase === 0 && this.codeLimit === -1 && this.codeSize === 4;
+    this.allFlat = flatCode && this.stackMask === -1 && this.isFlat(SS) && this.isFlat(Segment.DS);
   }
 
   // General registers and operands

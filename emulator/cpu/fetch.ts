@@ -9,18 +9,28 @@ import { PAGE_MASK, PAGE_SIZE } from "../memory/index.js";
 import type { Core } from "./core.js";
 import { generalProtection } from "./faults.js";
 import { type Handler, handlerFor, reachOf } from "./instructions/index.js";
+import { type QuickForm, quickForm } from "./quick-forms.js";
+
+/** Bytes past the end count as zero. */
+function wordAt(bytes: readonly number[], start: number): number {
+  let word = 0;
+  for (let i = Math.min(start + 4, bytes.length) - 1; i >= start; i--) word = (word << 8) | bytes[i];
+  return word;
+}
 
 /** An instruction that is ready to run. It does not depend on its address. */
 export class Prepared {
   readonly execute: Handler;
-  readonly reach: number;
-  readonly length: number;
-  readonly addressMask: number;
+  readonly quick: QuickForm | null;
+  // Numbers start as small integers, so that V8 stores them as such.
+  readonly reach: number = 0;
+  readonly length: number = 0;
+  readonly addressMask: number = 0;
   /** The bytes again, as words to compare: up to four from the start, the next four, and the last four. */
-  private readonly head: number;
-  private readonly headMask: number;
-  private readonly middle: number;
-  private readonly tail: number;
+  private readonly head: number = 0;
+  private readonly headMask: number = 0;
+  private readonly middle: number = 0;
+  private readonly tail: number = 0;
 
   constructor(
     readonly instruction: Instruction,
@@ -28,15 +38,15 @@ export class Prepared {
     readonly bytes: readonly number[],
   ) {
     const { length } = instruction;
-    const word = (at: number): number => bytes.slice(at, at + 4).reduceRight((all, byte) => (all << 8) | byte, 0);
     this.execute = handlerFor(instruction);
+    this.quick = codeSize === 4 ? quickForm(instruction) : null;
     this.reach = reachOf(instruction);
     this.length = length;
     this.addressMask = instruction.addressSize === 4 ? -1 : 0xffff;
-    this.head = word(0);
+    this.head = wordAt(bytes, 0);
     this.headMask = length < 4 ? (1 << (8 * length)) - 1 : -1;
-    this.middle = length > 8 ? word(4) : 0;
-    this.tail = length > 4 ? word(length - 4) : 0;
+    this.middle = length > 8 ? wordAt(bytes, 4) : 0;
+    this.tail = length > 4 ? wordAt(bytes, length - 4) : 0;
   }
 
   /** Whether memory holds this instruction at a host address. Always false for the rare ones over 12 bytes. */
@@ -51,6 +61,11 @@ export class Prepared {
 
 const SLOT_BITS = 16;
 const SLOTS = 1 << SLOT_BITS;
+
+/** Where `byAddress` keeps the instruction last fetched from a linear address. */
+export function slotOf(address: number): number {
+  return (address ^ (address >>> SLOT_BITS)) & (SLOTS - 1);
+}
 
 /** Two direct-mapped tables. Programs that share addresses displace one another only in the first. */
 interface Cache {
@@ -69,7 +84,7 @@ function sharedCache(): Cache {
 }
 
 export class Fetcher {
-  private readonly byAddress = sharedCache().byAddress;
+  readonly byAddress = sharedCache().byAddress;
   private readonly byContent = sharedCache().byContent;
   private readonly view: DataView;
   private readonly buffer = new Uint8Array(MAX_INSTRUCTION_LENGTH);
@@ -84,7 +99,7 @@ export class Fetcher {
     if (core.codeLimit !== -1) this.checkLimit(eip, 1);
     const address = (core.codeBase + eip) | 0;
     const host = core.mmu.hostAddress(address, false, core.user);
-    const slot = (address ^ (address >>> SLOT_BITS)) & (SLOTS - 1);
+    const slot = slotOf(address);
     let prepared = this.byAddress[slot];
     if (!this.fits(prepared, address, host)) {
       prepared = this.find(prepared, eip, address, host);

@@ -22,6 +22,11 @@ export function truncate(value: number, size: number): number {
   return value & (-1 >>> (32 - 8 * size));
 }
 
+/** The number that an operand stands for. */
+export function widen(value: number, size: number, signed: boolean): number {
+  return signed ? signExtend(value, size) : value >>> 0;
+}
+
 /** The sign bit, as 0 or 1. */
 export function topBit(value: number, size: number): number {
   return (value >>> (8 * size - 1)) & 1;
@@ -61,6 +66,20 @@ export function add(state: Int32Array, x: number, y: number, carryIn: number, si
 export function subtract(state: Int32Array, x: number, y: number, borrowIn: number, size: number): number {
   const difference = (x - y - borrowIn) | 0;
   return setResult(state, difference, size, carryFlags((~x & y) | ((~x | y) & difference), size));
+}
+
+/** `inc` and `dec`, which leave CF alone. */
+export function countBy(operation: typeof add, state: Int32Array, value: number, size: number): number {
+  const kept = carry(state);
+  const result = operation(state, value, 1, 0, size);
+  setFlags(state, CF, kept);
+  return result;
+}
+
+/** The low half of a product of signed or unsigned numbers. CF and OF say that it is not the whole. */
+export function multiply(state: Int32Array, x: number, y: number, size: number, signed = true): number {
+  const low = truncate(Math.imul(x, y), size);
+  return setResult(state, low, size, x * y === widen(low, size, signed) ? 0 : CF | OF);
 }
 
 /** The flags of which any makes a pair of conditions true. CF stands in for "SF differs from OF" in the last two. */

@@ -8,6 +8,7 @@ import { Reach } from "./instructions/index.js";
 import { DR6_SINGLE_STEP } from "./instructions/system.js";
 import { asException, deliverException, tryHandler } from "./interrupts.js";
 import type { Fault } from "./processor.js";
+import { runQuickForms } from "./quick-loop.js";
 
 const { EIP, ESP, EFLAGS, BUDGET, INTERRUPT_SHADOW, USER_MARK, USER_COUNT } = Word;
 const { NMI_PENDING, NMI_BLOCKED } = PrivateWord;
@@ -110,6 +111,7 @@ export class Interpreter {
     try {
       let prepared: Prepared;
       do {
+        if (core.allFlat && !careful && runQuickForms(core, fetcher.byAddress, lastReach === Reach.BRANCH)) break;
         const eip = state[EIP];
         core.startEip = eip;
         core.startEsp = state[ESP];

@@ -4,32 +4,23 @@ import type { Operand } from "../../../assembler/isa/index.js";
 import { ARITHMETIC_FLAGS, Flag, Word } from "../../memory/index.js";
 import type { Core } from "../core.js";
 import { Exception, Vector } from "../faults.js";
-import { add, carry, setFlags, setResult, signExtend, subtract, truncate } from "../flags.js";
+import { add, carry, countBy, multiply, setFlags, setResult, signExtend, subtract, truncate, widen } from "../flags.js";
 import type { Handlers } from "./handler.js";
 
 const { EAX, EDX, EFLAGS } = Word;
-const { CF, DF, OF } = Flag;
+const { CF, DF } = Flag;
 /** The number of %ah among the byte registers. */
 export const AH = 4;
 
 /** The register that holds the upper half of a product or a dividend. */
 const upperRegister = (size: number): number => (size === 1 ? AH : EDX);
 
-function widen(value: number, size: number, signed: boolean): number {
-  return signed ? signExtend(value, size) : value >>> 0;
-}
-
-/** Sets the flags of a product, of which `low` is the exact low half. */
-function setProduct(core: Core, product: number, low: number, size: number, signed: boolean): number {
-  return setResult(core.state, low, size, product === widen(low, size, signed) ? 0 : CF | OF);
-}
-
 function multiplyWide(core: Core, operand: Operand, signed: boolean): void {
   const { size } = operand;
   const x = widen(core.get(operand), size, signed);
   const y = widen(core.register(EAX, size), size, signed);
-  const low = truncate(Math.imul(x, y), size);
-  core.setRegister(EAX, size, setProduct(core, x * y, low, size, signed));
+  const low = multiply(core.state, x, y, size, signed);
+  core.setRegister(EAX, size, low);
   // A double loses at most 11 low bits of the product, too few to disturb the rounding.
   core.setRegister(upperRegister(size), size, Math.round((x * y - (low >>> 0)) / valueCount(size)) | 0);
 }
@@ -65,16 +56,8 @@ export const arithmetic = {
   },
   cmp: (core, { a, b }) => subtract(core.state, core.get(a), core.get(b), 0, a.size),
   neg: (core, { a }) => core.set(a, subtract(core.state, 0, core.getForUpdate(a), 0, a.size)),
-  inc(core, { a }) {
-    const kept = carry(core.state);
-    core.set(a, add(core.state, core.getForUpdate(a), 1, 0, a.size));
-    setFlags(core.state, CF, kept);
-  },
-  dec(core, { a }) {
-    const kept = carry(core.state);
-    core.set(a, subtract(core.state, core.getForUpdate(a), 1, 0, a.size));
-    setFlags(core.state, CF, kept);
-  },
+  inc: (core, { a }) => core.set(a, countBy(add, core.state, core.getForUpdate(a), a.size)),
+  dec: (core, { a }) => core.set(a, countBy(subtract, core.state, core.getForUpdate(a), a.size)),
 
   and: (core, { a, b }) => core.set(a, setResult(core.state, core.getForUpdate(a) & core.get(b), a.size, 0)),
   or: (core, { a, b }) => core.set(a, setResult(core.state, core.getForUpdate(a) | core.get(b), a.size, 0)),
@@ -87,7 +70,7 @@ export const arithmetic = {
   imul(core, { a, b, c }) {
     const x = signExtend(core.get(b), a.size);
     const y = signExtend(core.get(c.kind === "none" ? a : c), a.size);
-    core.set(a, setProduct(core, x * y, Math.imul(x, y), a.size, true));
+    core.set(a, multiply(core.state, x, y, a.size));
   },
   div: (core, { a }) => divide(core, a, false),
   idiv: (core, { a }) => divide(core, a, true),

@@ -19,18 +19,18 @@ function shift(core: Core, { a, b, c }: Instruction, operation: Shift): void {
   core.set(a, count === 0 ? value : operation(core.state, value, count, a.size, double ? core.get(b) : 0));
 }
 
-const shiftLeft: Shift = (state, value, count, size, fill) => {
+export const shiftLeft: Shift = (state, value, count, size, fill) => {
   // The top 32 bits of the operand followed by the fill.
   const joined = size === 4 ? value : (value << (32 - 8 * size)) | fill;
-  const result = size === 4 ? (value << count) | (fill >>> (32 - count)) : (joined << count) >>> (32 - 8 * size);
+  const result = size === 4 ? (value << count) | (fill >>> (32 - count)) : (joined << count) >> (32 - 8 * size);
   const out = (joined >>> (32 - count)) & 1;
   return setResult(state, result, size, out | ((topBit(result, size) ^ out) * OF));
 };
 
-const shiftRight: Shift = (state, value, count, size) =>
+export const shiftRight: Shift = (state, value, count, size) =>
   setResult(state, value >>> count, size, ((value >>> (count - 1)) & 1) | (topBit(value, size) * OF));
 
-const shiftRightSigned: Shift = (state, value, count, size) => {
+export const shiftRightSigned: Shift = (state, value, count, size) => {
   const signed = signExtend(value, size);
   return setResult(state, signed >> count, size, (signed >> (count - 1)) & 1);
 };
