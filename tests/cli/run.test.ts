@@ -76,7 +76,9 @@ describe("commands", () => {
     const limit = name === "the time limit" ? ["--timeout", "0.5"] : [];
     const { status, stdout, stderr } = await xv6ts("run", "bad.c", "-c", "bad", "-c", "echo later", ...limit);
     expect(stderr).toContain(message);
-    expect([status, stdout]).toEqual([1, "started\n"]);
+    // The kernel hears of an unsupported instruction too, as an invalid opcode.
+    const trap = name === "an x87 instruction" ? "pid 3 bad: trap 6 .*\n" : "";
+    expect([status, stdout]).toEqual([1, expect.stringMatching(`^started\n${trap}$`)]);
   });
 });
 
