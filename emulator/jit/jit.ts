@@ -1,19 +1,10 @@
 // When to translate, and the way into generated code. One Jit serves all the CPUs of a machine.
 
-import { type Accelerator, Attribute } from "../cpu/index.js";
-import {
-  CR0_PE,
-  Mmu,
-  PAGE_MASK,
-  PAGE_SHIFT,
-  type PhysicalMemory,
-  Segment,
-  SegmentField,
-  segmentWord,
-  Word,
-} from "../memory/index.js";
+import type { Accelerator } from "../cpu/index.js";
+import { Mmu, PAGE_MASK, PAGE_SHIFT, type PhysicalMemory, Word } from "../memory/index.js";
 import { Access, codeTable, Exit, SAMPLE_PERIOD, Scratch } from "./abi.js";
 import { type CodePage, CodePages } from "./code-pages.js";
+import { canRunCompiled } from "./flat-mode.js";
 import { formBlocks } from "./region/blocks.js";
 import { discover } from "./region/discover.js";
 import { generate } from "./region/generate.js";
@@ -56,30 +47,6 @@ interface LoadedRegion {
 const MAX_TARGETS = 32;
 /** A sample stands for SAMPLE_PERIOD trips through the dispatcher, each much cheaper than one through the interpreter. */
 const SAMPLE_COST = 64;
-
-const { PRESENT, NOT_SYSTEM, CODE, WRITABLE, EXPAND_DOWN, BIG } = Attribute;
-const FLAT_DATA = PRESENT | NOT_SYSTEM | WRITABLE;
-const DATA_TYPE = FLAT_DATA | CODE | EXPAND_DOWN;
-
-function isFlat(state: Int32Array, segment: number, mask: number, attributes: number): boolean {
-  return (
-    state[segmentWord(segment, SegmentField.BASE)] === 0 &&
-    state[segmentWord(segment, SegmentField.LIMIT)] === -1 &&
-    (state[segmentWord(segment, SegmentField.ATTRIBUTES)] & mask) === attributes
-  );
-}
-
-/** Generated code assumes 32-bit protected mode in ring 0 or 3, and that offsets are linear but for %fs and %gs. */
-function canRunCompiled(state: Int32Array): boolean {
-  return (
-    (state[Word.CR0] & CR0_PE) !== 0 &&
-    (state[Word.CPL] === 0 || state[Word.CPL] === 3) &&
-    isFlat(state, Segment.CS, BIG, BIG) &&
-    isFlat(state, Segment.SS, DATA_TYPE | BIG, FLAT_DATA | BIG) &&
-    isFlat(state, Segment.DS, DATA_TYPE, FLAT_DATA) &&
-    isFlat(state, Segment.ES, DATA_TYPE, FLAT_DATA)
-  );
-}
 
 export class Jit {
   readonly counters: JitCounters = {
@@ -134,7 +101,7 @@ export class Jit {
       this.counters.compiledInstructions += budget - state[Word.BUDGET];
       if (exit === Exit.SAMPLE) this.noteTarget();
       else if (exit === Exit.NO_WINDOW) this.noteWindowFailure();
-      else if (exit === Exit.STRADDLE) this.bind((state[Word.EIP] | PAGE_MASK) + 1);
+      else if (exit === Exit.STRADDLE) this.noteStraddle();
       if (exit > Exit.SAMPLE || state[Word.BUDGET] === 0) return;
     }
   }
@@ -163,9 +130,12 @@ export class Jit {
 
   /** The page from which the CPU is about to fetch. */
   private pageAt(address: number): CodePage | undefined {
-    const slot = ((this.mmu.block + codeTable(this.user)) >> 2) + (address >>> PAGE_SHIFT);
-    const record = this.memory.words[slot] || this.bind(address);
+    const record = this.boundRecord(address) || this.bind(address);
     return record === 0 ? undefined : this.pages.at(record);
+  }
+
+  private boundRecord(address: number): number {
+    return this.memory.words[((this.mmu.block + codeTable(this.user)) >> 2) + (address >>> PAGE_SHIFT)];
   }
 
   /** Does what a fetch does to the TLB, and notes there which code the page holds. Gives its record, or 0. */
@@ -218,6 +188,13 @@ export class Jit {
     const eip = this.mmu.state[Word.EIP];
     this.pageAt(eip)?.windowless.add(eip);
     this.blameLastRegion(1, true);
+  }
+
+  /** Either the instruction's second page has not been looked at since a flush, or it now holds other code. */
+  private noteStraddle(): void {
+    const second = (this.mmu.state[Word.EIP] | PAGE_MASK) + 1;
+    if (this.boundRecord(second) === 0) this.bind(second);
+    else this.blameLastRegion(1, true);
   }
 
   private blameLastRegion(cost: number, learnt: boolean): void {

@@ -139,14 +139,17 @@ export class PhysicalMemory {
     return false;
   }
 
-  /** Copies the frames written since the last snapshot or restore. */
+  /** Copies the frames written since the last snapshot or restore. Those filled with the same word share one copy. */
   snapshot(): MemorySnapshot {
     const frames = new Map(this.baseline);
-    const copies = new Uint8Array(this.dirtyFrames.length * PAGE_SIZE);
-    this.dirtyFrames.forEach((frame, i) => {
-      copies.set(this.ram.subarray(frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE), i * PAGE_SIZE);
-      frames.set(frame, copies.subarray(i * PAGE_SIZE, (i + 1) * PAGE_SIZE));
-    });
+    const uniform = new Map<number, Uint8Array>();
+    for (const frame of this.dirtyFrames) {
+      const fill = this.repeatedWord(frame);
+      const data =
+        (fill !== undefined && uniform.get(fill)) || this.ram.slice(frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE);
+      if (fill !== undefined) uniform.set(fill, data);
+      frames.set(frame, data);
+    }
     this.rebase(frames);
     for (const tlb of this.tlbs) tlb.forgetShortcuts();
     return { frames, cpus: this.states.map((state, cpu) => ({ state: state.slice(), tlb: this.tlbs[cpu].save() })) };
@@ -172,6 +175,14 @@ export class PhysicalMemory {
       this.states[cpu].set(state);
       this.tlbs[cpu].restore(tlb);
     });
+  }
+
+  /** The word that a frame is filled with, if it is. */
+  private repeatedWord(frame: number): number | undefined {
+    const { words } = this;
+    const start = (RAM + frame * PAGE_SIZE) >> 2;
+    for (let i = 1; i < PAGE_SIZE / 4; i++) if (words[start + i] !== words[start]) return undefined;
+    return words[start];
   }
 
   private rebase(frames: MemorySnapshot["frames"]): void {

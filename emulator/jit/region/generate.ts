@@ -25,7 +25,7 @@ import {
 import type { Definition } from "../wasm/module.js";
 import type { Block } from "./blocks.js";
 import type { Site } from "./reader.js";
-import { type Shape, structure } from "./structure.js";
+import { type Part, structure } from "./structure.js";
 
 /** Up to this many ways on, comparisons are faster than a jump table. */
 const MAX_COMPARISONS = 3;
@@ -35,11 +35,11 @@ export interface Region {
   readonly entries: readonly { readonly site: Site; readonly label: number }[];
 }
 
-type Loop = Extract<Shape, { kind: "loop" }>;
+type Loop = Extract<Part, { kind: "loop" }>;
 
-/** One shape of a sequence. It holds the blocks numbered `first` to `last`, and a branch to it arrives at its start. */
+/** One part of a sequence. It holds the blocks numbered `first` to `last`, and a branch to it arrives at its start. */
 interface Item {
-  readonly shape: Shape;
+  readonly part: Part;
   readonly first: number;
   readonly last: number;
 }
@@ -50,7 +50,7 @@ interface Level {
   readonly loop: Loop | undefined;
 }
 
-const blocksOf = (shape: Shape): Block[] => (shape.kind === "block" ? [shape.block] : shape.body.flatMap(blocksOf));
+const blocksOf = (part: Part): Block[] => (part.kind === "block" ? [part.block] : part.body.flatMap(blocksOf));
 
 class Generator {
   private readonly frame: Frame;
@@ -63,11 +63,11 @@ class Generator {
 
   constructor(blocks: readonly Block[], user: boolean, isFree: (site: Site) => boolean) {
     this.frame = new Frame(user);
-    const shapes = structure(blocks);
-    for (const member of shapes.flatMap(blocksOf)) this.numbers.set(member, this.numbers.size);
-    this.findDoors(shapes, isFree);
+    const parts = structure(blocks);
+    for (const member of parts.flatMap(blocksOf)) this.numbers.set(member, this.numbers.size);
+    this.findDoors(parts, isFree);
     const entries = blocks.filter(({ entry }) => entry);
-    const body = this.sequence(shapes, undefined, entries);
+    const body = this.sequence(parts, undefined, entries);
     this.region = {
       definition: this.frame.define(body),
       entries: entries.map((entry) => ({ site: entry.steps[0].site, label: this.number(entry) })),
@@ -79,30 +79,30 @@ class Generator {
   }
 
   /** Also makes loop headers entries, so that a run which ended anywhere is soon back in generated code. */
-  private findDoors(shapes: readonly Shape[], isFree: (site: Site) => boolean): void {
-    for (const shape of shapes) {
-      if (shape.kind === "block") continue;
-      const [{ site, caller }] = shape.header.steps;
-      if (!caller && isFree(site)) shape.header.entry = true;
-      this.findDoors(shape.body, isFree);
-      const inside = new Set(shape.blocks);
+  private findDoors(parts: readonly Part[], isFree: (site: Site) => boolean): void {
+    for (const part of parts) {
+      if (part.kind === "block") continue;
+      const [{ site, caller }] = part.header.steps;
+      if (!caller && isFree(site)) part.header.entry = true;
+      this.findDoors(part.body, isFree);
+      const inside = new Set(part.blocks);
       const isDoor = ({ entry, predecessors }: Block): boolean => entry || predecessors.some((p) => !inside.has(p));
-      this.doors.set(shape, shape.blocks.filter(isDoor));
+      this.doors.set(part, part.blocks.filter(isDoor));
     }
   }
 
-  private routed(shape: Shape): boolean {
-    return shape.kind === "loop" && (this.doors.get(shape) ?? []).some((door) => door !== shape.header);
+  private routed(part: Part): boolean {
+    return part.kind === "loop" && (this.doors.get(part) ?? []).some((door) => door !== part.header);
   }
 
-  private sequence(shapes: readonly Shape[], owner: Loop | undefined, doors: readonly Block[]): Code {
-    const items = shapes.map((shape) => {
-      const members = blocksOf(shape);
-      return { shape, first: this.number(members[0]), last: this.number(members[members.length - 1]) };
+  private sequence(parts: readonly Part[], owner: Loop | undefined, doors: readonly Block[]): Code {
+    const items = parts.map((part) => {
+      const members = blocksOf(part);
+      return { part, first: this.number(members[0]), last: this.number(members[members.length - 1]) };
     });
     this.levels.push({ items, loop: owner });
     let code = this.route(items, doors);
-    for (const item of items) code = [block(item, code), this.shape(item.shape)];
+    for (const item of items) code = [block(item, code), this.part(item.part)];
     this.levels.pop();
     return code;
   }
@@ -120,9 +120,9 @@ class Generator {
     return when(ne(label, start.first), branchTable(sub(label, start.first), table));
   }
 
-  private shape(shape: Shape): Code {
-    if (shape.kind === "block") return this.block(shape.block);
-    return loop(shape, this.sequence(shape.body, shape, this.doors.get(shape) ?? []));
+  private part(part: Part): Code {
+    if (part.kind === "block") return this.block(part.block);
+    return loop(part, this.sequence(part.body, part, this.doors.get(part) ?? []));
   }
 
   private jump(target: Block): Code {
@@ -131,8 +131,8 @@ class Generator {
       const { items, loop: owner } = this.levels[depth];
       const item = items.find(({ first, last }) => number >= first && number <= last);
       if (!item) continue;
-      const [shape, label] = owner?.header === target ? [owner, owner] : [item.shape, item];
-      return [this.routed(shape) ? set(this.frame.label, number) : [], branch(label)];
+      const [part, label] = owner?.header === target ? [owner, owner] : [item.part, item];
+      return [this.routed(part) ? set(this.frame.label, number) : [], branch(label)];
     }
     throw new Error("a block's successor is not in its region");
   }

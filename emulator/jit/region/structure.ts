@@ -6,10 +6,10 @@
 
 import type { Block } from "./blocks.js";
 
-export type Shape =
+export type Part =
   | { readonly kind: "block"; readonly block: Block }
   /** The header is the first item of the body. */
-  | { readonly kind: "loop"; readonly header: Block; readonly blocks: readonly Block[]; readonly body: Shape[] };
+  | { readonly kind: "loop"; readonly header: Block; readonly blocks: readonly Block[]; readonly body: Part[] };
 
 /** Tarjan's algorithm. The components come in topological order. */
 function components(blocks: readonly Block[], successors: (block: Block) => Block[]): Block[][] {
@@ -41,10 +41,10 @@ function chooseHeader(component: readonly Block[]): Block {
   return (entered.length > 0 ? entered : component).reduce((best, block) => (rank(block) < rank(best) ? block : best));
 }
 
-export function structure(blocks: readonly Block[], header?: Block): Shape[] {
+export function structure(blocks: readonly Block[], header?: Block): Part[] {
   const members = new Set(blocks);
   const successors = (block: Block): Block[] => block.successors.filter((next) => next !== header && members.has(next));
-  return components(header ? [header] : blocks, successors).map((component): Shape => {
+  return components(header ? [header] : blocks, successors).map((component): Part => {
     const [block] = component;
     if (component.length === 1 && !successors(block).includes(block)) return { kind: "block", block };
     const inner = chooseHeader(component);
