@@ -28,6 +28,8 @@ export interface Section {
   symbol: ObjectSymbol;
   /** The signature of the COMDAT group that holds the section. A link keeps one group of each signature. */
   group?: string;
+  /** Where the section lay in the file from which it was read. The writer ignores it. */
+  fileOffset?: number;
 }
 
 export type SymbolBinding = "local" | "global" | "weak";
@@ -90,6 +92,7 @@ export function createSection(name: string, type: number, flags: number, alignme
     relocations: [],
     symbol,
     group: undefined,
+    fileOffset: undefined,
   };
   symbol.section = section;
   return section;

@@ -152,6 +152,7 @@ class SectionTable {
     const section = createSection(name, header.type, header.flags, Math.max(header.alignment, 1));
     section.entrySize = header.entrySize;
     section.address = header.address;
+    section.fileOffset = header.offset;
     section.size = header.size;
     section.data = this.contents(header);
     return section;

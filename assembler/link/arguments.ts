@@ -116,7 +116,8 @@ export function parseLinkerArguments(args: readonly string[]): LinkerCommand {
     let action = actionOf(match[1]);
     let value: string | undefined = match[2];
     if (!action) {
-      const joined = /^-(Ttext|Tdata|Tbss|[oTeblLuzmO])(.+)$/s.exec(argument);
+      // No symbol has a dash, so -export-dynamic is not taken for -e.
+      const joined = /^-(Ttext|Tdata|Tbss|[oTblLzmO]|[eu](?!.*-))(.+)$/s.exec(argument);
       action = joined ? actionOf(joined[1]) : undefined;
       value = joined?.[2];
     }

@@ -7,20 +7,22 @@ import { fieldSize, type ObjectSymbol, type Relocation, type Section } from "../
 import { onlyDescribes } from "./collect.js";
 import type { Faults } from "./faults.js";
 import type { Layout } from "./layout.js";
-import { outputsOf, type Piece } from "./place.js";
+import { type OutputSection, outputsOf, type Piece } from "./place.js";
 import { GOT_SYMBOL, type GotSlots, slotKey } from "./synthesise.js";
 
 const NOP = 0x90;
 
 export function fillSections(layout: Layout, slots: GotSlots, faults: Faults): void {
   let total = 0;
-  for (const { section, definition } of outputsOf(layout.placement)) {
+  for (const output of outputsOf(layout.placement)) {
+    const { section, definition } = output;
     if (section.type === Elf.SHT_NOBITS) continue;
     total += section.size;
     if (total > Elf.MAX_FILE_SIZE) {
       fail(definition.at, `section ${section.name} makes the output ${total} bytes; the limit is ${Elf.MAX_FILE_SIZE}`);
     }
-    section.data = blankContents(section, layout.fills.get(section));
+    const pattern = layout.fills.get(section);
+    section.data = pattern === undefined ? blankContents(section) : patternedContents(output, layout, pattern);
   }
   for (const { section, offset, size, value } of layout.data) {
     for (let i = 0; i < size; i++) section.data[offset + i] = i < 4 ? value >> (8 * i) : 0;
@@ -36,10 +38,22 @@ export function fillSections(layout: Layout, slots: GotSlots, faults: Faults): v
 }
 
 /** Gaps in code hold no-ops, so that one input section can run on into the next. */
-export function blankContents({ size, flags }: Section, fill?: number): Uint8Array {
+export function blankContents({ size, flags }: Section): Uint8Array {
   const data = new Uint8Array(size);
-  if (fill === undefined) return flags & Elf.SHF_EXECINSTR ? data.fill(NOP) : data;
-  for (let i = 0; i < size; i++) data[i] = fill >> (24 - 8 * (i % 4));
+  return flags & Elf.SHF_EXECINSTR ? data.fill(NOP) : data;
+}
+
+/** A script's fill pattern starts afresh after each input section and datum. */
+function patternedContents({ section, items }: OutputSection, layout: Layout, pattern: number): Uint8Array {
+  const gapStarts = new Set([
+    ...items.flatMap((item) => (item.kind === "piece" ? item.offset + item.input.size : [])),
+    ...layout.data.flatMap((datum) => (datum.section === section ? datum.offset + datum.size : [])),
+  ]);
+  const data = new Uint8Array(section.size);
+  const bounds = [0, ...gapStarts, data.length].sort((a, b) => a - b);
+  for (let gap = 1; gap < bounds.length; gap++) {
+    for (let i = bounds[gap - 1]; i < bounds[gap]; i++) data[i] = pattern >> (24 - 8 * ((i - bounds[gap - 1]) % 4));
+  }
   return data;
 }
 

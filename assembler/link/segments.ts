@@ -8,7 +8,7 @@ import { alignUp, hex } from "../elf/bytes.js";
 import * as Elf from "../elf/constants.js";
 import { isLoaded, type Section, type Segment } from "../elf/model.js";
 import type { OutputSection } from "./place.js";
-import { PAGE_SIZE } from "./script/parse-expression.js";
+import { HEADERS_SIZE, PAGE_SIZE } from "./script/parse-expression.js";
 
 export function buildSegments(outputs: readonly OutputSection[], paged: boolean): Segment[] {
   const allocated = outputs.filter(({ section }) => section.flags & Elf.SHF_ALLOC);
@@ -22,7 +22,8 @@ export function buildSegments(outputs: readonly OutputSection[], paged: boolean)
     let segment = segments.at(-1);
     if (!segment || !continues(segment, output, paged)) {
       const flags = paged ? Elf.PF_R : Elf.PF_R | Elf.PF_W;
-      const alignment = paged ? PAGE_SIZE : 4;
+      // Even with -N, an address that leaves room for the headers asks for a file that can be mapped.
+      const alignment = paged || section.address % PAGE_SIZE === HEADERS_SIZE ? PAGE_SIZE : 4;
       segment = { address: section.address, loadAddress, fileSize: 0, memorySize: 0, flags, alignment, sections: [] };
       segments.push(segment);
     }

@@ -20,7 +20,7 @@ function scriptText(paged: boolean): string {
   return `
     ENTRY(_start)
     SECTIONS {
-      . = 0x08048000;
+      . = 0x08048000${paged ? "" : " + SIZEOF_HEADERS"};
       .text : {
         *(.text.unlikely .text.unlikely.*) *(.text.exit .text.exit.*)
         *(.text.startup .text.startup.*) *(.text.hot .text.hot.*)
@@ -45,6 +45,7 @@ function scriptText(paged: boolean): string {
       PROVIDE(edata = .); PROVIDE(_edata = .); PROVIDE(__bss_start = .);
       .bss : { *(.bss .bss.* .gnu.linkonce.b.*) *(COMMON) }
       . = ALIGN(4);
+      .end : { } /* Orphans go before a section, so this keeps them below 'end'. */
       PROVIDE(end = .); PROVIDE(_end = .);
     }`;
 }

@@ -5,6 +5,8 @@ import { PATTERN, type Scanner, SYMBOL } from "./scanner.js";
 import { type Expression, QUERIES } from "./syntax.js";
 
 export const PAGE_SIZE = 4096;
+/** SIZEOF_HEADERS: room for the ELF header and six program headers. */
+export const HEADERS_SIZE = 256;
 
 /** Binary operators, from the loosest binding to the tightest. */
 const LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"];
@@ -65,6 +67,7 @@ class ExpressionParser {
     if (digits)
       return { kind: "number", value: numberOf(digits) ?? fail(at, `'${digits}' is not a 32-bit number`), at };
     const name = scanner.name(SYMBOL, "an expression");
+    if (name === "SIZEOF_HEADERS") return { kind: "number", value: HEADERS_SIZE, at };
     return /^[A-Z_0-9]+$/.test(name) && scanner.accept("(") ? this.call(name, at) : { kind: "symbol", name, at };
   }
 

@@ -1,0 +1,53 @@
+// Seeded damage to files, and a reader that asks an executable every kind of question.
+
+import { type DebugInfo, findMember, InputError, partAt, spellType } from "../../assembler/index.js";
+
+/** A copy with a few bytes in [from, to) changed, and now and then cut short. */
+export function mutate(original: Uint8Array, seed: number, from = 0, to = original.length): Uint8Array {
+  let state = Math.imul(seed + 1, 0x9e3779b1);
+  const random = (bound: number) => {
+    state = (Math.imul(state, 1664525) + 1013904223) | 0;
+    return Math.floor(((state >>> 0) / 2 ** 32) * bound);
+  };
+  const bytes = Uint8Array.from(original);
+  for (let changes = 1 + random(4); changes > 0; changes--) {
+    const at = from + random(to - from);
+    const kind = random(4);
+    if (kind === 0) bytes[at] ^= 1 << random(8);
+    else if (kind === 1) bytes[at] = random(256);
+    else if (kind === 2) bytes[at] = bytes[from + random(to - from)];
+    else bytes.fill([0, 0x7f, 0x80, 0xff][random(4)], at, at + 1 + random(4));
+  }
+  return random(50) === 0 ? bytes.subarray(0, random(bytes.length)) : bytes;
+}
+
+/** Runs `action` for each seed. Anything thrown but an InputError is passed on, with the seed. */
+export function survey(seeds: number, action: (seed: number) => unknown): { accepted: number; refused: number } {
+  let refused = 0;
+  for (let seed = 0; seed < seeds; seed++) {
+    try {
+      action(seed);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw new Error(`seed ${seed}: ${error}`, { cause: error });
+      refused++;
+    }
+  }
+  return { accepted: seeds - refused, refused };
+}
+
+export function askEverything(info: DebugInfo, addresses: readonly number[]): void {
+  for (const { type, address } of info.globals()) {
+    spellType(partAt(type, 9).type);
+    findMember(type, "absent");
+    info.globalAt(address);
+  }
+  info.addressesOf("sample.c", 6);
+  info.function("main");
+  info.type("struct node");
+  for (const pc of addresses) {
+    const frame = { pc, registers: [1, 2, 3, 4, 5, 6, 7, 8], readWord: (at: number) => at };
+    for (const { parameters, locals } of info.framesAt(pc)) for (const v of [...parameters, ...locals]) v.locate(frame);
+    info.symbolAt(pc);
+    info.callerOf(frame);
+  }
+}
