@@ -91,8 +91,8 @@ export class Symbols {
   /** A symbol may be set again. It then becomes a new symbol, and earlier uses keep the old one. */
   set(name: string, value: Term, at: Origin): void {
     const old = this.get(name);
-    if (old.value !== undefined) this.named.set(name, Object.assign(new AssemblySymbol(name), old, { value, at }));
-    else Object.assign(this.fresh(name), { value, at });
+    if (old.value === undefined) Object.assign(this.fresh(name), { value, at });
+    else this.named.set(name, Object.assign(new AssemblySymbol(name), old, { value: shortenStep(value, old), at }));
   }
 
   /** A label at the current address. */
@@ -149,4 +149,17 @@ function combine(operator: BinaryOperator, left: Term, right: Term): Term {
     if (left.fragment !== undefined && left.fragment === right.fragment) return left.offset - right.offset;
   }
   return { kind: "operation", operator, left, right };
+}
+
+/** Keeps `next = next + 4096` in a loop from growing into a chain of symbols as long as the loop. */
+function shortenStep(value: Term, old: AssemblySymbol): Term {
+  const step = displaced(value);
+  const earlier = step?.base === old && old.value !== undefined ? displaced(old.value) : undefined;
+  return step && earlier ? combine("+", earlier.base, calculate("+", earlier.by, step.by)) : value;
+}
+
+function displaced(term: Term): { base: Term; by: Integer } | undefined {
+  if (typeof term !== "object" || term.kind !== "operation" || !isInteger(term.right)) return undefined;
+  if (term.operator !== "+" && term.operator !== "-") return undefined;
+  return { base: term.left, by: calculate(term.operator, 0, term.right) };
 }

@@ -30,7 +30,7 @@ function dumpFile(bytes: Uint8Array, name: string, options: ObjdumpOptions): str
   const file = readElf(bytes, name);
   const { relocations = false, codeSize = 4 } = options;
   const parts = [["", `${name}:     file format elf32-i386`, ""]];
-  if (options.headers) parts.push(sectionTable(file, bytes));
+  if (options.headers) parts.push(sectionTable(file));
   if (options.symbols) parts.push(symbolTable(file));
   if (options.disassemble || options.source) {
     const annotate = options.source || options.lineNumbers ? createAnnotator(file, name, options) : undefined;

@@ -13,15 +13,12 @@ export function relocationName(type: number): string {
   );
 }
 
-/** `bytes` is the file, of which the sections' contents are views. */
-export function sectionTable(file: ElfFile, bytes: Uint8Array): string[] {
+export function sectionTable(file: ElfFile): string[] {
   const rows = file.sections.flatMap((section, i) => {
     const segment =
       file.kind === "executable" ? file.segments.find(({ sections }) => sections.includes(section)) : undefined;
     const loadAddress = (section.address + (segment ? segment.loadAddress - segment.address : 0)) >>> 0;
-    const numbers = [section.size, section.address, loadAddress, section.data.byteOffset - bytes.byteOffset]
-      .map(hex8)
-      .join("  ");
+    const numbers = [section.size, section.address, loadAddress, section.fileOffset ?? 0].map(hex8).join("  ");
     return [
       `${String(i).padStart(3)} ${section.name.padEnd(13)} ${numbers}  2**${Math.log2(section.alignment)}`,
       " ".repeat(18) + sectionFlags(section),

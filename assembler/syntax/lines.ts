@@ -55,14 +55,16 @@ export function* splitLines(source: SourceFile, firstLine = 1): Generator<Line> 
     else if (char === "/" && text[i + 1] === "*") {
       const end = text.indexOf("*/", i + 2) + 2;
       if (end < 2) fail(place(i), "this comment has no end");
-      done += text.slice(start, i) + " ".repeat(end - i);
+      const before = text.slice(start, i);
+      const leading = done === "" && before.trim() === "";
+      if (!leading) done += before + " ".repeat(end - i);
       for (; i < end; i++) {
         if (text[i] !== "\n") continue;
         line++;
         lineStart = i + 1;
       }
       start = i;
-      if (done.trim() === "") [done, at] = ["", place(i)];
+      if (leading) at = place(i);
     } else if (char === "#" || (char === "/" && (text[i + 1] === "/" || i === lineStart))) {
       MARKER.lastIndex = i;
       const marker = i === lineStart ? MARKER.exec(text) : null;

@@ -31,7 +31,7 @@ const MAX_DEPTH = 100;
 const MAX_EXPANDED_LINES = 1_000_000;
 const MAX_EXPANDED_CHARACTERS = 32 * 1024 * 1024;
 
-const LABEL = new RegExp(`^(?:(\\$?${NAME})|0*(\\d+)|"([^"]+)")[ \\t]*:`);
+const LABEL = new RegExp(`^(?:(\\$?${NAME})|(\\d+)|"([^"]+)")[ \\t]*:`);
 const ASSIGNMENT = new RegExp(`^(${NAME})[ \\t]*=`);
 const WORD = new RegExp(`^${NAME}`);
 
@@ -119,7 +119,11 @@ export class Reader implements DirectiveContext {
   private statement(whole: Line): void {
     let line = whole;
     for (let label = LABEL.exec(line.text); label; label = LABEL.exec(line.text)) {
-      this.consumer.add({ kind: "label", name: label[1] ?? label[2] ?? stringText(label[3]), at: line.at });
+      this.consumer.add({
+        kind: "label",
+        name: label[1] ?? label[2]?.replace(/^0+(?=\d)/, "") ?? stringText(label[3]),
+        at: line.at,
+      });
       line = restOf(line, label[0].length);
     }
     if (line.text === "") return;

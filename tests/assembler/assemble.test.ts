@@ -181,3 +181,9 @@ test("a chain of branches that each push the next out of reach still lands right
     at += length + 63;
   }
 });
+
+test("an address can be stepped thousands of times in a loop", () => {
+  const object = build("next = pages + 3; .rept 4096; .long next; next = next + 4096; .endr");
+  expect(Buffer.from(find(object, ".text").data).readUInt32LE(4 * 4095)).toBe(0xfff003);
+  expect(relocations(object).at(-1)).toEqual([4 * 4095, R_386_32, "pages"]);
+});
