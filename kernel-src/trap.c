@@ -70,7 +70,8 @@ static void exception(struct trapframe *tf) {
   if (!from_user(tf)) {
     if (tf->trapno == T_PGFLT && uaccess_recover(tf))
       return;
-    cprintf("unexpected trap %d from cpu %d eip %x (cr2=0x%x)\n", tf->trapno, cpu, tf->eip, address);
+    cprintf("unexpected trap %d from cpu %d eip %x (cr2=0x%x)\n", tf->trapno, cpu, tf->eip,
+            address);
     panic("trap");
   }
 
