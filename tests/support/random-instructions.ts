@@ -255,7 +255,11 @@ function atomic(r: Random): Piece {
   return r.pick<Piece>([
     { bytes: modrm(size, [...lock, 0x0f, 0xc0 + wide(size)], operand, reg), defines: STATUS },
     { bytes: [...match, ...modrm(size, [...lock, 0x0f, 0xb0 + wide(size)], operand, reg)], defines: STATUS },
-    { bytes: [...matchBoth, 0x0f, 0xc7, 0x0d, ...littleEndian(place)], defines: ZF },
+    // QEMU 7.2 garbles the flags of cmpxchg8b unless they were last set by popf.
+    {
+      bytes: [...matchBoth, 0x68, ...littleEndian(r.word() & STATUS), 0x9d, 0x0f, 0xc7, 0x0d, ...littleEndian(place)],
+      defines: STATUS,
+    },
   ]);
 }
 

@@ -19,6 +19,7 @@ import {
 
 export const CODE = 0x100000;
 export const RECORDS = 0x802000;
+const PASSES_LEFT = RECORDS - 4;
 const REGISTER_NAMES = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"];
 const RECORD_SIZE = SCRATCH_SIZE + 36;
 const PATTERN_SIZE = 4096;
@@ -41,18 +42,25 @@ const copyScratch = (from: number, to: number) => [
   ...[0xf3, 0xa5],
 ];
 
-export function randomProgram(seed: number, sequenceCount: number, sequenceLength: number): RandomProgram {
+/** Each sequence runs `passes` times and the last is recorded, since an engine may treat warm code differently. */
+export function randomProgram(seed: number, sequenceCount: number, sequenceLength: number, passes = 1): RandomProgram {
   const r = new Random(seed);
   const code = Array.from({ length: PATTERN_SIZE / 4 }, () => littleEndian(r.value())).flat();
   const sequences = Array.from({ length: sequenceCount }, () => randomSequence(r, sequenceLength));
   sequences.forEach((sequence, i) => {
     const record = RECORDS + i * RECORD_SIZE;
+    if (passes > 1) code.push(0xc7, 0x05, ...littleEndian(PASSES_LEFT), ...littleEndian(passes));
+    const top = code.length;
     code.push(...moveImmediate(4, STACK_TOP), ...copyScratch(CODE + r.below(PATTERN_SIZE - SCRATCH_SIZE), SCRATCH));
     code.push(0x68, ...littleEndian(r.word() & (STATUS | DF)), 0x9d);
     for (const register of [0, 1, 2, 3, 5, 6, 7]) code.push(...moveImmediate(register, r.value()));
     code.push(...sequence.pieces.flat());
     for (let n = 0; n < 8; n++) code.push(0x89, (n << 3) | 5, ...littleEndian(record + 4 * n));
     code.push(...moveImmediate(4, record + 36), 0x9c, ...copyScratch(SCRATCH, record + 36));
+    if (passes > 1) {
+      code.push(0xff, 0x0d, ...littleEndian(PASSES_LEFT));
+      code.push(0x0f, 0x85, ...littleEndian(top - code.length - 6));
+    }
   });
   const recordsSize = sequenceCount * RECORD_SIZE;
   code.push(...[4, RECORDS, recordsSize, 1].flatMap((value, register) => moveImmediate(register, value)));
