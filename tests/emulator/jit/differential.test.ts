@@ -9,6 +9,7 @@ import { Lockstep, program } from "./rig.js";
 
 const first = Number(process.env.JIT_FIRST_SEED ?? 1);
 const seeds = Array.from({ length: Number(process.env.JIT_SEEDS ?? 6) }, (_, i) => first + i);
+const totals = { compiled: 0, all: 0 };
 
 test.each(seeds.slice(0, seeds.length / 3))("random instructions give the interpreter's results (seed %i)", (seed) => {
   const code = randomProgram(seed, 40, 10);
@@ -39,5 +40,11 @@ test.each(seeds)("a random system is in the interpreter's state after every run 
     pair.run(1 + r.below(r.pick([4, 40, 400, 1500])));
     if (round % 300 === 299) pair.compareRam();
   }
-  if (!hostile) expect(pair.subject.counters.compiledInstructions).toBeGreaterThan(pair.instructions / 5);
+  totals.compiled += pair.subject.counters.compiledInstructions;
+  totals.all += pair.instructions;
+});
+
+// A single system may spend its time rewriting itself, which keeps it in the interpreter.
+test("generated code ran most of those systems' instructions", () => {
+  expect(totals.compiled).toBeGreaterThan(totals.all / 2);
 });

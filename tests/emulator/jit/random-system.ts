@@ -17,6 +17,10 @@ const KERNEL = `
   .set SUM, 0x70000
   .set TICKS, SUM + 4
   .set ROUNDS, SUM + 8
+  # Neighbouring pages of the stack must not be neighbours in RAM.
+  .irp page, -2, -1, 0, 1
+    xorl $0x1000, TABLES + (STACK >> 10) + 4 * \\page
+  .endr
 restart:
   mov $KERNEL_STACK, %esp
   incl ROUNDS
@@ -182,6 +186,9 @@ class Writer {
       () => `mov DEVICE + ${r.pick([0x20, 0x20, 0x30])}, ${x}`,
       () =>
         `${heap("%edi")}; ${source}; and $${r.pick([7, 0x3ff])}, %ecx; ${r.pick(["cld", "cld", "std"])}; ${string}; cld`,
+      () =>
+        `mov $HEAP + 4000, %esi; mov ${x}, (%esi); lea ${r.below(9)}(%esi), %edi; mov $40, %ecx; rep movs${r.pick(["b", "l"])}`,
+      () => `${operation} ${x}, ${y}; ${r.pick(["inc", "dec"])} ${x}; pushf; pop ${y}; add ${y}, near`,
       () => `int $${64 + r.below(3)}`,
       () => `pushf; xorl $${r.word() & 0xad5}, (%esp); popf`,
       () => `mov %cs, ${x}; test $3, ${x}; jnz 1f; cli; add ${x}, ${y}; sti; 1: ${r.pick(["nop", "pause"])}`,
