@@ -12,7 +12,7 @@ import { advanceProbe, hashRegisters, hasRegisters, type Loop, type Probe, recor
 const SPIN_ATTEMPTS = [8, 64];
 const USER_ATTEMPTS = [16, 256];
 const KERNEL_ATTEMPTS = [32, 2048];
-/** Every fourth routine probe of the kernel also waits for a very long lap. */
+/** One routine probe in sixteen also waits for a very long lap in the kernel. */
 const THOROUGH_ATTEMPTS = [...KERNEL_ATTEMPTS, 16384];
 /** Instructions between routine probes. The gap doubles while they find nothing. */
 const FIRST_GAP = 50_000;
@@ -95,7 +95,7 @@ export class IdleDetector {
     else if (state.untilProbe <= 0) {
       state.gap = Math.min(LONGEST_GAP, 2 * state.gap);
       state.untilProbe = state.gap;
-      this.probe(this.attempts(++state.probes % 4 === 0));
+      this.probe(this.attempts(++state.probes % 16 === 4));
     } else if (this.registersStoodStill()) this.suspect();
   }
 
@@ -144,9 +144,7 @@ export class IdleDetector {
     if (!loop) return;
     // It would only spin on a lock whose holder is about to release it.
     if (othersRun) for (const word of loop.locks) if (this.memory.words[word] !== 0) return;
-    if (!this.differs(loop, seen)) return;
-    this.state.parkedIn = undefined;
-    if (loop.length > SHORT_LOOP) this.startLap(loop);
+    if (this.differs(loop, seen)) this.state.parkedIn = undefined;
   }
 
   /** Time is skipped only on proof: a CPU that is parked with other inputs than were proven is probed again. */

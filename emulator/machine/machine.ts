@@ -96,17 +96,19 @@ export class Machine {
   /** Queues bytes at the serial port. */
   sendSerial(bytes: Iterable<number>): void {
     this.chipset.uart.receive(bytes);
+    this.scheduler.stir();
   }
 
   /** Queues scan codes at the keyboard controller. */
   sendScanCodes(codes: Iterable<number>): void {
     this.chipset.keyboard.receive(codes);
+    this.scheduler.stir();
   }
 
   /** Starts a new sequence of scheduling choices. */
   reseed(seed: number): void {
     this.random.reseed(checkSeed(seed));
-    this.scheduler.cutSlice();
+    this.scheduler.stir();
   }
 
   /** Replaces the slice policy. A snapshot restores a policy's state only into a policy of the same `name`. */

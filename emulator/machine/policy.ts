@@ -1,5 +1,7 @@
 // Which CPU runs next, and for how long.
 
+import { TIME_PER_SECOND } from "../devices/index.js";
+import { MAX_CPUS } from "../memory/index.js";
 import type { Random } from "./random.js";
 
 /** What a policy may know. All of it follows from the guest's run, and none from the host's. Sets of CPUs are masks. */
@@ -13,8 +15,15 @@ export interface Situation {
   readonly woken: number;
   /** The CPUs that spin until another one changes memory. They notice a change only between slices. */
   readonly waiting: number;
-  /** The slice that the policy chose last, as it turned out. */
-  readonly last: { readonly cpu: number; readonly instructions: number; readonly userInstructions: number };
+  /** Whether the machine has been given input or a new seed since the last choice. */
+  readonly stirred: boolean;
+  /** The slice that the policy chose last, as it turned out. `spun` tells that it ended in a failed try at a lock. */
+  readonly last: {
+    readonly cpu: number;
+    readonly instructions: number;
+    readonly userInstructions: number;
+    readonly spun: boolean;
+  };
 }
 
 export interface Slice {
@@ -30,61 +39,79 @@ export interface SlicePolicy {
   choose(situation: Situation, random: Random): Slice;
 }
 
-/** Ordinary slices: their mean starts here when a CPU wakes, and grows by an eighth of what has run since. */
-const SHORTEST_MEAN = 1500;
-const LONGEST_MEAN = 60_000;
-/** Fine slices of user code: their mean starts here at each return from the kernel, and grows by a sixteenth. */
-const FINE_USER_MEAN = 12;
+/** Lengths are means, in instructions. A fine slice of user code starts at this, and grows by a sixteenth of its age. */
+const FINE_USER_SLICE = 12;
 /** Kernel code gets longer ones, so that a thread being started catches up with one that already runs. */
-const FINE_KERNEL_MEAN = 500;
-/** Each fine slice spends a credit, and one is earned in this much guest time. */
-const TIME_PER_CREDIT = 50_000;
-const MAX_CREDIT = 8192;
-/** Half of the credit is kept for user code that runs beside other work, within this many instructions of a wake-up. */
-const FRESH = 100_000;
+const FINE_KERNEL_SLICE = 500;
+/** Work is new for this many instructions after a CPU wakes, provided that user code has run this recently. */
+const NEW_WORK = 100_000;
+const RECENT_USER_CODE = 30_000;
+/** Each fine slice spends a credit. Each guest second brings enough for a race or two, and input restores them all. */
+const MAX_CREDIT = 4096;
+const REFILL = 512;
+const REFILL_PERIOD = TIME_PER_SECOND;
+
+const TURN = 100_000;
+/** A turn is cut into slices, between which idle loops are noticed. They grow by an eighth of the time since a wake-up. */
+const FIRST_SLICE = 1500;
+/** The bound while another CPU waits for memory to change. It grows only in user code, which rarely makes work. */
+const WATCHED_SLICE = 4000;
 
 /**
  * Short races need switches a few instructions apart, but a switch costs the host as much as a thousand instructions.
- * So slices are fine just after new work starts and grow from there, and a budget bounds the cost of the fine ones.
+ * So CPUs alternate in fine slices while user code starts new work, within a budget, and otherwise take long turns.
  */
 export class AdaptivePolicy implements SlicePolicy {
   readonly name = "adaptive";
-  /** `inUser` holds each CPU's instructions since it last ran kernel code. */
-  state = { time: 0, credit: MAX_CREDIT, sinceWake: 0, inUser: new Array<number>(8).fill(0) };
+  state = {
+    nextRefill: 0,
+    credit: MAX_CREDIT,
+    sinceWake: 0,
+    sinceUser: RECENT_USER_CODE,
+    turnLeft: 0,
+    /** For each CPU, the instructions since it last ran kernel code. */
+    inUser: new Array<number>(MAX_CPUS).fill(0),
+  };
 
   choose(situation: Situation, random: Random): Slice {
     this.account(situation);
     const { state } = this;
-    const { ready, inUserMode, waiting } = situation;
-    const cpu = pick(ready & ~(1 << situation.last.cpu) || ready, random);
-    const alone = ready === 1 << cpu;
-    let mean = Math.min(LONGEST_MEAN, SHORTEST_MEAN + state.sinceWake / 8);
-    if (!alone || waiting !== 0) {
-      const fine = this.fineMean(cpu, alone, inUserMode);
-      const reserve = !alone && inUserMode !== 0 && state.sinceWake < FRESH ? 0 : MAX_CREDIT / 2;
-      if (fine < mean && state.credit >= reserve + 1) {
-        state.credit--;
-        mean = fine;
-      }
+    const { ready, inUserMode, waiting, last } = situation;
+    const others = ready & ~(1 << last.cpu);
+    const newWork = state.sinceWake < NEW_WORK && state.sinceUser < RECENT_USER_CODE;
+    if (newWork && state.credit > 0 && countCpus(ready) > 1) {
+      state.credit--;
+      state.turnLeft = 0;
+      const cpu = pick(others, random);
+      const age = Math.min(state.inUser[cpu], state.sinceWake);
+      return { cpu, length: around(inUserMode & (1 << cpu) ? FINE_USER_SLICE + age / 16 : FINE_KERNEL_SLICE, random) };
     }
-    return { cpu, length: 1 + random.below(2 * mean) };
+    let { cpu } = last;
+    if (others === ready || state.turnLeft <= 0 || last.spun) {
+      cpu = pick(others || ready, random);
+      state.turnLeft = around(TURN, random);
+    }
+    const bound = waiting === 0 ? TURN : WATCHED_SLICE + state.inUser[cpu] / 8;
+    const length = around(Math.min(FIRST_SLICE + state.sinceWake / 8, bound), random);
+    return { cpu, length: Math.min(length, state.turnLeft) };
   }
 
-  private fineMean(cpu: number, alone: boolean, inUserMode: number): number {
-    const inUser = this.state.inUser[cpu];
-    if (alone) return SHORTEST_MEAN + inUser;
-    if (inUserMode & (1 << cpu)) return FINE_USER_MEAN + inUser / 16;
-    return FINE_KERNEL_MEAN + this.state.sinceWake / 32;
-  }
-
-  private account({ time, woken, last }: Situation): void {
+  private account({ time, woken, stirred, inUserMode, last }: Situation): void {
     const { state } = this;
-    state.credit = Math.min(MAX_CREDIT, state.credit + (time - state.time) / TIME_PER_CREDIT);
-    state.time = time;
-    state.sinceWake = woken === 0 ? state.sinceWake + last.instructions : 0;
-    if (last.userInstructions === last.instructions) state.inUser[last.cpu] += last.instructions;
-    else state.inUser[last.cpu] = 0;
+    const { cpu, instructions, userInstructions } = last;
+    if (stirred || time >= state.nextRefill) {
+      state.credit = Math.min(MAX_CREDIT, state.credit + (stirred ? MAX_CREDIT : REFILL));
+      state.nextRefill = time + REFILL_PERIOD;
+    }
+    state.sinceWake = woken === 0 ? state.sinceWake + instructions : 0;
+    state.turnLeft -= instructions;
+    state.inUser[cpu] = userInstructions === instructions ? state.inUser[cpu] + instructions : 0;
+    state.sinceUser = userInstructions > 0 || inUserMode !== 0 ? 0 : state.sinceUser + instructions;
   }
+}
+
+function around(mean: number, random: Random): number {
+  return 1 + random.below(2 * mean);
 }
 
 export function countCpus(mask: number): number {

@@ -43,7 +43,8 @@ function initialState() {
     previousCpu: 0,
     ready: 0,
     woken: 0,
-    last: { cpu: 0, instructions: 0, userInstructions: 0 },
+    last: { cpu: 0, instructions: 0, userInstructions: 0, spun: false },
+    stirred: false,
     idleReported: false,
     final: undefined as FinalStop | undefined,
   };
@@ -90,6 +91,12 @@ export class Scheduler implements Clock {
   requestStop(): void {
     this.stopRequested = this.inCpu;
     if (this.inCpu) this.cores[this.state.cpu].cpu.requestStop();
+  }
+
+  /** Something has come from outside the guest. */
+  stir(): void {
+    this.state.stirred = true;
+    this.cutSlice();
   }
 
   shutDown(stop: FinalStop): void {
@@ -195,9 +202,10 @@ export class Scheduler implements Clock {
       if (cores[i].idle.parkedIn) waiting |= 1 << i;
       else if (ready & (1 << i) && cores[i].cpu.privilegeLevel === 3) inUserMode |= 1 << i;
     }
-    const { time, woken, last } = state;
-    const slice = this.policy.choose({ time, ready, inUserMode, woken, waiting, last }, this.random);
+    const { time, woken, stirred, last } = state;
+    const slice = this.policy.choose({ time, ready, inUserMode, woken, waiting, stirred, last }, this.random);
     state.woken = 0;
+    state.stirred = false;
     if (ready & (1 << slice.cpu) && slice.length >= 1) return slice;
     throw new MachineError(`the slice policy must choose a ready CPU and a length, not ${JSON.stringify(slice)}`);
   }
@@ -251,7 +259,8 @@ export class Scheduler implements Clock {
     const { cpu, idle } = this.cores[index];
     const instructions = this.executed;
     if (!state.isTrial) {
-      state.last = { cpu: index, instructions, userInstructions: cpu.userInstructions - state.firstUserInstruction };
+      const userInstructions = cpu.userInstructions - state.firstUserInstruction;
+      state.last = { cpu: index, instructions, userInstructions, spun };
       if (cpu.runnable) idle.review(instructions, spun);
     } else if (state.cut) idle.release();
     else idle.finishTrial();

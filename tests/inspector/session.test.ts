@@ -37,6 +37,14 @@ describe("output", () => {
 
   test.each([0, 1, 2])("every byte from another CPU is kept, and none of the prompt it tears (seed %i)", (seed) => {
     const { run, machine } = booted({ cpus: 2, seed, prompt: "a long prompt. " });
+    machine.setPolicy({
+      name: "short turns",
+      state: {},
+      choose: ({ ready, last }, random) => ({
+        cpu: ready === 3 ? 1 - last.cpu : ready >> 1,
+        length: 1 + random.below(500),
+      }),
+    });
     let raw = "";
     machine.observe({ serialOutput: (byte) => (raw += String.fromCharCode(byte)) });
     const output = run("n").output + run("e...").output;
