@@ -54,8 +54,12 @@ export function compileToAssembly(source: SourceFile, options: CompileOptions = 
 }
 
 function compileToStatements(source: SourceFile, options: CompileOptions, reporter: Reporter): Statement[] {
-  const { optimise = 0, debug = false, small } = options;
-  const statements = generate(translate(source, options, reporter), { optimise: optimise > 0, debug, small }, reporter);
+  const { optimise = 0, debug = false, small, directory } = options;
+  const statements = generate(
+    translate(source, options, reporter),
+    { optimise: optimise > 0, debug, small, directory },
+    reporter,
+  );
   reporter.throwIfFailed();
   return statements;
 }
