@@ -6,6 +6,7 @@
 
 #define COLUMNS 80
 #define CELLS (25 * COLUMNS)
+#define TAB_WIDTH 8 // divides COLUMNS
 #define SCREEN ((ushort *)P2V(0xb8000))
 #define GREY_ON_BLACK 0x0700
 
@@ -30,7 +31,9 @@ void cga_putc(char c) {
     cursor -= cursor % COLUMNS;
   else if (c == '\b')
     cursor -= cursor > 0;
-  else
+  else if (c == '\t')
+    cursor += TAB_WIDTH - cursor % TAB_WIDTH;
+  else if ((uchar)c >= ' ') // the other control characters show nothing, as on a terminal
     SCREEN[cursor++] = GREY_ON_BLACK | (uchar)c;
 
   if (cursor >= CELLS) {
