@@ -1,7 +1,6 @@
 // `xv6ts run`: prepares the machine and hands it to a console.
 
 import { fail } from "../../assembler/index.js";
-import { writeAtomically } from "../../builder/index.js";
 import { Machine } from "../../emulator/index.js";
 import { commandProblem, describeOutcome, type Outcome } from "../../inspector/index.js";
 import { ExitCode } from "../exit-code.js";
@@ -10,6 +9,7 @@ import { printError } from "../print.js";
 import { type CommandTime, pipedCommands, runBatch } from "./batch.js";
 import { attachDisks, type DiskFlags, prepareDisks } from "./disks.js";
 import { runPlainConsole } from "./plain-console.js";
+import { checkStatsFile, writeStats } from "./stats.js";
 
 export interface RunFlags extends DiskFlags, MachineFlags {
   readonly c?: readonly string[];
@@ -25,6 +25,7 @@ export async function run(files: readonly string[], flags: RunFlags): Promise<Ex
     if (problem !== undefined) fail("-c", problem);
   }
   const disks = await prepareDisks(files, flags);
+  if (flags.stats !== undefined) checkStatsFile(flags.stats, [...files, flags.disk, flags.image]);
   const machine = new Machine({ cpus, seed, engine, disks: attachDisks(disks) });
   const commands: CommandTime[] = [];
   const outcome =
@@ -32,13 +33,7 @@ export async function run(files: readonly string[], flags: RunFlags): Promise<Ex
       ? await runPlainConsole(machine, timeout)
       : await runBatch(machine, typed ?? pipedCommands(), timeout, commands);
 
-  if (flags.stats !== undefined) {
-    const { instructions, userInstructions, guestSeconds } = machine;
-    writeAtomically(
-      flags.stats,
-      `${JSON.stringify({ instructions, userInstructions, guestSeconds, commands }, null, 2)}\n`,
-    );
-  }
+  if (flags.stats !== undefined) writeStats(flags.stats, machine, commands);
   return report(outcome, flags);
 }
 

@@ -124,3 +124,24 @@ test.each([
   expect(stderr).toContain(args[0].replace("3", ""));
   expect([status, stdout]).toEqual([2, ""]);
 });
+
+describe("a --stats file that must not or cannot be written", () => {
+  test.each([
+    ["notes.txt", ["./notes.txt"]],
+    ["precious.img", ["--disk", "precious.img"]],
+  ])("%s is kept", async (name, args) => {
+    write("notes.txt", "notes\n");
+    await xv6ts("run", ...args, "-c", "");
+    const before = read(name);
+    const result = await xv6ts("run", ...args, "--stats", name, "-c", "echo ran");
+    const stderr = `${name}: error: --stats would overwrite this input. Give it another name\n`;
+    expect(result).toEqual({ status: 2, stdout: "", stderr });
+    expect(read(name).equals(before)).toBe(true);
+  });
+
+  test("a missing folder is reported before the run", async () => {
+    const stderr = "absent/stats.json: error: cannot write it: no such file or folder\n";
+    const result = await xv6ts("run", "--stats", "absent/stats.json", "-c", "echo ran");
+    expect(result).toEqual({ status: 2, stdout: "", stderr });
+  });
+});

@@ -1,0 +1,26 @@
+// The file that `--stats` writes.
+
+import { accessSync, constants, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { fail } from "../../assembler/index.js";
+import { attempt, writeAtomically } from "../../builder/index.js";
+import type { Machine } from "../../emulator/index.js";
+import { isSameFile } from "../tools/product.js";
+import type { CommandTime } from "./batch.js";
+
+/** Called before the machine starts, so that a slip in the name costs neither an input nor a long run. */
+export function checkStatsFile(path: string, inputs: readonly (string | undefined)[]): void {
+  if (inputs.some((input) => input !== undefined && isSameFile(input, path))) {
+    fail(path, "--stats would overwrite this input. Give it another name");
+  }
+  attempt(path, "write it", () => {
+    const old = statSync(path, { throwIfNoEntry: false });
+    if (old?.isDirectory()) fail(path, "cannot write it: it is a folder");
+    if (old === undefined) accessSync(dirname(path), constants.W_OK);
+  });
+}
+
+export function writeStats(path: string, machine: Machine, commands: readonly CommandTime[]): void {
+  const { instructions, userInstructions, guestSeconds } = machine;
+  writeAtomically(path, `${JSON.stringify({ instructions, userInstructions, guestSeconds, commands }, null, 2)}\n`);
+}
