@@ -1,7 +1,7 @@
 // A built operating system, and the recipe for one that is laid out as kernel-src/ and userland/.
 
 import { join, posix } from "node:path";
-import type { LinkOptions } from "../assembler/index.js";
+import { InputError, type LinkOptions } from "../assembler/index.js";
 import { makeBootDisk, signBootSector } from "./boot-disk.js";
 import { type AddedFile, diskName, fitting } from "./disk-files.js";
 import type { DiskFile } from "./fs/files.js";
@@ -51,7 +51,7 @@ export async function buildSystem(shop: Workshop, tree: Sources, optimise: 0 | 2
           path,
           flags(optimise, sources === tree ? USER_HEADERS : join(tree.root, USER_HEADERS)),
         );
-    const elf = await shop.link(sources, path, [object, library], PROGRAM_LINK);
+    const elf = await shop.link(sources, path, [object, library], PROGRAM_LINK).catch(blameMissingMain(path));
     const { bytes } = await shop.stripped(sources, elf);
     return fitting({ name, bytes, path, elf: elf.bytes }, STOCK_FORMAT);
   };
@@ -74,6 +74,19 @@ export async function buildLibrary(shop: Workshop, tree: Sources, optimise: 0 | 
     shop.object(tree, path, flags(optimise, USER_HEADERS)),
   );
   return shop.archive(tree, "libuser.a", objects);
+}
+
+/** The linker reports a missing `main` where the library calls it, which does not say whose it is. */
+function blameMissingMain(path: string): (error: unknown) => never {
+  const message = "there is no function 'main'. Each source file becomes a program of its own, and starts there";
+  return (error) => {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      error.diagnostics.map((one) =>
+        one.message.startsWith("undefined symbol 'main'") ? { ...one, at: path, message } : one,
+      ),
+    );
+  };
 }
 
 function flags(optimise: 0 | 2, ...includePaths: string[]): TranslateFlags {

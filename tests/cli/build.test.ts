@@ -114,3 +114,13 @@ describe("the output folder", () => {
     expect([same(products(), good), read("build/fs.img.changed-1").toString()]).toEqual([true, "changed"]);
   });
 });
+
+test("each program without a main is named", async () => {
+  write("helper.c", "int twice(int n) { return 2 * n; }\n");
+  write("blank.c", "");
+  const { status, stderr } = await xv6ts("build", "helper.c", "blank.c");
+  expect(stderr).toMatch(
+    /^helper\.c: error: there is no function 'main'.*\nblank\.c: error: there is no function 'main'.*\n$/,
+  );
+  expect(status).toBe(2);
+});
