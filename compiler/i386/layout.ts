@@ -56,7 +56,7 @@ function hoistBackEdges(blocks: MachineBlock[]): void {
     if (
       before.terminator.mnemonic !== "branch" ||
       !before.successors.includes(latch) ||
-      !before.successors.includes(blocks[index + 1])
+      before.successors.every(({ loop }) => loop === latch.loop)
     )
       continue;
     const start = blocks.lastIndexOf(header, index);

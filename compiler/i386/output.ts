@@ -43,9 +43,10 @@ export class Output {
 
   /** Hand-written assembly may leave any section current. */
   addText(text: string, at: Location): void {
-    for (const statement of parseAssembly({ name: at.file, text: `${text}\n` }, { at, reporter: this.reporter }))
+    for (const statement of parseAssembly({ name: at.file, text: `${text}\n` }, { at, reporter: this.reporter })) {
       this.add(statement);
-    this.section = "";
+      if (/section$/i.test(statement.kind)) this.section = "";
+    }
   }
 
   fileNumber(name: string): number {

@@ -1,6 +1,14 @@
 // Instruction selection for arithmetic and comparisons.
 
-import { type Condition, extendConstant, type Instruction, isCommutative, isConstant, SWAPPED } from "../ir/index.js";
+import {
+  type Condition,
+  extendConstant,
+  type Instruction,
+  isCommutative,
+  isConstant,
+  NEGATED,
+  SWAPPED,
+} from "../ir/index.js";
 import {
   CONDITION_CODES,
   EAX,
@@ -75,9 +83,11 @@ export function selectArithmetic(s: Selector, instruction: Instruction): void {
       break;
     }
     case "select": {
-      const ifTrue = s.registerOrMemory(args[1]);
-      s.moveTo(target, args[2]);
-      s.emit(`cmov${CONDITION_CODES[setFlags(s, args[0])]}`, ifTrue, register(target, MODIFY));
+      const swap = isConstant(args[1]) || (args[1].op === "phi" && args[1].args.includes(instruction));
+      const alternative = s.registerOrMemory(args[swap ? 2 : 1]);
+      s.moveTo(target, args[swap ? 1 : 2]);
+      const condition = setFlags(s, args[0]);
+      s.emit(`cmov${CONDITION_CODES[swap ? NEGATED[condition] : condition]}`, alternative, register(target, MODIFY));
       break;
     }
     default:

@@ -6,7 +6,6 @@ import {
   type Instruction,
   type IrFunction,
   isArithmetic,
-  isConstant,
   isDivision,
   type Loop,
   Loops,
@@ -42,6 +41,6 @@ function hoistFrom(block: Block, loops: Loops, loop: Loop, entrance: Block): voi
 }
 
 function isWorthHoisting({ op, args }: Instruction): boolean {
-  if (isDivision(op)) return isConstant(args[1]) && args[1].imm > 0;
+  if (isDivision(op)) return args[1].op === "const" && args[1].imm > 0;
   return isArithmetic(op);
 }

@@ -1,7 +1,15 @@
 // Strength reduction. A value that is a linear function of a loop's counter, and takes a multiplication to compute,
 // becomes a counter of its own that is stepped by an addition.
 
-import type { Block, Instruction, IrFunction, Loop, Loops, Op } from "../ir/index.js";
+import {
+  type Block,
+  type Instruction,
+  type IrFunction,
+  isConstant,
+  type Loop,
+  type Loops,
+  type Op,
+} from "../ir/index.js";
 
 /** Each new counter takes a register. */
 const MOST_NEW_COUNTERS = 3;
@@ -43,8 +51,7 @@ function reduceLoop(fn: IrFunction, loops: Loops, loop: Loop, entrance: Block): 
       const scales = op === "mul" || (op === "shl" && operand === 0);
       const inner = linear.get(args[operand]) as Linear;
       // A constant offset is left to the address that uses it, so that the fields of one element share a counter.
-      const offsets =
-        (op === "add" || (op === "sub" && operand === 0)) && !(inner.multiplies && args[1].op === "const");
+      const offsets = (op === "add" || (op === "sub" && operand === 0)) && !(inner.multiplies && isConstant(args[1]));
       if ((scales || offsets) && invariant(args[1 - operand])) {
         const isAddressScale = op === "shl" && args[1].op === "const" && args[1].imm <= 3;
         linear.set(instruction, { operand, multiplies: inner.multiplies || (scales && !isAddressScale) });

@@ -3,7 +3,7 @@
 // Nothing is remembered where paths meet, so every turn of a loop reads afresh and a spin loop on a plain variable
 // sees another thread's store. Types are never used to tell addresses apart.
 
-import { hasEffect, type Instruction } from "../ir/index.js";
+import { hasEffect, type Instruction, isSegmentName, type Slot } from "../ir/index.js";
 
 /** The loads and stores that still tell what memory holds, newest last. */
 export type KnownMemory = readonly Instruction[];
@@ -15,7 +15,7 @@ function hasOffset(address: Instruction): boolean {
 }
 
 /** The slot or symbol that an address is known to lie in. */
-function objectOf(address: Instruction): unknown {
+function objectOf(address: Instruction): Slot | string | undefined {
   const base = address.op === "add" ? address.args[1] : address;
   return base.op === "symbol" ? base.name : base.slot;
 }
@@ -38,10 +38,8 @@ export function mayOverlap(first: Instruction, second: Instruction, aliased: Rea
   return distance < first.size && -distance < second.size;
 }
 
-function isShared(object: unknown, aliased: ReadonlySet<string>): boolean {
-  return typeof object === "string"
-    ? aliased.has(object) || object[0] === "%"
-    : (object as { incoming: number }).incoming >= 0;
+function isShared(object: Slot | string, aliased: ReadonlySet<string>): boolean {
+  return typeof object === "string" ? aliased.has(object) || isSegmentName(object) : object.incoming >= 0;
 }
 
 /** An earlier load or store of the same bytes. */

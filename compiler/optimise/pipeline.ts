@@ -3,6 +3,7 @@
 import { type Instruction, IrFunction, isConstant, type Module } from "../ir/index.js";
 import { cleanControlFlow, pruneControlFlow } from "./control-flow.js";
 import { removeDeadCode } from "./dead-code.js";
+import { removeDeadStores } from "./dead-stores.js";
 import { expandDivisions } from "./divide.js";
 import { hoistInvariants, prepareLoops } from "./hoist.js";
 import { convertBranches } from "./if-conversion.js";
@@ -105,6 +106,7 @@ function finish(fn: IrFunction, aliased: ReadonlySet<string>, { small }: Optimis
     expandDivisions(fn);
   }
   numberValues(fn, aliased);
+  removeDeadStores(fn, aliased);
   removeDeadCode(fn);
   cleanControlFlow(fn);
 }

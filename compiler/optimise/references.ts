@@ -2,18 +2,20 @@
 
 import type { AsmDetail, Global, IrFunction, Module } from "../ir/index.js";
 
+/** The words of assembly text, without the prefixes and the mnemonic that open each statement. */
 function namesIn(text: string): string[] {
-  return text.match(/[A-Za-z_.][\w.$]*/g) ?? [];
+  return text.replace(/(^|[;\n])\s*((rep\w*|lock)\s+)*[A-Za-z]\w*\b(?!\s*=)/g, " ").match(/[A-Za-z_.][\w.$]*/g) ?? [];
 }
 
-/** Every mention of a symbol, with repeats. A word in assembly text counts as one. */
+/** Every mention of a symbol, with repeats. A word among the operands in assembly text counts as one. */
 export function referencesOf(definition: IrFunction | Global): string[] {
   if (!("blocks" in definition)) return definition.relocations?.map(({ symbol }) => symbol) ?? [];
   const names: string[] = [];
   definition.forEachInstruction(({ op, args, detail }) => {
     for (const argument of args) if (argument.op === "symbol") names.push(argument.name);
-    if (op === "asm")
-      for (const part of (detail as AsmDetail).template) if (typeof part === "string") names.push(...namesIn(part));
+    if (op !== "asm") return;
+    const text = (detail as AsmDetail).template.map((part) => (typeof part === "string" ? part : "0")).join("");
+    for (const name of namesIn(text)) names.push(name);
   });
   return names;
 }

@@ -89,7 +89,7 @@ export class Simplifier {
       case "select":
         return this.selection(args);
       case "branch":
-        args[0] = withoutTruthTest(a);
+        args[0] = this.truthOf(a);
         return undefined;
       case "store":
         args[1] = lowBytes(args[1], instruction.size);
@@ -123,11 +123,13 @@ export class Simplifier {
 
   private sum(a: Instruction, b: Instruction): Instruction | undefined {
     if (isConstant(b)) {
-      const foldable = a.op === "add" && isConstant(a.args[1]) && (b.op === "const" || a.args[1].op === "const");
+      const foldable =
+        this.isOffset(a) || (a.op === "add" && b.op === "const" && isConstant(a.args[1]) && a.args[1].op !== "const");
       return foldable && b.op !== "label" && a.args[1].op !== "label"
         ? this.make("add", a.args[0], this.make("add", a.args[1], b))
         : undefined;
     }
+    if (a === b) return this.make("shl", a, 1);
     if (b.op === "neg") return this.make("sub", a, b.args[0]);
     if (a.op === "neg") return this.make("sub", b, a.args[0]);
     if (this.isOffset(a)) return this.make("add", this.make("add", a.args[0], b), a.args[1]);
@@ -234,13 +236,19 @@ export class Simplifier {
       return (condition === "ne") === (b.imm === 0) ? a : this.compare(NEGATED[a.condition], a.args[0], a.args[1]);
     if (b.imm !== 0) return undefined;
     if (a.op === "xor") return this.compare(condition, a.args[0], a.args[1]);
-    if (withConstant(a, "srem") && isPowerOfTwo(a.args[1].imm))
-      return this.compare(condition, this.make("and", a.args[0], a.args[1].imm - 1), b);
-    return undefined;
+    const truth = this.truthOf(a);
+    return truth === a ? undefined : this.compare(condition, truth, b);
+  }
+
+  /** A value that is zero exactly when `test` is, and may be cheaper. */
+  private truthOf(test: Instruction): Instruction {
+    const [a, b] = test.args;
+    if (test.op === "compare" && test.condition === "ne" && is(b, 0)) return a;
+    return withConstant(test, "srem") && isPowerOfTwo(b.imm) ? this.make("and", a, b.imm - 1) : test;
   }
 
   private selection(args: Instruction[]): Instruction | undefined {
-    args[0] = withoutTruthTest(args[0]);
+    args[0] = this.truthOf(args[0]);
     const [test, ifTrue, ifFalse] = args;
     if (test.op === "const") return test.imm !== 0 ? ifTrue : ifFalse;
     if (ifTrue === ifFalse) return ifTrue;
@@ -261,10 +269,6 @@ function is(value: Instruction, constant: number): boolean {
 
 function withConstant(value: Instruction, op: Op): boolean {
   return value.op === op && value.args[1].op === "const";
-}
-
-function withoutTruthTest(test: Instruction): Instruction {
-  return test.op === "compare" && test.condition === "ne" && is(test.args[1], 0) ? test.args[0] : test;
 }
 
 /** A value with the same low bytes that may be cheaper. */

@@ -1,4 +1,4 @@
-// Generated arithmetic against BigInt: each operation on awkward values, both folded and computed at run time.
+// Generated arithmetic against BigInt: each operation on awkward values, with constant and variable operands.
 
 import { expect, test } from "vitest";
 import { runC } from "../support/run-c.js";
@@ -47,36 +47,60 @@ const OPERATIONS: Record<string, (a: bigint, b: bigint) => bigint | boolean> = {
   "==": (a, b) => a === b,
 };
 
-const literal = (value: bigint) => `(T)${BigInt.asUintN(64, value)}ull`;
+const literal = (value: bigint) => `${BigInt.asUintN(64, value)}u`;
+
+interface Case {
+  operator: string;
+  right: bigint;
+}
 
 for (const { name, bits, signed } of TYPES) {
   const wrap = (value: bigint) => (signed ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value));
   const values = [...new Set(VALUES.map(wrap))];
+  const hash = (results: bigint[]) => results.reduce((sum, result) => wrap(sum * 1000003n + result), 0n);
 
-  /** A program that returns 0, or the number of the first right operand that gives a wrong result. */
-  const program = (operator: string, rights: bigint[], lefts = values) => {
-    const rows = rights.map((right) => lefts.map((left) => literal(BigInt(OPERATIONS[operator](left, right)))));
-    const checks = rights.map(
-      (right, row) => `
-      right = ${literal(right)};
-      if ((left[i] ${operator} ${literal(right)}) != want[${row}][i] || (left[i] ${operator} right) != want[${row}][i]) return ${row + 1};`,
+  /** Applies each case to every left operand, with the right one a constant and then a variable. Gives the first that is wrong. */
+  function firstWrong(cases: Case[], lefts = values): Case | undefined {
+    const operators = [...new Set(cases.map(({ operator }) => operator))];
+    const wanted = cases.map(({ operator, right }) =>
+      literal(hash(lefts.map((left) => wrap(BigInt(OPERATIONS[operator](left, right)))))),
     );
-    return `typedef ${name} T;
-      T left[] = { ${lefts.map(literal)} }, want[][${lefts.length}] = { ${rows.map((row) => `{ ${row} }`)} };
-      volatile T right;
-      int main(void) { for (int i = 0; i < ${lefts.length}; i++) { ${checks.join("")} } return 0; }`;
-  };
+    return cases[
+      runC(`typedef ${name} T;
+        T left[] = { ${lefts.map(literal)} }, right[] = { ${cases.map(({ right }) => literal(right))} }, want[] = { ${wanted} };
+        ${operators.map((operator, i) => `T variable${i}(T a, T b) { return a ${operator} b; }`).join("\n")}
+        T (*variable[])(T, T) = { ${cases.map(({ operator }) => `variable${operators.indexOf(operator)}`)} };
+        T constant(int which, T a) { switch (which) {
+          ${cases.map(({ operator, right }, i) => `case ${i}: return a ${operator} (T)${literal(right)};`).join("\n")} } return 0; }
+        int main(void) {
+          for (int which = 0; which < ${cases.length}; which++) {
+            T first = 0, second = 0;
+            for (int i = 0; i < ${lefts.length}; i++) {
+              first = first * 1000003 + constant(which, left[i]);
+              second = second * 1000003 + variable[which](left[i], right[which]);
+            }
+            if (first != want[which] || second != want[which]) return which;
+          }
+          return -1;
+        }`)
+    ];
+  }
 
-  test.each(Object.keys(OPERATIONS))(`${name} %s agrees with BigInt`, (operator) => {
-    let rights = values;
-    if (operator === "<<" || operator === ">>")
-      rights = [0n, 1n, 5n, 31n, 32n, 33n, 63n].filter((count) => count < bits);
-    if (operator === "/" || operator === "%") rights = values.filter((value) => value !== 0n && value !== -1n);
-    expect(runC(program(operator, rights))).toBe(0);
+  test(`every operator on ${name} agrees with BigInt`, () => {
+    const rightsFor = (operator: string) => {
+      if (operator === "<<" || operator === ">>")
+        return [0n, 1n, 5n, 31n, 32n, 33n, 63n].filter((count) => count < bits);
+      return operator === "/" || operator === "%" ? values.filter((value) => value !== 0n && value !== -1n) : values;
+    };
+    expect(
+      firstWrong(
+        Object.keys(OPERATIONS).flatMap((operator) => rightsFor(operator).map((right) => ({ operator, right }))),
+      ),
+    ).toBeUndefined();
   });
 
   if (bits === 32) {
-    test.each(["/", "%"])(`${name} %s by a constant is exact around multiples and at the limits`, (operator) => {
+    test(`division of ${name} by a constant is exact around the greatest multiples`, () => {
       const divisors = [
         3n,
         5n,
@@ -98,7 +122,8 @@ for (const { name, bits, signed } of TYPES) {
       const near = divisors.flatMap((d) =>
         [0x7fffffffn, 0xffffffffn].flatMap((top) => [(top / d) * d - 1n, (top / d) * d]),
       );
-      expect(runC(program(operator, divisors, [...values, ...near.map(wrap)]))).toBe(0);
+      const cases = divisors.flatMap((right) => ["/", "%"].map((operator) => ({ operator, right })));
+      expect(firstWrong(cases, [...values, ...near.map(wrap)])).toBeUndefined();
     });
   }
 }

@@ -107,7 +107,7 @@ describe("control flow", () => {
     ).toBe(0);
   });
 
-  test("a dense switch takes the same time for its first and last case", () => {
+  test("a dense switch reaches any case in a few instructions", () => {
     const cost = (x: number) =>
       executeC(
         `volatile int x = ${x}, y;
@@ -116,7 +116,8 @@ describe("control flow", () => {
         .join(" ")} } return y; }`,
         { optimise: true },
       ).instructions;
-    expect(Math.max(cost(0), cost(77), cost(199))).toBeLessThan(20);
+    const overhead = executeC("int main(void) { return 0; }").instructions;
+    for (const x of [0, 77, 199]) expect(cost(x) - overhead).toBeLessThanOrEqual(6);
   });
 
   test("an unsigned case range may span the sign bit", () => {

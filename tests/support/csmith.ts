@@ -29,7 +29,9 @@ static void mix(uint64_t value) { crc32_context = ((crc32_context ^ (uint32_t)va
 export function csmithProgram(seed: number, folder: string, flags: readonly string[] = []): string {
   const run = (command: string, args: string[]) =>
     execFileSync(command, args, { cwd: folder, encoding: "utf8", maxBuffer: 1 << 26 });
-  const integerMath = readFileSync(SAFE_MATH, "utf8").replace(/^STATIC float[\s\S]*/m, "#endif\n");
+  const integerMath = readFileSync(SAFE_MATH, "utf8").replace(/^STATIC [\s\S]*?^}/gm, (body) =>
+    /float|double/.test(body) ? "" : body,
+  );
   writeFileSync(join(folder, "csmith.h"), RUNTIME + integerMath);
   writeFileSync(join(folder, "random.c"), run("csmith", ["--seed", String(seed), "--no-argc", ...flags]));
   return run("gcc", ["-m32", "-ffreestanding", "-w", "-E", "-P", "random.c"]);
