@@ -2,11 +2,12 @@
 
 import type { Reporter } from "../../assembler/index.js";
 import { spell } from "../check/spell.js";
-import type { FunctionDefinition, Global } from "../check/tree.js";
-import { sizeOf } from "../check/types.js";
+import type { Expression, FunctionDefinition, Global } from "../check/tree.js";
+import { isScalar, sizeOf } from "../check/types.js";
 import { type Block, type FunctionAttributes, FunctionBuilder, type Module } from "../ir/index.js";
 import { symbolAttributes } from "./data.js";
 import type { DebugTypes } from "./debug-types.js";
+import { lowerValue } from "./expressions.js";
 import { Frame } from "./frame.js";
 import { lowerStatement } from "./statements.js";
 
@@ -28,7 +29,9 @@ export function lowerFunction(
     frame.slots.set(parameter, slot);
     if (parameter.name) b.describe(slot, frame.debugInfo(parameter));
   }
-  for (const statement of definition.body) lowerStatement(frame, statement);
+  const call = name === "main" ? undefined : finalCall(definition);
+  for (const statement of call ? definition.body.slice(0, -1) : definition.body) lowerStatement(frame, statement);
+  const leftOver = call && lowerValue(frame, call);
 
   b.at = definition.end;
   if (name === "main" && returns.kind === "integer") {
@@ -38,7 +41,18 @@ export function lowerFunction(
   } else if (returns.kind !== "void" && !definition.implicitInt && endIsReachable(b)) {
     reporter.warning(definition.end, `'${name}' returns ${spell(returns)}, but can reach its end without a 'return'`);
   }
+  if (leftOver) b.return(leftOver);
   b.finish();
+}
+
+/**
+ * `int f(void) { g(); }` has no defined result, but with gcc it returns g's, which is still in %eax. Kernels whose
+ * system calls forget their `return` work by that accident, so it is kept.
+ */
+function finalCall({ body, type: { returns } }: FunctionDefinition): Expression | undefined {
+  const last = body.at(-1);
+  if (last?.kind !== "expression" || last.value.kind !== "call") return undefined;
+  return [returns, last.value.type].every((type) => isScalar(type) && sizeOf(type) === 4) ? last.value : undefined;
 }
 
 /** Whether the definition is only for inlining, and leaves the symbol to another file (C11 6.7.4p7). */

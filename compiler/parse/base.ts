@@ -32,7 +32,7 @@ class Unexpected {
 /** What is missing when a rule finds none of its alternatives; for rules not listed, an expression. */
 const EXPECTED_BY_RULE: Record<string, string> = {
   specifiers: "a type",
-  specifier: "a type",
+  enumeration: "a name",
   member: "a member declaration",
   strings: "a string",
   attribute: "an attribute name",
@@ -106,6 +106,13 @@ export abstract class ParserBase extends EmbeddedActionsParser {
   protected semicolon(index = 0): void {
     if (!this.RECORDING_PHASE && !this.nextIs(this.t.Semicolon) && this.peek().at?.startsLine) this.report("';'");
     else this.consume(index, this.t.Semicolon);
+  }
+
+  /** The brace that ends a list with commas. */
+  protected closeList(): void {
+    if (!this.RECORDING_PHASE && !this.nextIs(this.t.RBrace) && !this.nextIs(this.t.Comma, 0))
+      this.expected("',' or '}'");
+    this.take(this.t.RBrace);
   }
 
   protected expected(what: string): never {

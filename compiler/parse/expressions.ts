@@ -327,7 +327,7 @@ export abstract class ExpressionGrammar extends ParserBase {
         this.OPTION(() => this.take(this.t.Comma));
       },
     });
-    this.take(this.t.RBrace);
+    this.closeList();
     return { kind: "list", at, items };
   });
 

@@ -49,5 +49,5 @@ function applyPack(pragma: Token, packs: number[], reporter: Reporter): void {
 
 function strayMessage(text: string): string {
   const quote = /^(?:u8|[uUL])?(["'])/.exec(text)?.[1];
-  return quote ? `missing closing ${quote} on this line` : `unexpected ${describeStray(text)}`;
+  return quote ? `missing closing ${quote} on this line` : `C does not allow ${describeStray(text)}`;
 }

@@ -184,7 +184,7 @@ export abstract class TypeGrammar extends ExpressionGrammar {
           this.OPTION3(() => this.take(this.t.Comma));
         },
       });
-      this.take(this.t.RBrace);
+      this.closeList();
       this.attributes(attributes, 2);
       return items;
     });

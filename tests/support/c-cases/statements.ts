@@ -76,6 +76,11 @@ export const statements: Case[] = [
     2,
     "int n = 0; { __label__ out; goto out; out: n++; } { __label__ out; goto out; out: n++; } return n;",
   ],
+  [
+    "a function that ends in a call, and forgets to return, gives that call's result",
+    6,
+    "static int six(void) { return 6; } static int forgets(void) { six(); } @ return forgets();",
+  ],
   ["main returns 0 at its end", 0, "int x = 3; (void)x;"],
   ["a variable-length array keeps its size", 60, "int n = 3; int a[n][n + 2]; n = 9; return sizeof a;"],
   [
