@@ -4,6 +4,7 @@ import { fail } from "../../assembler/index.js";
 import { Machine } from "../../emulator/index.js";
 import { commandProblem, describeOutcome, type Outcome } from "../../inspector/index.js";
 import { ExitCode } from "../exit-code.js";
+import { tuneHost } from "../host-tuning.js";
 import type { MachineFlags } from "../options.js";
 import { printError } from "../print.js";
 import { type CommandTime, pipedCommands, runBatch } from "./batch.js";
@@ -26,6 +27,7 @@ export async function run(files: readonly string[], flags: RunFlags): Promise<Ex
   }
   const disks = await prepareDisks(files, flags);
   if (flags.stats !== undefined) checkStatsFile(flags.stats, [...files, flags.disk, flags.image]);
+  tuneHost();
   const machine = new Machine({ cpus, seed, engine, disks: attachDisks(disks) });
   const commands: CommandTime[] = [];
   const outcome =
