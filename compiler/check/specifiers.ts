@@ -99,6 +99,7 @@ export function checkSpecifiers(context: Context, syntax: Syntax.Specifiers, alo
 }
 
 function basicType(context: Context, words: string[], at: Token): T.Type {
+  if (words.length === 1 && words[0] !== "signed") return BASIC_TYPES[words[0]];
   let needed = words;
   if (words.every((word) => /^(int|short|long|signed|unsigned)$/.test(word))) {
     const optional = [words.indexOf("int"), words.includes("unsigned") ? -1 : words.indexOf("signed")];
