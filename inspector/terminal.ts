@@ -10,6 +10,8 @@ const KEY_PAUSE = 2 * TIME_PER_TICK;
 const STEP_INSTRUCTIONS = 1_000_000;
 /** Idle spells shorter than this are added up, since a host cannot sleep for less, and pays for each waking. */
 const SHORTEST_SLEEP = TIME_PER_TICK / 2;
+/** While no program runs, nobody can tell that ticks come in bursts. */
+const SHORTEST_SLEEP_AT_REST = 10 * TIME_PER_TICK;
 
 export type TerminalStep =
   /** Call `step` again as soon as pending events have been served. */
@@ -27,6 +29,7 @@ export class Terminal {
   /** Idle guest time that the host has not yet slept for, and the guest time up to which it has been counted. */
   private owed = 0;
   private countedUntil = 0;
+  private userInstructionsAtSleep = 0;
 
   constructor(
     readonly machine: Machine,
@@ -73,7 +76,9 @@ export class Terminal {
       if (stop.until === Infinity) return { kind: "idle", seconds: Infinity };
       this.owed += stop.until - Math.max(machine.time, Math.min(this.countedUntil, stop.until));
       this.countedUntil = stop.until;
-      if (this.owed < SHORTEST_SLEEP) continue;
+      const atRest = machine.userInstructions === this.userInstructionsAtSleep;
+      if (this.owed < (atRest ? SHORTEST_SLEEP_AT_REST : SHORTEST_SLEEP)) continue;
+      this.userInstructionsAtSleep = machine.userInstructions;
       const seconds = this.owed / TIME_PER_SECOND;
       this.owed = 0;
       return { kind: "idle", seconds };

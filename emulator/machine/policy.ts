@@ -1,6 +1,6 @@
 // Which CPU runs next, and for how long.
 
-import { TIME_PER_SECOND } from "../devices/index.js";
+import { TIME_PER_SECOND, TIME_PER_TICK } from "../devices/index.js";
 import { MAX_CPUS } from "../memory/index.js";
 import type { Random } from "./random.js";
 
@@ -51,11 +51,15 @@ const MAX_CREDIT = 4096;
 const REFILL = 512;
 const REFILL_PERIOD = TIME_PER_SECOND;
 
-const TURN = 100_000;
+const TURN = 200_000;
+/** On hardware a CPU is slow to start on new work, so the one that made the work keeps its turn for this long. */
+const HEAD_START = 3000;
+const LONGEST_SLICE = 100_000;
 /** A turn is cut into slices, between which idle loops are noticed. They grow by an eighth of the time since a wake-up. */
 const FIRST_SLICE = 1500;
-/** The bound while another CPU waits for memory to change. It grows only in user code, which rarely makes work. */
+/** The bound while another CPU waits for memory to change. New threads start soon after system calls or input. */
 const WATCHED_SLICE = 4000;
+const RECENT_INPUT = 20 * TIME_PER_TICK;
 
 /**
  * Short races need switches a few instructions apart, but a switch costs the host as much as a thousand instructions.
@@ -65,6 +69,7 @@ export class AdaptivePolicy implements SlicePolicy {
   readonly name = "adaptive";
   state = {
     nextRefill: 0,
+    stirredAt: 0,
     credit: MAX_CREDIT,
     sinceWake: 0,
     sinceUser: RECENT_USER_CODE,
@@ -76,7 +81,7 @@ export class AdaptivePolicy implements SlicePolicy {
   choose(situation: Situation, random: Random): Slice {
     this.account(situation);
     const { state } = this;
-    const { ready, inUserMode, waiting, last } = situation;
+    const { time, ready, inUserMode, waiting, last } = situation;
     const others = ready & ~(1 << last.cpu);
     const newWork = state.sinceWake < NEW_WORK && state.sinceUser < RECENT_USER_CODE;
     if (newWork && state.credit > 0 && countCpus(ready) > 1) {
@@ -88,10 +93,11 @@ export class AdaptivePolicy implements SlicePolicy {
     }
     let { cpu } = last;
     if (others === ready || state.turnLeft <= 0 || last.spun) {
-      cpu = pick(others || ready, random);
+      cpu = lowest(ready & (-2 << last.cpu) || ready);
       state.turnLeft = around(TURN, random);
     }
-    const bound = waiting === 0 ? TURN : WATCHED_SLICE + state.inUser[cpu] / 8;
+    const calm = state.inUser[cpu] + (time - state.stirredAt < RECENT_INPUT ? 0 : state.sinceUser);
+    const bound = waiting === 0 ? LONGEST_SLICE : Math.min(LONGEST_SLICE, WATCHED_SLICE + calm / 8);
     const length = around(Math.min(FIRST_SLICE + state.sinceWake / 8, bound), random);
     return { cpu, length: Math.min(length, state.turnLeft) };
   }
@@ -99,12 +105,13 @@ export class AdaptivePolicy implements SlicePolicy {
   private account({ time, woken, stirred, inUserMode, last }: Situation): void {
     const { state } = this;
     const { cpu, instructions, userInstructions } = last;
+    if (stirred) state.stirredAt = time;
     if (stirred || time >= state.nextRefill) {
       state.credit = Math.min(MAX_CREDIT, state.credit + (stirred ? MAX_CREDIT : REFILL));
       state.nextRefill = time + REFILL_PERIOD;
     }
     state.sinceWake = woken === 0 ? state.sinceWake + instructions : 0;
-    state.turnLeft -= instructions;
+    state.turnLeft = Math.max(state.turnLeft - instructions, woken === 0 ? 0 : HEAD_START);
     state.inUser[cpu] = userInstructions === instructions ? state.inUser[cpu] + instructions : 0;
     state.sinceUser = userInstructions > 0 || inUserMode !== 0 ? 0 : state.sinceUser + instructions;
   }
@@ -123,5 +130,9 @@ export function countCpus(mask: number): number {
 function pick(mask: number, random: Random): number {
   let rest = mask;
   for (let skipped = random.below(countCpus(mask)); skipped > 0; skipped--) rest &= rest - 1;
-  return 31 - Math.clz32(rest & -rest);
+  return lowest(rest);
+}
+
+function lowest(mask: number): number {
+  return 31 - Math.clz32(mask & -mask);
 }

@@ -28,9 +28,11 @@ test("keys typed before the boot are kept, and all output is shown", () => {
 });
 
 test("an idle guest asks for as much sleep as guest time passes", () => {
-  const { wait } = open();
+  const { terminal, wait } = open();
   wait(0.1);
-  expect(wait(1).slept).toBeCloseTo(1, 1);
+  const start = terminal.machine.guestSeconds;
+  const { slept } = wait(1);
+  expect(slept).toBeCloseTo(terminal.machine.guestSeconds - start, 2);
 });
 
 test("a paste far longer than the console's buffer loses nothing", () => {

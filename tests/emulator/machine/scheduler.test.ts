@@ -103,7 +103,13 @@ describe("races", () => {
 
 describe("determinism", () => {
   const END = 12 * TIME_PER_TICK;
-  const options = bareMetal(WORKERS, { cpus: 3, seed: 7 });
+  // CPU 0 waits for its ticks in user mode, which makes the policy interleave the others finely.
+  const toUser = `timer; test %ebp, %ebp; jnz look; movl $0x30000, 0x2004; movl $16, 0x2008; mov $40, %eax; ltr %ax
+    mov $35, %eax; mov %eax, %ds; push %eax; push $0; push $0x202; push $27; push $2f; iret; 2: jmp 2b`;
+  const options = bareMetal(
+    WORKERS.replace("timer", () => toUser),
+    { cpus: 4, seed: 7 },
+  );
   const reference = () => {
     const machine = new Machine(options);
     finish(machine, END);
