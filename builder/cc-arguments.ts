@@ -71,6 +71,8 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
       defines,
       undefines,
       optimise: /^-O[0g]$/.test(last(/^-O/) ?? "-O0") ? 0 : 2,
+      small: /^-O[sz]$/.test(last(/^-O/) ?? ""),
+      gnu89Inline: last(/^-(?:fgnu89-inline|std=(?:gnu|c)(?:89|90)|ansi)$/) !== undefined,
       debug: (last(/^-g(?!z)/) ?? "-g0") !== "-g0",
       common: last(/^-f(?:no-)?common$/) !== "-fno-common",
       lineMarkers: !switches.includes("-P"),

@@ -1,13 +1,9 @@
 // One source file to one object file, choosing the tools by its ending as `cc` does.
 
 import { assemble, type Diagnostic, fail, Reporter, type SourceFile } from "../assembler/index.js";
-import { compile, compileToAssembly, type PreprocessOptions, preprocessToText } from "../compiler/index.js";
+import { type CompileOptions, compile, compileToAssembly, preprocessToText } from "../compiler/index.js";
 
-export interface TranslateFlags extends Omit<PreprocessOptions, "readFile" | "language"> {
-  readonly optimise: 0 | 2;
-  readonly debug: boolean;
-  /** False for `-fno-common`. */
-  readonly common?: boolean;
+export interface TranslateFlags extends Omit<CompileOptions, "readFile" | "language" | "directory"> {
   /** False for `-P`. */
   readonly lineMarkers?: boolean;
 }

@@ -59,7 +59,7 @@ describe("bad input leaves the last good images", () => {
   test.each([
     ["syntax.c", program("int x = 1\nreturn x;"), /^syntax.c:\d+:\d+: error: expected .*';'.*\n.*\n.*\^/],
     ["undefined.c", program("helper();", "void helper(void);"), /^undefined.c:5:\d+: error: undefined .*'helper'/],
-    ["nomain.c", "int x;\n", /error: undefined .*'main'/],
+    ["nomain.c", "int x;\n", /^nomain.c: error: there is no function 'main'/],
     [
       "large.c",
       program("write(1, big, 1);", "char big[80000] = {1};"),
