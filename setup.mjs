@@ -4,7 +4,7 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 
 const root = import.meta.dirname;
 const dist = join(root, "dist");
@@ -42,6 +42,16 @@ function digestOf(paths) {
   return hash.digest("hex");
 }
 
+/** Each NAME.worker.ts is the script of a worker thread, and becomes dist/NAME.worker.js. */
+function workers() {
+  const paths = ["builder", "cli"].flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true }).map((name) => join(root, folder, name)),
+  );
+  return Object.fromEntries(
+    paths.filter((path) => path.endsWith(".worker.ts")).map((path) => [basename(path, ".ts"), path]),
+  );
+}
+
 async function bundle() {
   const toolchain = digestOf(TOOLCHAIN);
   const stamp = toolchain + digestOf([...REST, "setup.mjs", "package.json"]);
@@ -51,12 +61,12 @@ async function bundle() {
   const { build } = await import("rolldown");
   const { output } = await build({
     cwd: root,
-    input: ENTRIES,
+    input: { ...ENTRIES, ...workers() },
     platform: "node",
     write: false,
     // No module of ours does work on import, so a command loads only what it uses of each folder's index.ts.
     treeshake: { moduleSideEffects: (path) => /node_modules/.test(path) && !/chevrotain|lodash/.test(path) },
-    transform: { define: { TOOLCHAIN_DIGEST: JSON.stringify(toolchain) } },
+    transform: { define: { TOOLCHAIN_DIGEST: JSON.stringify(toolchain), "process.env.NODE_ENV": '"production"' } },
     output: { format: "esm", comments: false },
   });
 

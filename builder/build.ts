@@ -13,6 +13,8 @@ export interface BuildOptions {
   readonly files?: readonly string[];
   /** The folder for images and cache. Default `build`. */
   readonly out?: string;
+  /** An xv6 source tree to build in place of the bundled one. */
+  readonly tree?: string;
   /** Default 2. */
   readonly optimise?: 0 | 2;
   /** Gets each warning and note, formatted, also when the build then fails. */
@@ -33,11 +35,17 @@ export interface Build {
 }
 
 /** Throws `InputError`, and the output folder then keeps the images that it had. */
-export async function build({ files = [], out = "build", optimise = 2, onWarning }: BuildOptions = {}): Promise<Build> {
+export async function build({
+  files = [],
+  out = "build",
+  tree = PACKAGE_ROOT,
+  optimise = 2,
+  onWarning,
+}: BuildOptions = {}): Promise<Build> {
   const folder = new OutputFolder(out);
   const shop = new Workshop(folder.cache);
   try {
-    const system = await buildSystem(shop, new Sources(PACKAGE_ROOT), optimise);
+    const system = await buildSystem(shop, new Sources(tree), optimise);
     const sources = new Sources(".");
     const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
     const added = await forEachInput(distinct, (path) => addFile(system, sources, path));

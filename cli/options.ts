@@ -6,6 +6,7 @@ import { printError } from "./print.js";
 
 export interface BuildFlags {
   readonly out: string;
+  readonly tree?: string;
   readonly O: "0" | "2";
 }
 
@@ -19,6 +20,7 @@ export interface MachineFlags {
 export function addBuildOptions(command: Command): Command {
   return command
     .option("--out <dir>", "output and cache folder", "build")
+    .option("--tree <dir>", "use this xv6 source tree in place of the bundled one; nothing is written into it")
     .addOption(new Option("-O <level>", "optimisation, as -O0 or -O2").choices(["0", "2"]).default("2"));
 }
 
@@ -35,7 +37,7 @@ export function addMachineOptions(command: Command): Command {
 }
 
 export function buildOptions(files: readonly string[], flags: BuildFlags): BuildOptions {
-  return { files, out: flags.out, optimise: flags.O === "0" ? 0 : 2, onWarning: printError };
+  return { files, out: flags.out, tree: flags.tree, optimise: flags.O === "0" ? 0 : 2, onWarning: printError };
 }
 
 export function wholeNumber(least: number, most: number): (text: string) => number {
