@@ -20,7 +20,9 @@ function installed() {
   const read = (path) => (existsSync(join(root, path)) ? JSON.parse(readFileSync(join(root, path), "utf8")) : {});
   const { packages } = read("package-lock.json");
   return Object.keys({ ...packages[""].dependencies, ...packages[""].devDependencies }).every(
-    (name) => read(`node_modules/${name}/package.json`).version === packages[`node_modules/${name}`].version,
+    // The lock file leaves out a version's build metadata.
+    (name) =>
+      read(`node_modules/${name}/package.json`).version?.split("+")[0] === packages[`node_modules/${name}`].version,
   );
 }
 
