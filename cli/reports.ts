@@ -1,0 +1,121 @@
+// Reports for other programs and for people: JSON, JUnit XML and commands to paste. Guest text stays text in each.
+
+import { accessSync, constants, existsSync, statSync } from "node:fs";
+import { delimiter, dirname, join, resolve } from "node:path";
+import { fail } from "../assembler/index.js";
+import { attempt, PACKAGE_ROOT, writeAtomically } from "../builder/index.js";
+import { isSameFile } from "./tools/product.js";
+
+export interface JUnitCase {
+  readonly name: string;
+  /** The group that a CI page lists it under. */
+  readonly className: string;
+  readonly seconds?: number;
+  /** A `failure` ran and was wrong; an `error` could not be run. */
+  readonly problem?: {
+    readonly kind: "failure" | "error";
+    readonly type: string;
+    readonly message: string;
+    readonly details: string;
+  };
+  readonly output?: string;
+}
+
+/**
+ * Call before the work starts, so that a slip in a name costs neither an input nor a long run.
+ * `reports` maps each flag to the file that it names, if any.
+ */
+export function checkReportFiles(
+  reports: Readonly<Record<string, string | undefined>>,
+  inputs: readonly (string | undefined)[],
+): void {
+  const taken = new Map<string, string>();
+  for (const [flag, path] of Object.entries(reports)) {
+    if (path === undefined) continue;
+    if (inputs.some((input) => input !== undefined && isSameFile(input, path))) {
+      fail(path, `${flag} would overwrite this input. Give it another name`);
+    }
+    if (taken.has(resolve(path))) fail(path, `${taken.get(resolve(path))} and ${flag} must be two files`);
+    taken.set(resolve(path), flag);
+    attempt(path, "write it", () => {
+      const old = statSync(path, { throwIfNoEntry: false });
+      if (old?.isDirectory()) fail(path, "cannot write it: it is a folder");
+      if (old === undefined) accessSync(dirname(path), constants.W_OK);
+    });
+  }
+}
+
+export function writeJson(path: string, report: object): void {
+  writeAtomically(path, `${JSON.stringify(report, null, 2)}\n`);
+}
+
+export function writeJUnit(path: string, suite: string, cases: readonly JUnitCase[]): void {
+  const count = (kind: string): number => cases.filter(({ problem }) => problem?.kind === kind).length;
+  const time = cases.reduce((sum, { seconds = 0 }) => sum + seconds, 0).toFixed(3);
+  const totals = { name: suite, tests: cases.length, failures: count("failure"), errors: count("error"), time };
+  const lines = [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<testsuites${attributes(totals)}>`,
+    `  <testsuite${attributes(totals)}>`,
+    ...cases.flatMap(testCase).map((line) => `    ${line}`),
+    "  </testsuite>",
+    "</testsuites>",
+  ];
+  writeAtomically(path, `${lines.join("\n")}\n`);
+}
+
+function testCase({ name, className, seconds = 0, problem, output }: JUnitCase): string[] {
+  const lines = [`<testcase${attributes({ name, classname: className, time: seconds.toFixed(3) })}>`];
+  if (problem) {
+    const { kind, type, message, details } = problem;
+    lines.push(`  <${kind}${attributes({ type, message })}>${xmlText(details)}</${kind}>`);
+  }
+  if (output) lines.push(`  <system-out>${xmlText(output)}</system-out>`);
+  return [...lines, "</testcase>"];
+}
+
+function attributes(values: Readonly<Record<string, string | number>>): string {
+  const quoted = (value: string | number): string => xmlText(String(value)).replace(/["\n\t]/g, characterReference);
+  return Object.entries(values)
+    .map(([name, value]) => ` ${name}="${quoted(value)}"`)
+    .join("");
+}
+
+function xmlText(text: string): string {
+  return printable(text).replace(/[<>&]/g, characterReference);
+}
+
+function characterReference(character: string): string {
+  return `&#${character.charCodeAt(0)};`;
+}
+
+/** Spells out, as `\x1b`, what would steer a terminal or is not allowed in XML. Tabs and line ends stay. */
+export function printable(text: string): string {
+  return text.replaceAll("\r\n", "\n").replace(/(?![\t\n])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, (character) => {
+    const code = character.charCodeAt(0);
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;
+  });
+}
+
+/** A command line that the host's shell splits into exactly these words. */
+export function shellCommand(words: readonly string[], platform: NodeJS.Platform = process.platform): string {
+  const quote = (word: string): string => {
+    if (platform === "win32") return /^[\w./:=\\-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
+    return /^[\w./:=,+@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  };
+  return words.map(quote).join(" ");
+}
+
+/** The words that start this xv6ts again: its name if that is how the shell finds it, or else Node and its script. */
+export function ownCommand(): string[] {
+  const script = join(PACKAGE_ROOT, "dist", "xv6ts.js");
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  // npm and npx add folders to the path that the user's own shell does not have.
+  const installed = folders.some(
+    (folder) =>
+      !folder.includes("node_modules") &&
+      existsSync(join(folder, "xv6ts")) &&
+      isSameFile(join(folder, "xv6ts"), script),
+  );
+  return installed ? ["xv6ts"] : ["node", script];
+}
