@@ -4,6 +4,8 @@
 export interface SourceFile {
   readonly name: string;
   readonly text: string;
+  /** For a text that was made from others, as the preprocessor's is: where the character at an offset was written. */
+  readonly origin?: (offset: number) => Location | undefined;
 }
 
 /** Line and column count from 1. `file` and `line` are as the user should read them, after any `#line`. */
@@ -80,14 +82,21 @@ export class Reporter {
 
   private add(diagnostic: Diagnostic): void {
     this.lastDropped = false;
-    this.diagnostics.push(diagnostic);
+    const { at } = diagnostic;
+    const origin = typeof at === "string" ? undefined : at.source?.origin?.(at.offset ?? 0);
+    this.diagnostics.push(origin === undefined ? diagnostic : { ...diagnostic, at: origin });
   }
 }
 
 /** `file:line:column: error: message`, then the line with a caret under the place. */
 export function formatDiagnostic({ severity, at, message }: Diagnostic): string {
-  if (typeof at === "string") return `${at}: ${severity}: ${message}`;
-  return `${at.file}:${at.line}:${at.column}: ${severity}: ${message}${quoteLine(at)}`;
+  if (typeof at === "string") return printable(`${at}: ${severity}: ${message}`);
+  return printable(`${at.file}:${at.line}:${at.column}: ${severity}: ${message}${quoteLine(at)}`);
+}
+
+/** A message may repeat a part of the input, which must not reach a terminal as an escape sequence. */
+function printable(text: string): string {
+  return text.replace(/[^\t\n\P{Cc}]/gu, "?");
 }
 
 /** How much of a very long line is shown on each side of the caret. */
@@ -97,7 +106,15 @@ function quoteLine({ source, offset, line }: Location): string {
   if (source === undefined || offset === undefined) return "";
   const before = source.text.slice(Math.max(0, offset - QUOTE_REACH), offset).replace(/^[\s\S]*\n/, "");
   const after = source.text.slice(offset, offset + QUOTE_REACH).replace(/\n[\s\S]*$/, "");
-  const shown = (before + after).replace(/[^\t\P{Cc}]/gu, "?");
   const number = String(line).padStart(5);
-  return `\n${number} | ${shown}\n${" ".repeat(number.length)} | ${before.replace(/[^\t]/g, " ")}^`;
+  return `\n${number} | ${before}${after}\n${" ".repeat(number.length)} | ${blanked(before)}^`;
+}
+
+const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/gu;
+const DOUBLE_WIDTH =
+  /[\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{20000}-\u{3ffff}\p{Emoji_Presentation}]/gu;
+
+/** Blanks that take as much room on a terminal as `text` does. */
+function blanked(text: string): string {
+  return text.replace(ZERO_WIDTH, "").replace(DOUBLE_WIDTH, "  ").replace(/[^\t]/gu, " ");
 }

@@ -22,7 +22,7 @@ function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return decodeWindows1252(bytes);
+    return decodeMixed(bytes);
   }
 }
 
@@ -38,12 +38,25 @@ function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   return undefined;
 }
 
-/** Bytes 0x80 to 0x9f. Some Node releases decode them as Latin-1 controls, which would hide a curly quote. */
+/** Bytes 0x80 to 0x9f. All others are as in Latin-1. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
-function decodeWindows1252(bytes: Uint8Array): string {
+/** Whole UTF-8 sequences, as bytes. */
+const UTF_8 = /^(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+$/;
+/** Bytes are made characters this many at a time, since a call takes only so many arguments. */
+const CHUNK = 8192;
+
+/** A file that two editors have saved can have both encodings, so each run of bytes above 127 is judged alone. */
+function decodeMixed(bytes: Uint8Array): string {
   const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  return new TextDecoder("latin1")
-    .decode(marked ? bytes.subarray(3) : bytes)
-    .replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]);
+  const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+  let text = "";
+  for (let at = marked ? 3 : 0; at < bytes.length; at += CHUNK) {
+    text += String.fromCharCode(...bytes.subarray(at, at + CHUNK));
+  }
+  return text.replace(/[\x80-\xff]+/g, (run) =>
+    run.length < CHUNK && UTF_8.test(run)
+      ? utf8.decode(Uint8Array.from(run, (byte) => byte.charCodeAt(0)))
+      : run.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]),
+  );
 }

@@ -9,6 +9,8 @@ const LOOKALIKES: readonly (readonly [pattern: RegExp, name: string, advice: str
   [/[\u200b-\u200f\u2060\ufeff\u00ad]/, "an invisible character", "delete it"],
   [/[\u2010-\u2015\u2212]/, "a typographic dash", "type - instead"],
   [/[\u2217\u00d7]/, "a typographic multiplication sign", "type * instead"],
+  [/[\u02c6\u02dc\u223c\u2223]/, "a typographic operator", "type ^, ~ or | instead"],
+  [/[\uff01-\uff5e\u037e]/, "a full-width or Greek sign", "type the ASCII one instead"],
   [/\u2026/, "an ellipsis", "type three dots instead"],
 ];
 
@@ -21,4 +23,9 @@ export function describeStray(text: string): string {
   if (known !== undefined) return `${known[1]} (${code}); ${known[2]}`;
   if (point > 32 && point < 127) return `'${character}'`;
   return /\p{C}/u.test(character) ? `the character ${code}` : `'${character}' (${code})`;
+}
+
+/** Whether the character only looks like one that a programmer types. */
+export function isLookalike(character: string): boolean {
+  return LOOKALIKES.some(([pattern]) => pattern.test(character));
 }

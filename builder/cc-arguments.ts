@@ -13,12 +13,35 @@ export interface CcCommand {
   readonly standardHeaders: boolean;
   readonly standardLibrary: boolean;
   readonly warnings: "show" | "hide" | "fail";
+  /** For each input that follows `-x`, the ending that it is taken to have. */
+  readonly endings: ReadonlyMap<string, TranslateFlags["ending"]>;
+  /** After `-M`, `-MM`, `-MD` or `-MMD`. */
+  readonly rule: RuleRequest | undefined;
 }
+
+/** A make rule that names the files from which an object is made. */
+export interface RuleRequest {
+  /** The rule is the only output. */
+  readonly alone: boolean;
+  readonly withStandardHeaders: boolean;
+  /** `-MP`: an empty rule for each header, so that make goes on when one is deleted. */
+  readonly phony: boolean;
+  readonly file: string | undefined;
+  readonly targets: readonly string[];
+}
+
+const LANGUAGES = new Map<string, TranslateFlags["ending"]>([
+  ["c", ".c"],
+  ["cpp-output", ".c"],
+  ["assembler-with-cpp", ".S"],
+  ["assembler", ".s"],
+  ["none", undefined],
+]);
 
 /** Options that ask for what this compiler does anyway, or for tuning and reports that change no result. */
 const WITHOUT_EFFECT =
-  /^-(?:W.*|f.*|m(?:32|no-.*|arch=.*|tune=.*|preferred-.*|soft-float|general-regs-only)|std=.*|ansi|pedantic.*|pipe|static|no-?pie|M(?:M?D|P)|gz=.*)$/;
-const WITH_VALUE = /^(-(?:include|isystem|iquote|Xlinker|Ttext|MF|MT|[oIDUTeLl]))(.*)$/s;
+  /^-(?:W.*|f.*|m(?:32|no-.*|arch=.*|tune=.*|preferred-.*|soft-float|general-regs-only)|std=.*|ansi|pedantic.*|pipe|static|no-?pie|gz=.*)$/;
+const WITH_VALUE = /^(-(?:include|isystem|iquote|Xlinker|Ttext|M[FTQ]|[oIDUTeLlx]))(.*)$/s;
 const STAGES: Record<string, Stage> = { "-E": "preprocessed", "-S": "assembly", "-c": "object" };
 
 export function parseCcArguments(args: readonly string[]): CcCommand {
@@ -30,6 +53,10 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
   let defines: string[] = [];
   let undefines: string[] = [];
   let output: string | undefined;
+  const endings = new Map<string, TranslateFlags["ending"]>();
+  let ending: TranslateFlags["ending"];
+  const targets: string[] = [];
+  let ruleFile: string | undefined;
 
   for (let at = 0; at < args.length; at++) {
     const word = args[at];
@@ -46,12 +73,19 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
       } else if (option === "-include") forcedIncludes.push(value);
       else if (option === "-I" || option.startsWith("-i")) includePaths.push(value);
       else if (option === "-Xlinker") linkerArguments.push(value);
-      else if (!option.startsWith("-M")) linkerArguments.push(option, value.replace(/^=/, ""));
+      else if (option === "-x") {
+        if (!LANGUAGES.has(value)) fail("cc", `-x takes c, assembler, assembler-with-cpp or none, not '${value}'`);
+        ending = LANGUAGES.get(value);
+      } else if (option === "-MF") ruleFile = value;
+      else if (option.startsWith("-M")) targets.push(value);
+      else linkerArguments.push(option, value.replace(/^=/, ""));
     } else if (word.startsWith("-Wl,")) linkerArguments.push(...word.split(",").slice(1));
     else if (word === "-N" || word === "-s" || word === "-r") linkerArguments.push(word);
-    else if (!word.startsWith("-")) inputs.push(word);
-    else if (
-      /^-(?:[EScwP]|O[\dsgz]?|Ofast|g\w*(?:-\d)?|nostd(?:inc|lib)|nostartfiles)$/.test(word) ||
+    else if (word === "-" || !word.startsWith("-")) {
+      inputs.push(word);
+      if (ending !== undefined) endings.set(word, ending);
+    } else if (
+      /^-(?:[EScwP]|MM?D?|MP|O[\dsgz]?|Ofast|g\w*(?:-\d)?|nostd(?:inc|lib)|nostartfiles)$/.test(word) ||
       WITHOUT_EFFECT.test(word)
     ) {
       switches.push(word);
@@ -60,7 +94,9 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
   }
 
   const last = (pattern: RegExp): string | undefined => switches.findLast((word) => pattern.test(word));
-  const stop = Object.keys(STAGES).find((word) => switches.includes(word));
+  const rule = last(/^-MM?D?$/);
+  const alone = rule?.endsWith("M") ?? false;
+  const stop = alone ? "-E" : Object.keys(STAGES).find((word) => switches.includes(word));
   return {
     inputs,
     output,
@@ -81,5 +117,16 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
     standardHeaders: !switches.includes("-nostdinc"),
     standardLibrary: last(/^-(?:nostdlib|nostartfiles)$/) === undefined,
     warnings: switches.includes("-w") ? "hide" : last(/^-W(?:no-)?error$/) === "-Werror" ? "fail" : "show",
+    endings,
+    rule:
+      rule === undefined
+        ? undefined
+        : {
+            alone,
+            withStandardHeaders: !rule.startsWith("-MM"),
+            phony: switches.includes("-MP"),
+            file: ruleFile,
+            targets,
+          },
   };
 }

@@ -6,6 +6,8 @@ import { type CompileOptions, compile, compileToAssembly, preprocessToText } fro
 export interface TranslateFlags extends Omit<CompileOptions, "readFile" | "language" | "directory"> {
   /** False for `-P`. */
   readonly lineMarkers?: boolean;
+  /** For `-x`: the ending that the file is taken to have, in place of its own. */
+  readonly ending?: ".c" | ".S" | ".s";
 }
 
 /** How a translation reaches the files that its source names. */
@@ -30,17 +32,19 @@ export function translate(
   stage: Stage = "object",
 ): Product {
   const options = { ...flags, directory: files.root, readFile: (path: string) => files.text(path) };
-  if (/\.[Ss]$/.test(source.name)) {
-    const preprocessed = source.name.endsWith(".S")
-      ? preprocessToText(source, { ...options, language: "assembly" })
-      : undefined;
+  const ending = flags.ending ?? source.name.slice(-2);
+  if (ending === ".S" || ending === ".s") {
+    const preprocessed =
+      ending === ".S"
+        ? preprocessToText(source, { ...options, language: "assembly" }, stage === "object" || flags.lineMarkers)
+        : undefined;
     const { text, warnings } = preprocessed ?? { text: source.text, warnings: [] };
     if (stage !== "object") return encode({ text, warnings });
-    const object = assembleSource({ name: source.name, text }, flags, files);
+    const object = assembleSource({ name: source.name, text, origin: preprocessed?.origin }, flags, files);
     return { bytes: object.bytes, warnings: [...warnings, ...object.warnings] };
   }
   if (stage === "preprocessed") return encode(preprocessToText(source, options, flags.lineMarkers));
-  if (!/\.[ci]$/.test(source.name)) fail(source.name, "a source file's name must end in .c, .S or .s");
+  if (ending !== ".c" && ending !== ".i") fail(source.name, "a source file's name must end in .c, .S or .s");
   if (stage === "assembly") return encode(compileToAssembly(source, options));
   const { object, warnings } = compile(source, options);
   return { bytes: object, warnings };

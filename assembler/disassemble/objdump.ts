@@ -1,7 +1,8 @@
 // What GNU objdump prints about an ELF file or an archive of them.
 
 import { isArchive, readArchive } from "../elf/archive.js";
-import { SHF_EXECINSTR } from "../elf/constants.js";
+import { SHF_ALLOC, SHF_EXECINSTR, SHF_WRITE, SHT_PROGBITS } from "../elf/constants.js";
+import { createSection, type ElfFile, setContents } from "../elf/model.js";
 import { readElf } from "../elf/read.js";
 import { Listing } from "./listing.js";
 import { type AnnotationOptions, createAnnotator } from "./source.js";
@@ -10,6 +11,12 @@ import { relocationTables, sectionTable, symbolTable } from "./tables.js";
 export interface ObjdumpOptions extends AnnotationOptions {
   /** -d; implied by `source`. */
   readonly disassemble?: boolean;
+  /** -D: every section that has contents, and not only code. */
+  readonly disassembleAll?: boolean;
+  /** -j: disassemble only the sections of these names. */
+  readonly sections?: readonly string[];
+  /** -b binary: the file is bare machine code, to be shown at this address. */
+  readonly binaryAt?: number;
   /** -t */
   readonly symbols?: boolean;
   /** -h */
@@ -21,23 +28,30 @@ export interface ObjdumpOptions extends AnnotationOptions {
 }
 
 export function objdump(bytes: Uint8Array, name: string, options: ObjdumpOptions): string {
-  if (!isArchive(bytes)) return dumpFile(bytes, name, options);
+  if (options.binaryAt !== undefined || !isArchive(bytes)) return dumpFile(bytes, name, options);
   const members = readArchive(bytes, name).members.map((member) => dumpFile(member.bytes, member.name, options));
   return `In archive ${name}:\n${members.join("")}`;
 }
 
 function dumpFile(bytes: Uint8Array, name: string, options: ObjdumpOptions): string {
-  const file = readElf(bytes, name);
+  const { binaryAt, disassembleAll, sections } = options;
+  const file = binaryAt === undefined ? readElf(bytes, name) : asOneSection(bytes, binaryAt);
   const { relocations = false, codeSize = 4 } = options;
-  const parts = [["", `${name}:     file format elf32-i386`, ""]];
+  const parts = [["", `${name}:     file format ${binaryAt === undefined ? "elf32-i386" : "binary"}`, ""]];
   if (options.headers) parts.push(sectionTable(file));
   if (options.symbols) parts.push(symbolTable(file));
-  if (options.disassemble || options.source) {
+  if (options.disassemble || disassembleAll || options.source) {
     const annotate = options.source || options.lineNumbers ? createAnnotator(file, name, options) : undefined;
     for (const section of file.sections) {
-      if (section.flags & SHF_EXECINSTR && section.data.length > 0)
+      const wanted = sections?.includes(section.name) ?? (disassembleAll || section.flags & SHF_EXECINSTR);
+      if (wanted && section.data.length > 0)
         parts.push(new Listing(file, section, { codeSize, relocations, annotate }).render());
     }
   } else if (relocations) parts.push(relocationTables(file));
   return `${parts.flat().join("\n")}\n`;
+}
+
+function asOneSection(bytes: Uint8Array, address: number): ElfFile {
+  const section = { ...setContents(createSection(".data", SHT_PROGBITS, SHF_ALLOC | SHF_WRITE), bytes), address };
+  return { kind: "executable", sections: [section], symbols: [], segments: [], entry: address };
 }

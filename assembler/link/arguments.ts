@@ -128,12 +128,19 @@ export function parseLinkerArguments(args: readonly string[]): LinkerCommand {
   return command;
 }
 
-/** Carries out a command. `readFile` returns undefined for a file that does not exist. Nothing is written. */
-export function linkCommand(command: LinkerCommand, readFile: (path: string) => Uint8Array | undefined): LinkResult {
+/**
+ * Carries out a command. `readFile` returns undefined for a file that does not exist. Nothing is written.
+ * `made` holds objects that exist only in memory, which may go by the names of their sources.
+ */
+export function linkCommand(
+  command: LinkerCommand,
+  readFile: (path: string) => Uint8Array | undefined,
+  made: ReadonlyMap<string, Uint8Array> = new Map(),
+): LinkResult {
   const find = (path: string, folders: readonly string[]) => {
     for (const folder of folders) {
       const name = folder === "" ? path : `${folder}/${path}`;
-      const bytes = readFile(name);
+      const bytes = made.get(name) ?? readFile(name);
       if (bytes) return { name, bytes };
     }
     return fail(path, folders.includes("") ? "no such file" : "no such library; name its folder with -L");

@@ -1,6 +1,7 @@
 // Cuts source text into statements: drops comments, splits at semicolons and follows the preprocessor's line markers.
 
 import { fail, type Location, type SourceFile } from "../diagnostics.js";
+import { describeStray, isLookalike } from "../stray.js";
 
 /** The text of one statement. Comments in it are blanked, so that an index into it is an offset from `at`. */
 export interface Line {
@@ -36,6 +37,16 @@ export function skipQuoted(text: string, start: number): number {
   let i = start + 1;
   while (i < text.length && text[i] !== '"' && text[i] !== "\n") i += text[i] === "\\" && text[i + 1] !== "\n" ? 2 : 1;
   return text[i] === '"' ? i + 1 : Math.min(i, text.length);
+}
+
+/** Some directives take any run of characters as a name, and would take a pasted quote or space into it. */
+export function refuseLookalikes(line: Line): void {
+  const { text } = line;
+  if (!/[^\t -~]/.test(text)) return;
+  for (let i = 0; i < text.length; i = text[i] === '"' || text[i] === "'" ? skipQuoted(text, i) : i + 1) {
+    if (text[i] > "~" && isLookalike(text[i]))
+      fail(locate(line, i), `assembly does not allow ${describeStray(text[i])}`);
+  }
 }
 
 export function* splitLines(source: SourceFile, firstLine = 1): Generator<Line> {

@@ -12,7 +12,7 @@ import { Arguments } from "./arguments.js";
 import { CONDITION_TESTS } from "./conditions.js";
 import { assignment, type DirectiveContext, parseDirective } from "./directives.js";
 import { grammar } from "./grammar.js";
-import { type Line, restOf, splitLines } from "./lines.js";
+import { type Line, refuseLookalikes, restOf, splitLines } from "./lines.js";
 import { bindArguments, defineMacro, type Macro, splitItems, substitute, unquote } from "./macros.js";
 import { NAME, stringText } from "./tokens.js";
 
@@ -27,6 +27,7 @@ export interface Consumer {
 export type FileReader = (name: string, from: string) => Uint8Array | undefined;
 
 const MAX_DEPTH = 100;
+const MAX_INDENT = 80;
 /** Limits on all that macros, repeats and includes produce in one file. */
 const MAX_EXPANDED_LINES = 1_000_000;
 const MAX_EXPANDED_CHARACTERS = 32 * 1024 * 1024;
@@ -117,6 +118,7 @@ export class Reader implements DirectiveContext {
   }
 
   private statement(whole: Line): void {
+    refuseLookalikes(whole);
     let line = whole;
     for (let label = LABEL.exec(line.text); label; label = LABEL.exec(line.text)) {
       this.consumer.add({
@@ -259,12 +261,15 @@ export class Reader implements DirectiveContext {
     for (const value of values.length > 0 ? values : [""]) yield* this.expand(body, new Map([[name, value]]));
   }
 
-  /** A line that substitution changes keeps its file and number, but messages quote its new text. */
+  /** A line that substitution changes keeps its place, but messages quote its new text. */
   private *expand(body: readonly Line[], values: ReadonlyMap<string, string>): Generator<Line> {
     for (const line of body) {
       const text = substitute(line.text, values, (characters) => this.spend(line.at, 0, characters));
       if (text === line.text) yield line;
-      else yield* splitLines({ name: line.at.file, text }, line.at.line);
+      else {
+        const indent = " ".repeat(Math.min(line.at.column - 1, MAX_INDENT));
+        yield* splitLines({ name: line.at.file, text: indent + text }, line.at.line);
+      }
     }
   }
 

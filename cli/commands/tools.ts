@@ -1,8 +1,8 @@
 // `cc`, `as`, `ld` and `objdump`. GNU's options for the first three do not follow Commander's rules, so their words
 // are passed on as they are.
 
-import type { Command } from "commander";
-import { examples } from "../options.js";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { examples, repeated } from "../options.js";
 import type { ObjdumpFlags } from "../tools/objdump.js";
 
 const CC_OPTIONS = `
@@ -14,7 +14,12 @@ const CC_OPTIONS = `
   -w, -Werror       hide warnings, or fail on them
   -nostdinc         do not search xv6's user headers
   -nostdlib         link neither xv6's user library nor at its addresses
-  -Wl,ARG           pass ARG to the linker`;
+  -Wl,ARG           pass ARG to the linker
+  -x LANGUAGE       take the files that follow as c, assembler or assembler-with-cpp
+  -                 read standard input; needs -x or -E
+  -MD, -MMD         also write a make rule that names the headers, to a .d file
+  -M, -MM           write only that rule; with all four, -MF FILE, -MT TARGET and -MP apply
+  --version, -dumpmachine`;
 
 const AS_OPTIONS = `
   -o FILE           the output; default a.out
@@ -31,6 +36,11 @@ const LD_OPTIONS = `
   -L DIR, -l NAME   archives
   -r, -s            make an object file; leave out symbols`;
 
+function address(text: string): number {
+  if (/^(?:0x[\da-f]+|\d+)$/i.test(text) && Number(text) < 2 ** 32) return Number(text);
+  throw new InvalidArgumentError("Give an address such as 0x7c00.");
+}
+
 export function declareTools(program: Command): void {
   const gnuStyle = (name: string, description: string, help: string): Command =>
     program
@@ -38,6 +48,7 @@ export function declareTools(program: Command): void {
       .description(description)
       .usage("[options] files...")
       .argument("[args...]")
+      .version(`xv6ts ${name} ${program.version()}`, "--version")
       .allowUnknownOption()
       .addHelpText("after", help);
 
@@ -60,12 +71,27 @@ export function declareTools(program: Command): void {
     .description("show what is in an ELF file")
     .argument("<files...>")
     .helpOption("--help")
+    .version(`xv6ts objdump ${program.version()}`, "--version")
     .option("-d, --disassemble", "the machine code")
+    .option("-D, --disassemble-all", "every section as machine code")
     .option("-S, --source", "the machine code with its source lines")
+    .option("-l, --line-numbers", "with the machine code, each file and line")
+    .option("-j, --section <name>", "disassemble only this section; repeatable", repeated)
+    .option("-M, --disassembler-options <words>", "i8086 for 16-bit code, or i386")
+    .option("-m, --architecture <name>", "the same")
+    .addOption(new Option("-b, --target <format>", "binary for bare machine code").choices(["elf32-i386", "binary"]))
+    .option("--adjust-vma <address>", "with -b binary, the address of the first byte", address)
     .option("-t, --syms", "the symbols")
     .option("-h, --section-headers", "the sections")
     .option("-r, --reloc", "the relocations")
-    .addHelpText("after", examples("xv6ts objdump -d build/kernel", "xv6ts objdump -S build/programs/racy"))
+    .addHelpText(
+      "after",
+      examples(
+        "xv6ts objdump -d build/kernel",
+        "xv6ts objdump -S build/programs/racy",
+        "xv6ts objdump -D -b binary -M i8086 --adjust-vma 0x7c00 bootblock",
+      ),
+    )
     .action(async (files: string[], flags: ObjdumpFlags) =>
       (await import("../tools/objdump.js")).objdump(files, flags),
     );

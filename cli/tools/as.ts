@@ -1,9 +1,9 @@
 // `xv6ts as`: the assembler.
 
-import { buffer } from "node:stream/consumers";
-import { decodeSource, fail } from "../../assembler/index.js";
+import { fail } from "../../assembler/index.js";
 import { assembleSource, Sources, translate } from "../../builder/index.js";
 import { showWarnings, writeProduct } from "./product.js";
+import { readSource } from "./source.js";
 
 export async function as(args: readonly string[]): Promise<void> {
   const inputs: string[] = [];
@@ -25,8 +25,7 @@ export async function as(args: readonly string[]): Promise<void> {
   if (inputs.length === 0 && process.stdin.isTTY) fail("as", "no input file");
 
   const sources = new Sources(".");
-  const source =
-    path === "-" ? decodeSource("<stdin>", await buffer(process.stdin)) : decodeSource(path, sources.require(path));
+  const source = await readSource(path, sources);
   const flags = { includePaths, debug, optimise: 0 } as const;
   const { bytes, warnings } = (path.endsWith(".S") ? translate : assembleSource)(source, flags, sources);
   showWarnings(warnings);

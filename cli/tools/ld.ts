@@ -7,11 +7,12 @@ import { showWarnings, writeProduct } from "./product.js";
 /** `made` holds inputs that exist only in memory. */
 export function ld(args: readonly string[], made: ReadonlyMap<string, Uint8Array> = new Map()): void {
   const command = parseLinkerArguments(args);
-  const inputs: string[] = [];
-  const { bytes, warnings } = linkCommand(command, (path) => {
+  const inputs = [...made.keys()];
+  const readFile = (path: string): Uint8Array | undefined => {
     inputs.push(path);
-    return made.get(path) ?? readIfPresent(path);
-  });
+    return readIfPresent(path);
+  };
+  const { bytes, warnings } = linkCommand(command, readFile, made);
   showWarnings(warnings);
   writeProduct(command.output, bytes, inputs, true);
 }

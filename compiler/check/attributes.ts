@@ -1,6 +1,7 @@
 // GNU attributes: those that change the program are gathered, those that only advise an optimiser are passed over.
 
 import type * as Syntax from "../parse/syntax.js";
+import { FLAG_ATTRIBUTES, hasAttribute } from "../preprocess/index.js";
 import { integerConstant } from "./constants.js";
 import type { Context } from "./context.js";
 import { stringText } from "./literals.js";
@@ -17,10 +18,6 @@ export interface Attributes {
   cleanup?: Syntax.Expression;
 }
 
-const FLAGS =
-  /^(noreturn|packed|weak|used|unused|noinline|noipa|always_inline|gnu_inline|common|nocommon|returns_twice)$/;
-const ADVISORY =
-  /^(const|pure|cold|hot|leaf|nothrow|malloc|format|format_arg|nonnull|returns_nonnull|nonstring|sentinel|access|alloc_size|alloc_align|assume_aligned|warn_unused_result|deprecated|fallthrough|may_alias|visibility|externally_visible|artificial|flatten|noclone|optimize|no_\w+|cdecl|gcc_struct|designated_init|warning|error)$/;
 const MODE_SIZES = new Map(Object.entries({ QI: 1, byte: 1, HI: 2, SI: 4, word: 4, pointer: 4, DI: 8 }));
 /** What `aligned` means without an argument. */
 const LARGEST_USEFUL_ALIGNMENT = 16;
@@ -30,7 +27,7 @@ export function readAttributes(context: Context, list: readonly Syntax.Attribute
   const result: Attributes = { flags: [], align: 0 };
   for (const { name, at, args } of list) {
     const first: Syntax.Expression | undefined = args[0];
-    if (FLAGS.test(name)) result.flags.push(name);
+    if (FLAG_ATTRIBUTES.test(name)) result.flags.push(name);
     else if (name === "aligned") {
       result.align = Math.max(result.align, first ? alignment(context, first) : LARGEST_USEFUL_ALIGNMENT);
     } else if (name === "section" || name === "alias") {
@@ -42,7 +39,7 @@ export function readAttributes(context: Context, list: readonly Syntax.Attribute
     } else if (name === "cleanup") {
       result.cleanup = first ?? context.reject(at, "the attribute 'cleanup' takes a function");
     } else if (name === "vector_size") context.reject(at, "vector types are not supported");
-    else if (!ADVISORY.test(name)) context.warn(at, `the attribute '${name}' is not supported, and is ignored`);
+    else if (!hasAttribute(name)) context.warn(at, `the attribute '${name}' is not supported, and is ignored`);
   }
   return result;
 }

@@ -2,6 +2,7 @@
 
 import type { BitOp } from "../ir/index.js";
 import type * as Syntax from "../parse/syntax.js";
+import { hasBuiltin } from "../preprocess/index.js";
 import type { Token } from "../preprocess/token.js";
 import { checkAtomicBuiltin } from "./atomics.js";
 import * as build from "./build.js";
@@ -79,11 +80,13 @@ export function checkBuiltin(context: Context, at: Token, args: readonly Syntax.
   const builtin = new BuiltinCall(context, at, args);
   const name = at.text === "alloca" ? at.text : /^__builtin_(.*)/.exec(at.text)?.[1];
   if (name === undefined && !/^__(sync|atomic)_/.test(at.text)) return undefined;
+  const refuse = (): never => context.reject(at, `the builtin '${at.text}' is not supported`);
+  if (!hasBuiltin(at.text)) refuse();
   const result =
     name === undefined
       ? checkAtomicBuiltin(builtin)
       : (special(builtin, name) ?? bitOperation(builtin, name) ?? overflow(builtin, name) ?? library(builtin, name));
-  return result ?? context.reject(at, `the builtin '${at.text}' is not supported`);
+  return result ?? refuse();
 }
 
 function special(builtin: BuiltinCall, name: string): Expression | undefined {

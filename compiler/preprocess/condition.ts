@@ -1,8 +1,9 @@
 // The constant expression of `#if` (C11 6.10.1), computed in 64 bits.
 
 import { type Environment, Expander, streamOf } from "./expander.js";
+import { hasAttribute, hasBuiltin } from "./extensions.js";
 import { characterLiteral, integerLiteral } from "./literals.js";
-import type { PpToken } from "./token.js";
+import { describeToken, type PpToken } from "./token.js";
 
 interface Value {
   readonly bits: bigint;
@@ -19,19 +20,30 @@ const wrap = (bits: bigint, unsigned: boolean): Value => ({
 });
 const truth = (holds: boolean): Value => ({ bits: holds ? 1n : 0n, unsigned: false });
 
-/** `hasInclude` answers `__has_include` for the tokens between its parentheses. */
+const FEATURE_TESTS = new Map([
+  ["__has_builtin", hasBuiltin],
+  ["__has_attribute", hasAttribute],
+]);
+const INCLUDE_TEST = /^__has_include(?:_next)?$/;
+
+/** The `__has_` operators count as macros, so that a program can ask whether it may use them. */
+export function isDefined(name: string, env: Environment): boolean {
+  return env.macros.has(name) || FEATURE_TESTS.has(name) || INCLUDE_TEST.test(name);
+}
+
+/** `hasInclude` answers `__has_include` and `__has_include_next` for the tokens between the parentheses. */
 export function evaluateCondition(
   directive: PpToken,
   tokens: readonly PpToken[],
   env: Environment,
-  hasInclude: (operand: readonly PpToken[]) => boolean,
+  hasInclude: (operand: readonly PpToken[], next: boolean) => boolean,
 ): boolean {
   const input = new Expander(streamOf(tokens), env);
   let ahead = input.next();
   const refuse = (expected: string, found = ahead): never =>
     found === undefined
       ? env.reporter.fatal(tokens.at(-1) ?? directive, `expected ${expected} at the end of #${directive.text}`)
-      : env.reporter.fatal(found, `expected ${expected} in #${directive.text}, before '${found.text}'`);
+      : env.reporter.fatal(found, `expected ${expected} in #${directive.text}, before ${describeToken(found)}`);
   const accept = (text: string): boolean => {
     if (ahead?.text !== text) return false;
     ahead = input.next();
@@ -83,7 +95,7 @@ export function evaluateCondition(
     return wrap(operator === "-" ? -bits : operator === "~" ? ~bits : bits, unsigned);
   }
 
-  // primary = number | character | "defined" ( identifier | "(" identifier ")" ) | "__has_include" "(" ... ")" | identifier
+  // primary = number | character | "defined" identifier | ( "defined" | has-operator ) "(" ... ")" | identifier
   function primary(): Value {
     if (ahead?.kind === "number") {
       const { value, unsigned } = integerLiteral(ahead, env.reporter);
@@ -91,11 +103,14 @@ export function evaluateCondition(
     }
     if (ahead?.kind === "character") return wrap(BigInt(characterLiteral(ahead, env.reporter).value), false);
     if (ahead?.kind !== "identifier") return refuse("a value");
-    if (ahead.text === "__has_include") return truth(hasInclude(operand()));
-    if (ahead.text !== "defined") return truth(false);
+    const word = ahead.text;
+    if (INCLUDE_TEST.test(word)) return truth(hasInclude(operand(), word.endsWith("_next")));
+    const test = word === "defined" ? (name: string) => isDefined(name, env) : FEATURE_TESTS.get(word);
+    if (test === undefined) return truth(false);
     const [name, extra] = operand();
-    if (name?.kind !== "identifier" || extra !== undefined) refuse("a macro's name", extra ?? name);
-    return truth(env.macros.has(name.text) || name.text === "__has_include");
+    if (name?.kind !== "identifier" || extra !== undefined)
+      refuse(word === "defined" ? "a macro's name" : "a name", extra ?? name);
+    return truth(test(name.text));
   }
 
   /** One token, or all those in parentheses, unexpanded. */

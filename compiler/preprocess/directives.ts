@@ -1,13 +1,13 @@
 // Reads files as one stream of tokens, carrying out the directives among them (C11 6.10).
 
-import { describeStray, type SourceFile } from "../../assembler/index.js";
-import { evaluateCondition } from "./condition.js";
+import type { SourceFile } from "../../assembler/index.js";
+import { evaluateCondition, isDefined } from "./condition.js";
 import { type Environment, expandAll, type TokenStream } from "./expander.js";
 import { findHeader, type HeaderName, headerName, type IncludeOptions, missingHeaderMessage } from "./include.js";
 import { type Language, tokenize } from "./lexer.js";
 import { type Macro, parseDefinition, sameDefinition } from "./macro.js";
 import { OpenFile, startsDirective } from "./open-file.js";
-import { makeToken, type PpToken, spell } from "./token.js";
+import { butFoundStray, describeToken, makeToken, type PpToken, spell } from "./token.js";
 
 const MAX_INCLUDE_DEPTH = 200;
 
@@ -97,6 +97,8 @@ export class DirectiveReader implements TokenStream {
         // In assembly `#` also starts a comment. `# 12 "file"` is a line marker, as in our own output.
         if (name.kind === "number" && (language === "c" || rest[0]?.kind === "string")) {
           this.line(name, [name, ...rest], file);
+        } else if (language === "c" && name.kind === "other") {
+          reporter.error(name, `expected a directive after '#', but found ${describeToken(name)}`);
         } else if (language === "c") reporter.error(name, `unknown directive '#${name.text}'`);
     }
   }
@@ -116,16 +118,16 @@ export class DirectiveReader implements TokenStream {
   private holds(name: PpToken, rest: PpToken[], file: OpenFile): boolean {
     if (name.text === "else") return true;
     if (name.text.endsWith("def")) {
-      return this.namesMacro(name, rest) && this.env.macros.has(rest[0].text) !== name.text.endsWith("ndef");
+      return this.namesMacro(name, rest) && isDefined(rest[0].text, this.env) !== name.text.endsWith("ndef");
     }
-    const exists = (operand: readonly PpToken[]): boolean =>
-      findHeader(this.header(name, operand), file.source, this.options) !== undefined;
+    const exists = (operand: readonly PpToken[], next: boolean): boolean =>
+      findHeader(this.header(name, operand), file.source, this.options, next) !== undefined;
     return evaluateCondition(name, rest, this.env, exists);
   }
 
   private namesMacro(directive: PpToken, [name]: readonly PpToken[]): boolean {
     if (name?.kind === "identifier" && name.text !== "defined") return true;
-    this.env.reporter.error(name ?? directive, `#${directive.text} needs the name of a macro`);
+    this.env.reporter.error(name ?? directive, `#${directive.text} needs the name of a macro${butFoundStray(name)}`);
     return false;
   }
 
@@ -145,8 +147,8 @@ export class DirectiveReader implements TokenStream {
     const header = headerName(tokens) ?? headerName(expandAll(tokens, this.env));
     if (header !== undefined) return header;
     const [first] = tokens;
-    const stray = first?.kind === "other" ? `, but found ${describeStray(first.text)}` : "";
-    return this.env.reporter.fatal(first ?? directive, `expected "file" or <file> after #${directive.text}${stray}`);
+    const message = `expected "file" or <file> after #${directive.text}${butFoundStray(first)}`;
+    return this.env.reporter.fatal(first ?? directive, message);
   }
 
   private include(directive: PpToken, rest: PpToken[], file: OpenFile): void {

@@ -1,6 +1,7 @@
-// The headers of a freestanding implementation (C11 4p6), which come with the compiler.
+// The headers of a freestanding implementation (C11 4p6), <inttypes.h> and <stdatomic.h>. They come with the compiler.
 
 import type { SourceFile } from "../../assembler/index.js";
+import { atomicHeader } from "./atomic-header.js";
 
 const WIDTHS = [
   { bits: 8, type: "char", suffix: "", unsignedSuffix: "" },
@@ -9,8 +10,20 @@ const WIDTHS = [
   { bits: 64, type: "long long", suffix: "LL", unsignedSuffix: "ULL" },
 ];
 
+type Width = (typeof WIDTHS)[number];
+
+/** The signed types of <stdint.h>, without `_t`. */
+const INTEGERS = WIDTHS.flatMap((width): [string, Width][] => [
+  [`int${width.bits}`, width],
+  [`int_least${width.bits}`, width],
+  [`int_fast${width.bits}`, width.bits === 16 ? WIDTHS[2] : width],
+]).concat([
+  ["intptr", WIDTHS[2]],
+  ["intmax", WIDTHS[3]],
+]);
+
 /** The typedefs `NAME_t` and `uNAME_t`, with their limits. */
-function integerFamily(name: string, { bits, type, suffix, unsignedSuffix }: (typeof WIDTHS)[number]): string {
+function integerFamily(name: string, { bits, type, suffix, unsignedSuffix }: Width): string {
   const upper = name.toUpperCase();
   return `typedef signed ${type} ${name}_t;
 typedef unsigned ${type} u${name}_t;
@@ -20,9 +33,41 @@ typedef unsigned ${type} u${name}_t;
 `;
 }
 
-function constantMacros(name: string, { suffix, unsignedSuffix }: (typeof WIDTHS)[number]): string {
+function constantMacros(name: string, { suffix, unsignedSuffix }: Width): string {
   const body = (ending: string): string => (ending === "" ? "c" : `c ## ${ending}`);
   return `#define ${name}_C(c) ${body(suffix)}\n#define U${name}_C(c) ${body(unsignedSuffix)}\n`;
+}
+
+/** `PRId32` and its kin. */
+function formatMacros(name: string, { bits }: Width): string {
+  const ending = name.replace(/^int_?/, "").toUpperCase();
+  return [..."diouxX"]
+    .map((letter) => `#define PRI${letter}${ending} "${bits === 64 ? "ll" : ""}${letter}"\n`)
+    .join("");
+}
+
+/** The macros of <float.h> for an IEEE 754 format with `digits` bits of significand (C11 5.2.4.2.2). */
+function floatingFamily(prefix: string, digits: number, maxExponent: number, suffix: string): string {
+  const minExponent = 3 - maxExponent;
+  const decimal = (bits: number): number => bits * Math.log10(2);
+  const significand = (2n ** BigInt(digits) - 1n).toString(16);
+  const values = {
+    MANT_DIG: digits,
+    DIG: Math.floor(decimal(digits - 1)),
+    DECIMAL_DIG: Math.ceil(1 + decimal(digits)),
+    MIN_EXP: `(${minExponent})`,
+    MIN_10_EXP: `(${Math.ceil(decimal(minExponent - 1))})`,
+    MAX_EXP: maxExponent,
+    MAX_10_EXP: Math.floor(decimal(maxExponent)),
+    HAS_SUBNORM: 1,
+    MAX: `0x${significand}p${maxExponent - digits}${suffix}`,
+    MIN: `0x1p${minExponent - 1}${suffix}`,
+    TRUE_MIN: `0x1p${minExponent - digits}${suffix}`,
+    EPSILON: `0x1p${1 - digits}${suffix}`,
+  };
+  return Object.entries(values)
+    .map(([name, value]) => `#define ${prefix}_${name} ${value}\n`)
+    .join("");
 }
 
 const HEADERS: Record<string, () => string> = {
@@ -43,16 +88,20 @@ typedef struct { long long __value __attribute__((aligned(16))); } max_align_t;
 `,
   "stdint.h": () =>
     [
-      ...WIDTHS.flatMap((width) => [
-        integerFamily(`int${width.bits}`, width),
-        integerFamily(`int_least${width.bits}`, width),
-        integerFamily(`int_fast${width.bits}`, width.bits === 16 ? WIDTHS[2] : width),
-        constantMacros(`INT${width.bits}`, width),
-      ]),
-      integerFamily("intptr", WIDTHS[2]),
-      integerFamily("intmax", WIDTHS[3]),
+      ...INTEGERS.map(([name, width]) => integerFamily(name, width)),
+      ...WIDTHS.map((width) => constantMacros(`INT${width.bits}`, width)),
       constantMacros("INTMAX", WIDTHS[3]),
       "#define SIZE_MAX UINT32_MAX\n#define PTRDIFF_MIN INT32_MIN\n#define PTRDIFF_MAX INT32_MAX\n",
+    ].join(""),
+  "inttypes.h": () => `#include <stdint.h>\n${INTEGERS.map(([name, width]) => formatMacros(name, width)).join("")}`,
+  "stdatomic.h": () =>
+    atomicHeader(INTEGERS.filter(([name]) => !/^int\d/.test(name)).map(([name, { type }]) => [name, type])),
+  "float.h": () =>
+    [
+      "#define FLT_RADIX 2\n#define FLT_ROUNDS 1\n#define FLT_EVAL_METHOD 2\n#define DECIMAL_DIG LDBL_DECIMAL_DIG\n",
+      floatingFamily("FLT", 24, 128, "F"),
+      floatingFamily("DBL", 53, 1024, ""),
+      floatingFamily("LDBL", 64, 16384, "L"),
     ].join(""),
   "limits.h": () => `#define CHAR_BIT 8
 #define MB_LEN_MAX 1

@@ -1,3 +1,4 @@
+export { FLAG_ATTRIBUTES, hasAttribute, hasBuiltin } from "./extensions.js";
 export type { Language } from "./lexer.js";
 export * from "./literals.js";
 export { type PreprocessOptions, preprocess } from "./preprocess.js";

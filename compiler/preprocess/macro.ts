@@ -1,7 +1,7 @@
 // What a macro is, and how `#define` is read (C11 6.10.3).
 
 import type { Reporter } from "../../assembler/index.js";
-import { type PpToken, spell } from "./token.js";
+import { butFoundStray, type PpToken, spell } from "./token.js";
 
 export interface Macro {
   readonly name: PpToken;
@@ -39,7 +39,7 @@ function parseParameters(
   if (tokens[1]?.text === ")") return { parameters: [], variadic: false, length: 2 };
   const names = new Set<string>();
   const refuse = (at: number, message: string): undefined => {
-    reporter.error(tokens[Math.min(at, tokens.length - 1)], message);
+    reporter.error(tokens[Math.min(at, tokens.length - 1)], message + butFoundStray(tokens[at]));
     return undefined;
   };
   for (let at = 1; ; at++) {

@@ -1,16 +1,19 @@
 // Tokens back to text, for `-E` and for the assembler, with line markers that keep each token's place.
 
-import { type Diagnostic, Reporter, type SourceFile } from "../../assembler/index.js";
+import { type Diagnostic, type Location, Reporter, type SourceFile } from "../../assembler/index.js";
 import { type Language, scanToken } from "./lexer.js";
 import { type PreprocessOptions, preprocess } from "./preprocess.js";
 import { quote, type Token } from "./token.js";
 
 /** A longer gap gets a line marker in place of blank lines. */
 const MAX_BLANK_LINES = 8;
+const MAX_INDENT = 80;
 
 export interface Preprocessed {
   readonly text: string;
   readonly warnings: readonly Diagnostic[];
+  /** Where the character at an offset of `text` was written. */
+  readonly origin: (offset: number) => Location | undefined;
 }
 
 /** Throws `InputError`. `markers` is false for `-P`. */
@@ -18,31 +21,41 @@ export function preprocessToText(source: SourceFile, options: PreprocessOptions,
   const reporter = new Reporter();
   const tokens = preprocess(source, options, reporter);
   reporter.throwIfFailed();
-  return { text: printTokens(tokens, options.language ?? "c", markers), warnings: reporter.diagnostics };
+  const { text, starts } = printTokens(tokens, options.language ?? "c", markers);
+  const origin = (offset: number): Location | undefined => {
+    const index = starts.findLastIndex((start) => start <= offset);
+    return index < 0 ? undefined : placeInside(tokens[index], offset - starts[index]);
+  };
+  return { text, warnings: reporter.diagnostics, origin };
 }
 
-function printTokens(tokens: readonly Token[], language: Language, markers: boolean): string {
-  const lines: string[] = [];
+/** A token that a macro made is not in the file, and all of it is at the macro's name. */
+function placeInside({ text, file, line, column, source, offset = 0 }: Token, distance: number): Location {
+  const shift = source?.text.startsWith(text, offset) ? Math.min(distance, text.length) : 0;
+  return { file, line, column: column + shift, source, offset: offset + shift };
+}
+
+/** The text, and the offset in it of each token. */
+function printTokens(tokens: readonly Token[], language: Language, markers: boolean) {
+  let text = "";
+  const starts = new Uint32Array(tokens.length);
   let file = "";
   let line = 0;
   let previous: Token | undefined;
-  for (const token of tokens) {
+  for (const [index, token] of tokens.entries()) {
     if (previous === undefined || token.startsLine || previous.kind === "pragma") {
       const gap = token.line - line - 1;
-      if (markers && (token.file !== file || gap < 0 || gap > MAX_BLANK_LINES)) {
-        lines.push(`# ${token.line} ${quote(token.file)}`);
-      } else if (markers) lines.push(...Array<string>(gap).fill(""));
+      const moved = token.file !== file || gap < 0 || gap > MAX_BLANK_LINES;
+      if (previous !== undefined) text += "\n";
+      if (markers) text += moved ? `# ${token.line} ${quote(token.file)}\n` : "\n".repeat(gap);
       ({ file, line } = token);
-      lines.push(token.kind === "pragma" ? `#pragma ${token.text}` : " ".repeat(token.column - 1) + token.text);
-    } else {
-      // Padding to the token's own column lets the assembler's messages point at the right one.
-      const padding = token.line === line && token.spaceBefore ? token.column - 1 - lines[lines.length - 1].length : 0;
-      const apart = token.spaceBefore || wouldMerge(previous, token, language);
-      lines[lines.length - 1] += " ".repeat(Math.max(padding, Number(apart))) + token.text;
-    }
+      text += token.kind === "pragma" ? "#pragma " : " ".repeat(Math.min(token.column - 1, MAX_INDENT));
+    } else if (token.spaceBefore || wouldMerge(previous, token, language)) text += " ";
+    starts[index] = text.length;
+    text += token.text;
     previous = token;
   }
-  return lines.map((text) => `${text}\n`).join("");
+  return { text: previous === undefined ? text : `${text}\n`, starts };
 }
 
 /** Whether two tokens that only a macro brought together would be read as something else if they touched. */

@@ -47,7 +47,9 @@ export function substitute(call: Invocation, env: Environment, body = call.macro
       if (token.text === "#" && macro.parameters !== undefined && env.language === "c") {
         env.reporter.error(token, "'#' is not followed by a macro parameter");
       }
-      piece = [makeToken(token.kind, token.text, use, token.spaceBefore)];
+      // A character that C does not allow is reported where it was typed.
+      const stray = token.kind === "other" && env.language === "c";
+      piece = [makeToken(token.kind, token.text, stray ? token : use, token.spaceBefore)];
     }
     env.budget.spend(piece.length, use);
 

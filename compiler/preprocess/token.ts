@@ -1,4 +1,4 @@
-import type { Location } from "../../assembler/index.js";
+import { describeStray, type Location } from "../../assembler/index.js";
 
 /** C11 6.4. Keywords are identifiers at this stage; `other` is a character that starts no token. */
 export type TokenKind = "identifier" | "number" | "character" | "string" | "punctuator" | "other" | "pragma";
@@ -36,6 +36,16 @@ export function makeToken(
 /** The text of a run of tokens, with one space wherever there was any. */
 export function spell(tokens: readonly Token[]): string {
   return tokens.map((token, at) => (at > 0 && token.spaceBefore ? ` ${token.text}` : token.text)).join("");
+}
+
+/** A token as a message names it. */
+export function describeToken({ kind, text }: Token): string {
+  return kind === "other" ? describeStray(text) : `'${text}'`;
+}
+
+/** What to add to a message that says what was expected, if the cause is a character that C has no use for. */
+export function butFoundStray(token: Token | undefined): string {
+  return token?.kind === "other" ? `, but found ${describeToken(token)}` : "";
 }
 
 /** `text` as a C string literal. */

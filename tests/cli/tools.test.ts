@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { program, workspace } from "../support/workspace.js";
 
-const { xv6ts, write, read } = workspace();
+const { xv6ts, piping, write, read } = workspace();
 
 test("cc -E applies -D and -I", async () => {
   write("inc/h.h", "int h = N;\n");
@@ -54,4 +54,36 @@ test("an output never replaces its own source", async () => {
   write("keep.c", "int x;\n");
   expect((await xv6ts("cc", "-c", "keep.c", "-o", "./keep.c")).status).toBe(2);
   expect(read("keep.c").toString()).toBe("int x;\n");
+});
+
+test("cc -MD writes a rule beside the object, and -MM prints one", async () => {
+  write("my dep.h", "int d;\n");
+  write("inc/dep.c", '#include "../my dep.h"\n#include "types.h"\n');
+  await xv6ts("cc", "-MD", "-c", "inc/dep.c", "-o", "inc/made.o");
+  expect(read("inc/made.d").toString()).toMatch(/^inc\/made.o: inc\/dep.c inc\/..\/my\\ dep.h \S.*types.h\n$/);
+  expect((await xv6ts("cc", "-MM", "-MP", "inc/dep.c")).stdout).toBe(
+    "dep.o: inc/dep.c inc/../my\\ dep.h\ninc/../my\\ dep.h:\n",
+  );
+});
+
+test("cc reads standard input in the language that -x names", async () => {
+  expect((await piping("int seven = 7;", "cc", "-x", "c", "-S", "-o", "-", "-")).stdout).toMatch(/^seven:/m);
+  expect((await piping("int x;", "cc", "-c", "-")).stderr).toContain("Put -x c");
+  expect((await xv6ts("cc", "--version")).stdout).toMatch(/^xv6ts cc \d+\.\d+\.\d+\n$/);
+});
+
+test("a link error from cc -g quotes the source", async () => {
+  write("lost.c", "int gone(void);\nint main(void) { return gone(); }\n");
+  expect((await xv6ts("cc", "-g", "lost.c")).stderr).toMatch(
+    /^lost.c:2:25: error: undefined symbol 'gone'.*\n +2 \| int/,
+  );
+});
+
+test("objdump shows data with -D, lines with -l and 16-bit code with -M i8086", async () => {
+  write("real.s", ".code16\nmovw $1, %ax\n.data\n.byte 0xf4\n");
+  await xv6ts("as", "-g", "real.s", "-o", "real.o");
+  const { stdout } = await xv6ts("objdump", "-Dl", "-M", "i8086", "real.o");
+  expect(stdout).toMatch(/real.s:2\n +0:\s+b8 01 00\s+mov\s+\$0x1,%ax\n[\s\S]*section .data:[\s\S]*f4\s+hlt/);
+  write("bare", Uint8Array.of(0xeb, 0xfe));
+  expect((await xv6ts("objdump", "-D", "-b", "binary", "--adjust-vma=0x7c00", "bare")).stdout).toMatch(/jmp +7c00/);
 });

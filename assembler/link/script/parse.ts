@@ -81,7 +81,7 @@ function refuseUnsupported(scanner: Scanner): void {
 function names(scanner: Scanner): string[] {
   const list: string[] = [];
   do {
-    list.push(scanner.name(/[^\s(),;"]+/y, list.length > 0 ? "')'" : "a name"));
+    list.push(scanner.name(/[^\s(),;"\u2010-\u201f]+/y, list.length > 0 ? "')'" : "a name"));
     scanner.accept(",");
   } while (!scanner.accept(")"));
   return list;

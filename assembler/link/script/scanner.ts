@@ -7,7 +7,7 @@ import { describeStray } from "../../stray.js";
 export const SYMBOL = /[A-Za-z_.$][\w.$]*/y;
 /** A file name, a section name, or a wildcard pattern for either. */
 export const PATTERN = /[\w.$*?[\]/\\~^!+\-\p{L}]+/uy;
-const BLANKS = /\s*/y;
+const BLANKS = /[ \t-\r]*/y;
 const QUOTED = /"[^"]*"/y;
 
 export class Scanner {
