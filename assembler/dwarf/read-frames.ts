@@ -45,6 +45,7 @@ export function lookupAddress({ pc, isCaller }: FrameState): number {
 
 export class FrameTables {
   private readonly descriptions: Description[];
+  private readonly rows = new Map<number, Row>();
 
   constructor(sections: DebugSections, ehFrameAddress: number) {
     this.descriptions = [
@@ -54,15 +55,15 @@ export class FrameTables {
   }
 
   describes(address: number): boolean {
-    return this.descriptions.some((description) => covers(description, address));
+    return this.rowAt(address) !== STANDARD_FRAME;
   }
 
   cfa(state: FrameState): number | undefined {
-    return cfaOf(this.rowFor(state), state);
+    return cfaOf(this.rowAt(lookupAddress(state)), state);
   }
 
   caller(state: FrameState): FrameState | undefined {
-    const row = this.rowFor(state);
+    const row = this.rowAt(lookupAddress(state));
     const cfa = cfaOf(row, state);
     if (cfa === undefined) return undefined;
     const restore = (register: number) => {
@@ -78,13 +79,16 @@ export class FrameTables {
     return pc === undefined ? undefined : { pc, isCaller: true, registers, readWord: state.readWord };
   }
 
-  private rowFor(state: FrameState): Row {
-    const address = lookupAddress(state);
+  private rowAt(address: number): Row {
+    const known = this.rows.get(address);
+    if (known) return known;
     const description = this.descriptions.find((candidate) => covers(candidate, address));
     if (!description) return STANDARD_FRAME;
     const { common, instructions, start } = description;
     const initial = run(common.instructions, common, { cfa: STANDARD_FRAME.cfa, rules: [] }, Infinity);
-    return run(instructions, common, initial, address - start);
+    const row = run(instructions, common, initial, address - start);
+    this.rows.set(address, row);
+    return row;
   }
 }
 

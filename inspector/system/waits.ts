@@ -1,0 +1,133 @@
+// Says in words what a thread is waiting for.
+
+import { findMember } from "../../assembler/index.js";
+import type { Futures } from "./futures.js";
+import type { Kernel } from "./kernel.js";
+import type { KernelLocks } from "./locks.js";
+import { hex, PAGE_BYTES } from "./memory.js";
+import type { Thread, Wait, WaitKind } from "./model.js";
+import { locateVariable, type Named, nameAddress } from "./names.js";
+import { member, read, type Value } from "./records.js";
+import type { Stacks } from "./stacks.js";
+import { type Context, ESP, type LiveFrame } from "./unwind.js";
+
+/** Sleeps known by a function on the kernel stack. */
+const SLEEPERS: readonly (readonly [RegExp, WaitKind, string])[] = [
+  [/^pipe_?read$/, "pipe", "pipe read"],
+  [/^pipe_?write$/, "pipe", "pipe write"],
+  [/^console_?read$/, "console", "console read"],
+  [/^ide_?(rw|read|write)$/, "disk", "disk"],
+];
+const CONDITION_WAIT = /(cv|cond(var|ition)?)_?(wait|sleep)/i;
+const HOLDER_MEMBERS = ["owner", "holder", "pid", "tid"];
+
+export class Waits {
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly stacks: Stacks,
+    private readonly locks: KernelLocks,
+    private readonly futures: Futures,
+  ) {}
+
+  of(thread: Thread): Wait | undefined {
+    if (thread.state === "sleeping" || thread.state === "other") return this.sleep(thread);
+    if (thread.state !== "running" && thread.state !== "runnable") return undefined;
+    return (thread.cpu === undefined ? undefined : this.kernelSpin(thread.cpu)) ?? this.userSpin(thread);
+  }
+
+  /** If the CPU is in `acquire` for a lock that another holds. */
+  kernelSpin(cpu: number): Wait | undefined {
+    if (this.machine.registers(cpu).cs & 3) return undefined;
+    const lock = this.locks.argumentOf(this.stacks.ofCpu(cpu).slice(0, 3), /^acquire$/);
+    const held = lock && this.locks.describe(lock);
+    if (!held || held.cpu === cpu) return undefined;
+    const text = `spinning on ${held.name}, held by CPU ${held.cpu}`;
+    return { kind: "kernel-spin", text, address: held.address, object: held.name, holder: held.pid };
+  }
+
+  private get machine(): Stacks["machine"] {
+    return this.stacks.machine;
+  }
+
+  private sleep(thread: Thread): Wait {
+    const frames = this.stacks.kernelStack(thread);
+    const address = this.kernel.field(thread.address, "chan");
+    const lock = this.locks.argumentOf(frames, /^acquiresleep$/);
+    if (lock) {
+      const holder = this.locks.describe(lock)?.pid;
+      const text = `waiting for ${lock.name}${heldBy(holder, thread)}`;
+      return { kind: "sleep-lock", text, address, object: lock.name, holder };
+    }
+    for (const [pattern, kind, text] of SLEEPERS) {
+      if (frames.some(({ frame }) => pattern.test(frame.function ?? ""))) return { kind, text, address };
+    }
+
+    const call = this.stacks.systemCallOf(thread) ?? "";
+    const channel = address ? nameAddress(this.stacks.kernelContext(), address, "lock", () => [{ frames }]) : undefined;
+    if (channel?.name === "ticks" || call === "sleep") return { kind: "timer", text: "sleep", address };
+    if (/^wait/.test(call)) return { kind: "wait", text: call, address };
+    if (/join/.test(call)) return { kind: "join", text: "join", address };
+    const text = `${call || "sleeping"}${address ? ` on ${channel?.name ?? hex(address)}` : ""}`;
+    return this.condition(thread, call) ?? { kind: "other", text, address, object: channel?.name };
+  }
+
+  /** Trees differ in what they sleep on, but the variable is always the first argument of the call that waits. */
+  private condition(thread: Thread, call: string): Wait | undefined {
+    const context = this.stacks.userContext(thread.space);
+    const frames = this.stacks.userStack(thread, context);
+    const index = CONDITION_WAIT.test(call)
+      ? 0
+      : frames.findIndex(({ frame }) => CONDITION_WAIT.test(frame.function ?? ""));
+    if (!frames[index]) return undefined;
+    const [parameter] = frames[index].parameters;
+    const slot = index === 0 ? (frames[0].state.registers[ESP] ?? 0) + 4 : frames[index + 1]?.state.registers[ESP];
+    const address =
+      (parameter && locateVariable(parameter, frames[index]).target?.address) ?? context.memory.word(slot ?? 0);
+    const object = address === undefined ? undefined : this.nameInSpace(thread, context, address)?.name;
+    return { kind: "condition", text: `cv_wait on ${object ?? hex(address ?? 0)}`, address, object };
+  }
+
+  private userSpin(thread: Thread): Wait | undefined {
+    const spin = this.futures.spin(thread);
+    if (!spin) return undefined;
+    if (spin.word === undefined) return { kind: "spin", text: "in an endless loop" };
+    const context = this.stacks.userContext(thread.space);
+    const named = this.nameInSpace(thread, context, spin.word);
+    const lock = lockBeingAcquired(this.stacks.userStack(thread, context), context, spin.word) ?? named?.value;
+    const holder = lock && this.holderOf(lock, thread, context);
+    const address = lock?.address ?? spin.word;
+    const text = `spinning on ${named?.name ?? hex(address)}${heldBy(holder, thread)}`;
+    return { kind: "spin", text, address, object: named?.name, holder };
+  }
+
+  private nameInSpace(thread: Thread, context: Context, address: number): Named | undefined {
+    const scopes = () =>
+      [thread, ...this.stacks.threadsIn(thread.space).filter(({ pid }) => pid !== thread.pid)].map((one) => ({
+        frames: this.stacks.userStack(one, context),
+      }));
+    return nameAddress(context, address, "lock", scopes);
+  }
+
+  /** By the address in the holder's stack that our `lock_t` keeps, or by a pid that a home-made lock keeps. */
+  private holderOf(lock: Value, waiter: Thread, { memory }: Context): number | undefined {
+    const threads = this.stacks.threadsIn(waiter.space);
+    const inStack = read(memory, member(lock, "holder_esp"));
+    const pid = read(memory, member(lock, ...HOLDER_MEMBERS));
+    const page = (address: number | undefined): number => Math.floor((address ?? -1) / PAGE_BYTES);
+    const holds = (one: Thread): boolean =>
+      inStack ? page(this.stacks.registers(one).user?.esp) === page(inStack) : one.pid === pid;
+    return threads.find(holds)?.pid;
+  }
+}
+
+function heldBy(holder: number | undefined, waiter: Thread): string {
+  if (holder === undefined) return "";
+  return `, held by ${holder === waiter.pid ? "itself" : holder}`;
+}
+
+/** A lock on the heap has no variable to give it a type, but the function that acquires it tells. */
+function lockBeingAcquired(frames: readonly LiveFrame[], { image }: Context, word: number): Value | undefined {
+  const type = frames.some(({ frame }) => frame.function === "lock_acquire") ? image?.debug.type("lock_t") : undefined;
+  const flag = type && findMember(type, "locked");
+  return type && flag && { type, address: word - flag.offset, name: "" };
+}
