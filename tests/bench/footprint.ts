@@ -1,0 +1,88 @@
+// What a running machine takes from the host: CPU time while it is idle, and memory.
+
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Benchmark, Images, Sample, Setting } from "./benchmark.js";
+import { ourImages, qemu, xv6ts } from "./emulators.js";
+import { Guest, type Launch } from "./guest.js";
+import { cpuSeconds, peakMegabytes } from "./host.js";
+import { OS, PROGRAMS } from "./workloads.js";
+
+const SETTLE_SECONDS = 2;
+const IDLE_SECONDS = 4;
+/** How much the peak may grow over ten times the work and still count as flat. */
+const FLAT = 1.1;
+
+function onEachSystem(
+  given: Images | undefined,
+  measure: (setting: Setting, images: Images) => Promise<Sample[]>,
+): Benchmark["round"] {
+  return async (setting) => {
+    const samples: Sample[] = [];
+    const systems = { "Our images": ourImages(setting, PROGRAMS), ...(given && { "Given images": given }) };
+    for (const [name, images] of Object.entries(systems)) {
+      for (const one of await measure(setting, images)) samples.push({ ...one, measure: `${name}, ${one.measure}` });
+    }
+    return samples;
+  };
+}
+
+/** Only a run on a terminal keeps the guest's clock going between commands. util-linux's `script` provides one. */
+function onTerminal({ name, command, args }: Launch): Launch {
+  const words = [command, ...args, "--plain"].map((word) => `'${word.replaceAll("'", "'\\''")}'`);
+  return { name, command: "script", args: ["-qfc", `exec ${words.join(" ")}`, "/dev/null"], env: { SHELL: "/bin/sh" } };
+}
+
+export function idleBenchmark(given?: Images): Benchmark {
+  return {
+    name: "idle",
+    title: "Host CPU at an idle prompt",
+    round: onEachSystem(given, (setting, images) =>
+      Guest.with(onTerminal(xv6ts(setting, images, 2)), async (guest) => {
+        const pid = Number(readFileSync(`/proc/${guest.pid}/task/${guest.pid}/children`, "utf8"));
+        await sleep(SETTLE_SECONDS * 1000);
+        const before = cpuSeconds(pid);
+        await sleep(IDLE_SECONDS * 1000);
+        const ours = (100 * (cpuSeconds(pid) - before)) / IDLE_SECONDS;
+        await guest.run({ command: "echo awake", result: "awake" });
+        await guest.quit("\x01x");
+        return [{ measure: "2 CPUs", unit: "% of a core", ours, target: { atMost: 3 } }];
+      }),
+    ),
+  };
+}
+
+/** A thousand forks, and a hundred commands that the shell forks and executes. */
+async function forkAndExec(guest: Guest): Promise<number> {
+  for (const workload of OS.filter(({ command }) => command === "os forks")) await guest.run(workload);
+  for (let line = 0; line < 10; line++) {
+    await guest.run({ command: `${"echo x; ".repeat(9)}echo line ${line}`, result: `line ${line}` });
+  }
+  return peakMegabytes(guest.pid);
+}
+
+export function memoryBenchmark(given?: Images): Benchmark {
+  return {
+    name: "memory",
+    title: "Peak resident memory, 1 CPU",
+    round: onEachSystem(given, async (setting, images) => {
+      const QEMU = await Guest.with(qemu(setting, images, 1), forkAndExec);
+      const peaks = await Guest.with(xv6ts(setting, images, 1), async (guest) => {
+        const peaks: number[] = [];
+        while (peaks.length < 10) peaks.push(await forkAndExec(guest));
+        return peaks;
+      });
+      const [first, unit] = [peaks[0], "MB"];
+      return [
+        { measure: "1,000 forks and 100 execs", unit, ours: first, against: { QEMU }, target: { ratio: 1.5 } },
+        {
+          measure: "ten times as many",
+          unit,
+          ours: peaks[9],
+          against: { "xv6ts, once": first },
+          target: { ratio: FLAT },
+        },
+      ];
+    }),
+  };
+}

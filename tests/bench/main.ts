@@ -1,0 +1,130 @@
+// `npm run bench`: runs the chosen benchmarks and prints their tables. docs/performance.md gives the method.
+
+import { mkdtempSync, rmSync } from "node:fs";
+import { availableParallelism, cpus, loadavg, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { Command, InvalidArgumentError } from "commander";
+import { PACKAGE_ROOT, readInput } from "../../builder/index.js";
+import type { Benchmark, Images, Sample } from "./benchmark.js";
+import { codeBenchmark } from "./code-quality.js";
+import { buildBenchmark, startBenchmark } from "./edit-loop.js";
+import { givenWorkloadsBenchmark, threadsBenchmark, usertestsBenchmark, workloadsBenchmark } from "./emulation.js";
+import { idleBenchmark, memoryBenchmark } from "./footprint.js";
+import { timed } from "./host.js";
+import { tabulate } from "./table.js";
+
+interface Flags {
+  readonly rounds: number;
+  readonly image?: string;
+  readonly disk?: string;
+  readonly cli?: string;
+}
+
+function benchmarks(given?: Images): Benchmark[] {
+  return [
+    workloadsBenchmark,
+    ...(given ? [givenWorkloadsBenchmark(given), usertestsBenchmark(given)] : []),
+    threadsBenchmark,
+    codeBenchmark,
+    buildBenchmark,
+    startBenchmark,
+    idleBenchmark(given),
+    memoryBenchmark(given),
+  ];
+}
+
+const NAMES = benchmarks({ bootDisk: "", fileSystem: "" }).map(({ name }) => name);
+
+/** npm runs a script in the package's folder, and says where it was called from. */
+function fromCaller(path: string): string {
+  return resolve(process.env.INIT_CWD ?? "", path);
+}
+
+function givenImages({ image, disk }: Flags): Images | undefined {
+  if (image === undefined && disk === undefined) return undefined;
+  if (image === undefined || disk === undefined) throw new Error("--image and --disk go together");
+  for (const path of [image, disk]) readInput(path);
+  return { bootDisk: image, fileSystem: disk };
+}
+
+function choose(names: readonly string[], all: readonly Benchmark[]): readonly Benchmark[] {
+  const chosen = names.map((name) => {
+    const found = all.find((benchmark) => benchmark.name === name);
+    if (found !== undefined) return found;
+    throw new Error(
+      NAMES.includes(name) ? `'${name}' needs --image and --disk` : `'${name}' is none of ${NAMES.join(" ")}`,
+    );
+  });
+  return chosen.length > 0 ? chosen : all;
+}
+
+function describeHost(rounds: number): string {
+  const version = (tool: string): string => {
+    try {
+      return /\d+\.\d+\.\d+/.exec(timed(tool, ["--version"]).stdout)?.[0] ?? "of unknown version";
+    } catch {
+      return "not installed";
+    }
+  };
+  const v86 = JSON.parse(Buffer.from(readInput(join(PACKAGE_ROOT, "node_modules/v86/package.json"))).toString());
+  const host = `${cpus()[0].model.trim()}, ${availableParallelism()} cores, load ${loadavg()[0].toFixed(1)} at the start`;
+  const tools = `Node ${process.versions.node}, QEMU ${version("qemu-system-i386")}, v86 ${v86.version}, gcc ${version("gcc")}`;
+  return `Medians of ${rounds} round${rounds === 1 ? "" : "s"}. ${host}.\n${tools}.\n`;
+}
+
+async function collect(benchmark: Benchmark, { rounds, cli }: Flags): Promise<Sample[]> {
+  const samples: Sample[] = [];
+  for (let round = 1; round <= rounds; round++) {
+    const folder = mkdtempSync(join(tmpdir(), "xv6ts-bench-"));
+    const start = performance.now();
+    try {
+      samples.push(...(await benchmark.round({ folder, cli: cli ?? join(PACKAGE_ROOT, "dist", "xv6ts.js") })));
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+    console.error(
+      `${benchmark.name}: round ${round} of ${rounds} took ${Math.round((performance.now() - start) / 1000)} s`,
+    );
+  }
+  return samples;
+}
+
+/** A benchmark that fails does not stop the others. Gives what failed or missed its target. */
+async function runAll(chosen: readonly Benchmark[], flags: Flags): Promise<string[]> {
+  console.log(describeHost(flags.rounds));
+  const faults: string[] = [];
+  for (const benchmark of chosen) {
+    try {
+      const { text, missed } = tabulate(benchmark, await collect(benchmark, flags));
+      console.log(text);
+      faults.push(...missed.map((row) => `Missed: ${row}`));
+    } catch (error) {
+      console.error(`${benchmark.name}: ${(error as Error).message}`);
+      faults.push(`Failed: ${benchmark.title}`);
+    }
+  }
+  return faults;
+}
+
+function wholeNumber(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");
+  return Number(text);
+}
+
+const program = new Command("npm run bench --")
+  .description("Measures xv6ts against QEMU, v86 and gcc. Exits with 1 if a result is wrong or a target is missed.")
+  .argument("[benchmarks...]", `default all: ${NAMES.join(" ")}`)
+  .option("--rounds <n>", "how often to run each", wholeNumber, 3)
+  .option("--image <file>", "another system's xv6.img, for `given`, `usertests`, `idle` and `memory`", fromCaller)
+  .option("--disk <file>", "its fs.img, which holds cpu, os and usertests; it is not changed", fromCaller)
+  .option("--cli <file>", "measure this xv6ts.js in place of the checkout's", fromCaller)
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .parse();
+try {
+  const flags = program.opts<Flags>();
+  const faults = await runAll(choose(program.args, benchmarks(givenImages(flags))), flags);
+  console.log(faults.length === 0 ? "Every result is right and every target is met." : `- ${faults.join("\n- ")}`);
+  process.exitCode = faults.length === 0 ? 0 : 1;
+} catch (error) {
+  program.error(`error: ${(error as Error).message}`);
+}
