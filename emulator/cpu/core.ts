@@ -7,11 +7,12 @@ import type { Operand } from "../../assembler/isa/index.js";
 import { CR0_PE, type Mmu, PAGE_MASK, PAGE_SIZE, Segment, SegmentField, segmentWord, Word } from "../memory/index.js";
 import { Attribute, isReadable, isWritable } from "./descriptors.js";
 import { Exception, generalProtection, Vector } from "./faults.js";
-import type { AccessKind, Activity, Bus, Observers, Stop } from "./processor.js";
+import type { AccessKind, Activity, Bus, Observers, Stop, UserWatch } from "./processor.js";
 
 const { ESP, EIP } = Word;
 const { CS, SS } = Segment;
 const { SELECTOR, BASE, LIMIT, ATTRIBUTES } = SegmentField;
+const STACK_AND_DATA = (1 << SS) | (1 << Segment.DS);
 
 /** State words that generated code never touches. */
 export const PrivateWord = {
@@ -33,11 +34,17 @@ export class Core {
     access: undefined,
     exception: undefined,
     softwareInterrupt: undefined,
+    entry: undefined,
   };
+  userWatch: UserWatch | undefined = undefined;
+  /** Whether the watch has kept the next instruction from starting. */
+  held = false;
 
   // Derived from the state words by `refresh`.
   user = false;
-  /** A bit for each segment register whose offsets are linear addresses that need no check and no report. */
+  /** `userWatch` while in ring 3. */
+  watch: UserWatch | undefined = undefined;
+  /** A bit for each segment register whose offsets are linear addresses that need no check, and that no observer sees. */
   flatSegments = 0;
   /** Whether code and stack are 32-bit, and %cs, %ss and %ds all flat. */
   allFlat = false;
@@ -96,6 +103,7 @@ export class Core {
   set privilege(level: number) {
     this.state[Word.CPL] = level;
     this.user = level === 3;
+    this.watch = level === 3 ? this.userWatch : undefined;
   }
 
   /** Ends the run after the current instruction. A mere request never hides the guest's own reason to stop. */
@@ -106,7 +114,7 @@ export class Core {
   }
 
   noteSpin(): void {
-    if (this.state[Word.STOP_ON_SPIN] !== 0) this.end({ kind: "spin" });
+    if (this.state[Word.STOP_ON_SPIN] !== 0 && this.watch === undefined) this.end({ kind: "spin" });
   }
 
   /** Takes back an instruction that has faulted. */
@@ -156,7 +164,7 @@ export class Core {
 
   /** To be called when something else has changed the state words or the observers. */
   refresh(): void {
-    this.user = this.privilege === 3;
+    this.privilege = this.state[Word.CPL];
     for (let segment: number = Segment.ES; segment <= Segment.GS; segment++) this.refreshSegment(segment);
   }
 
@@ -172,7 +180,7 @@ export class Core {
       this.codeSize = attributes & Attribute.BIG ? 4 : 2;
     }
     const flatCode = this.codeBase === 0 && this.codeLimit === -1 && this.codeSize === 4;
-    this.allFlat = flatCode && this.stackMask === -1 && this.isFlat(SS) && this.isFlat(Segment.DS);
+    this.allFlat = flatCode && this.stackMask === -1 && (this.flatSegments & STACK_AND_DATA) === STACK_AND_DATA;
   }
 
   // General registers and operands
@@ -219,7 +227,7 @@ export class Core {
   // Memory
 
   isFlat(segment: number): boolean {
-    return (this.flatSegments & (1 << segment)) !== 0;
+    return (this.flatSegments & (1 << segment)) !== 0 && this.watch === undefined;
   }
 
   read(segment: number, offset: number, size: number): number {
@@ -261,20 +269,23 @@ export class Core {
     throw segment === SS ? new Exception(Vector.STACK_FAULT) : generalProtection();
   }
 
-  /** The long way to a linear address: checks the segment, and reports the access to the observer. */
+  /** The long way to a linear address: checks the segment, and reports the access. */
   private admit(segment: number, offset: number, size: number, purpose: Purpose): number {
     const write = purpose !== "read";
     const address = this.linear(segment, offset, size, write);
-    const { access } = this.observers;
-    if (access !== undefined) {
-      const kind = purpose === "write" ? "write" : "read";
+    if (this.observers.access !== undefined || this.watch !== undefined) {
       const head = Math.min(size, PAGE_SIZE - (address & PAGE_MASK));
       const first = this.mmu.translate(address, write, this.user);
       const second = head < size ? this.mmu.translate(address + head, write, this.user) : -1;
-      access(kind, address >>> 0, first, head, this.locked);
-      if (head < size) access(kind, (address + head) >>> 0, second, size - head, this.locked);
+      this.report(purpose === "write", address >>> 0, first, head);
+      if (head < size) this.report(purpose === "write", (address + head) >>> 0, second, size - head);
     }
     return address;
+  }
+
+  private report(write: boolean, linear: number, physical: number, size: number): void {
+    this.observers.access?.(write ? "write" : "read", linear, physical, size, this.locked);
+    this.watch?.access(this.mmu.cpu, write, linear, physical, size, this.locked);
   }
 
   // The stack and the instruction pointer

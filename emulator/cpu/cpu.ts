@@ -7,7 +7,16 @@ import { Attribute } from "./descriptors.js";
 import { setFlags } from "./flags.js";
 import { CR0_AT_RESET, DR6_AT_RESET, DR7_AT_RESET, SIGNATURE } from "./instructions/system.js";
 import { Interpreter } from "./interpreter.js";
-import type { Activity, Bus, Observers, Processor, ProcessorSnapshot, Registers, Stop } from "./processor.js";
+import type {
+  Activity,
+  Bus,
+  Observers,
+  Processor,
+  ProcessorSnapshot,
+  Registers,
+  Stop,
+  UserWatch,
+} from "./processor.js";
 import { loadRealSegment, REAL_MODE_DATA } from "./segments.js";
 
 const { BUDGET, USER_MARK, USER_COUNT, EFLAGS } = Word;
@@ -73,6 +82,10 @@ export class Cpu implements Processor {
     return this.interpreter.runnable;
   }
 
+  get watched(): boolean {
+    return this.core.userWatch !== undefined && this.privilegeLevel === 3;
+  }
+
   get privilegeLevel(): number {
     return this.core.privilege;
   }
@@ -101,7 +114,7 @@ export class Cpu implements Processor {
     core.privilege = 0;
     core.activity = "waiting-for-startup";
     core.attention = true;
-    core.singleStep = false;
+    core.singleStep = core.held = false;
   }
 
   reset(cs: number, ip: number): void {
@@ -154,15 +167,29 @@ export class Cpu implements Processor {
 
   observe(observers: Observers): void {
     // One fixed shape keeps the interpreter's reads of these monomorphic.
-    const { instruction, access, exception, softwareInterrupt } = observers;
-    this.core.observers = { instruction, access, exception, softwareInterrupt };
+    const { instruction, access, exception, softwareInterrupt, entry } = observers;
+    this.core.observers = { instruction, access, exception, softwareInterrupt, entry };
     const values = softwareInterrupt?.eax;
     this.observedEax = values ? [...values].reduce((mask, eax) => mask | (1 << eax), 0) : -1;
     this.core.attention = true;
     this.publishObservers();
   }
 
+  watchUser(watch: UserWatch | undefined): void {
+    this.core.userWatch = watch;
+    this.core.attention = true;
+    this.core.held = this.interpreter.announced = false;
+    this.publishObservers();
+  }
+
+  release(): boolean {
+    const { held } = this.core;
+    this.core.held = false;
+    return held;
+  }
+
   private publishObservers(): void {
+    this.state[Word.USER_WATCHED] = this.core.userWatch ? 1 : 0;
     this.state[Word.OBSERVED_VECTOR] = (this.core.observers.softwareInterrupt?.vector ?? -1) + 1;
     this.state[Word.OBSERVED_EAX] = this.observedEax;
     this.core.refresh();
@@ -197,5 +224,6 @@ export class Cpu implements Processor {
     this.core.runEnd = instructions;
     this.earlierUserInstructions = userInstructions;
     this.interpreter.faults = faults;
+    this.core.held = this.interpreter.announced = false;
   }
 }

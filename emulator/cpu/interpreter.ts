@@ -18,6 +18,8 @@ export class Interpreter {
   faults: readonly Fault[] = [];
   /** Whether an instruction is under way, so that %eip is already past it. */
   midInstruction = false;
+  /** Whether the watch on ring 3 knows that the CPU is there. */
+  announced = false;
   private readonly state: Int32Array;
   private readonly fetcher: Fetcher;
 
@@ -27,7 +29,9 @@ export class Interpreter {
   }
 
   get runnable(): boolean {
-    return this.state[Word.HALTED] === 0 || (this.core.activity === "halted" && this.interruptDue());
+    const { core } = this;
+    if (this.state[Word.HALTED] === 0) return !core.held || this.interruptDue();
+    return core.activity === "halted" && this.interruptDue();
   }
 
   /** Uses up Word.BUDGET, unless something ends the run first. */
@@ -37,8 +41,10 @@ export class Interpreter {
     while (state[BUDGET] > 0 && state[Word.STOP_REQUESTED] === 0 && this.runnable) {
       const interrupted = this.interruptDue();
       const careful = this.needsCare();
+      const watched = core.watch !== undefined;
+      if (!watched) this.announced = false;
       // The accelerator leaves where it cannot go on, so the interpreter always has the next turn.
-      accelerated = accelerate !== null && !accelerated && !interrupted && !careful && state[NMI_BLOCKED] === 0;
+      accelerated = accelerate !== null && !(accelerated || interrupted || careful || watched || state[NMI_BLOCKED]);
       if (accelerated) {
         accelerate?.();
         core.refresh();
@@ -47,8 +53,9 @@ export class Interpreter {
       const wasUser = core.user;
       try {
         if (interrupted) this.takeInterrupt();
+        else if (watched) this.runWatched(careful);
         else if (careful) this.stepCarefully();
-        else this.interpret(accelerate === null ? Reach.SYSTEM : Reach.BRANCH, false);
+        else this.interpret(accelerate === null && !core.observers.entry ? Reach.SYSTEM : Reach.BRANCH, false);
       } catch (thrown) {
         if (!(thrown instanceof Unsupported)) throw thrown;
         this.refuse(thrown, []);
@@ -70,8 +77,13 @@ export class Interpreter {
 
   private needsCare(): boolean {
     const { instruction, access } = this.core.observers;
-    const observed = instruction !== undefined || access !== undefined;
+    const observed = instruction !== undefined || access !== undefined || this.atEntry();
     return observed || this.state[INTERRUPT_SHADOW] !== 0 || (this.state[EFLAGS] & Flag.TF) !== 0;
+  }
+
+  private atEntry(): boolean {
+    const { observers, codeBase } = this.core;
+    return observers.entry !== undefined && observers.entry.address === (codeBase + this.state[EIP]) >>> 0;
   }
 
   private takeInterrupt(): void {
@@ -79,9 +91,21 @@ export class Interpreter {
     const nmi = this.nmiDue();
     if (nmi) [state[NMI_PENDING], state[NMI_BLOCKED]] = [0, 1];
     state[Word.HALTED] = 0;
-    core.locked = false;
+    core.locked = core.held = false;
     const failure = tryHandler(core, nmi ? Vector.NMI : core.bus.acknowledgeInterrupt());
     if (failure !== null) this.raise(failure);
+  }
+
+  /** The quick loop reports what it runs, and every other instruction is a careful step. */
+  private runWatched(careful: boolean): void {
+    const { core } = this;
+    core.attention = false;
+    if (!this.announced) {
+      this.announced = true;
+      core.watch?.entered(core.mmu.cpu);
+    }
+    if (careful || !core.allFlat) this.stepCarefully();
+    else if (!runQuickForms(core, this.fetcher.byAddress, core.observers.entry !== undefined)) this.stepCarefully();
   }
 
   /** One instruction, with all that the fast loop leaves out: observers, the interrupt shadow and the trap flag. */
@@ -91,6 +115,9 @@ export class Interpreter {
       core.end({ kind: "requested" });
       return;
     }
+    core.held = core.watch?.instruction(core.mmu.cpu, state[EIP] >>> 0) ?? false;
+    if (core.held) return;
+    if (this.atEntry()) core.observers.entry?.notify();
     const flags = state[EFLAGS];
     state[INTERRUPT_SHADOW] = 0;
     core.singleStep = (flags & Flag.TF) !== 0;

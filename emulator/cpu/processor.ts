@@ -81,6 +81,21 @@ export interface Observers {
     readonly eax?: ReadonlySet<number>;
     readonly notify: (eax: number) => void;
   };
+  /** Before the instruction at a linear address, which must be one that is reached only by branches and calls. */
+  entry?: { readonly address: number; readonly notify: () => void };
+}
+
+/** Follows and steers the code of ring 3. Kernel code is not reported, and keeps its speed. Addresses are unsigned. */
+export interface UserWatch {
+  /** Before the first call of `instruction` since the CPU ran kernel code, was restored, or came to be watched. */
+  entered(cpu: number): void;
+  /**
+   * Before each instruction, and each iteration of a repeated one. Returning true holds the CPU with the instruction
+   * not started: it does not run until it is released or has an interrupt to take, and is then asked about again.
+   */
+  instruction(cpu: number, eip: number): boolean;
+  /** As `Observers.access`. The pushes of an interrupt belong to the kernel. */
+  access(cpu: number, write: boolean, linear: number, physical: number, size: number, locked: boolean): void;
 }
 
 /** A copy of the registers that debuggers show, all unsigned. */
@@ -120,8 +135,10 @@ export interface Processor {
   /** Instructions so far. While a device or observer is being called, the current one is not yet included. */
   readonly instructions: number;
   readonly userInstructions: number;
-  /** Whether `run` would do anything: the CPU is running, or is halted with an interrupt that it can take. */
+  /** Whether `run` would do anything: the CPU is running, or is halted or held with an interrupt to take. */
   readonly runnable: boolean;
+  /** Whether a `UserWatch` follows the code that the CPU is in. */
+  readonly watched: boolean;
   readonly privilegeLevel: number;
   readonly interruptsEnabled: boolean;
   /** Whether a failed attempt at a lock ends the run. */
@@ -144,6 +161,10 @@ export interface Processor {
   requestStop(): void;
   /** Replaces all observers. */
   observe(observers: Observers): void;
+  /** Replaces the watch on ring 3, and releases the CPU. */
+  watchUser(watch: UserWatch | undefined): void;
+  /** Ends a hold, and tells whether there was one. */
+  release(): boolean;
 
   /** For an observer or a device, %eip is the address of the instruction that is running. */
   registers(): Registers;

@@ -61,6 +61,7 @@ export class QuickForm {
   /** Added to %esp. */
   stackChange = 0;
   condition = 0;
+  locked = false;
 }
 
 const ACTIONS: Partial<Record<Instruction["operation"], Action>> = {
@@ -126,6 +127,7 @@ export function quickForm(instruction: Instruction): QuickForm | null {
   const form = new QuickForm();
   form.action = action;
   form.condition = instruction.condition;
+  form.locked = instruction.lock;
 
   if (action >= Action.JumpIf || operation === "push" || operation === "pop") {
     const direct = a.kind === (operation === "ret" ? "none" : "relative");

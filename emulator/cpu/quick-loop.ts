@@ -4,27 +4,44 @@
 // an instruction can neither fault nor reach a device, so none of the bookkeeping for those is needed. Whatever it
 // declines is left untouched for the general handlers.
 
-import { PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, Table, Word } from "../memory/index.js";
+import { PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM, Table, Word } from "../memory/index.js";
 import type { Core } from "./core.js";
 import { type Prepared, slotOf } from "./fetch.js";
 import { add, countBy, holds, multiply, setResult, signExtend, subtract, truncate } from "./flags.js";
 import { shiftLeft, shiftRight, shiftRightSigned } from "./instructions/bits.js";
-import { Action, Role } from "./quick-forms.js";
+import type { UserWatch } from "./processor.js";
+import { Action, type QuickForm, Role } from "./quick-forms.js";
 
 const { ESP, EIP, BUDGET } = Word;
 
-/** Returns true if the turn is over: the budget is used up, or `stopAtBranch` is set and a branch has run. */
+/** Tells the watch on ring 3 of an instruction and its accesses, and returns whether the instruction may run. */
+function report(core: Core, watch: UserWatch, form: QuickForm, address: number, host: number): boolean {
+  const { cpu } = core.mmu;
+  core.held = watch.instruction(cpu, core.state[EIP] >>> 0);
+  if (core.held || host === 0) return !core.held;
+  const { role, action, locked } = form;
+  const size = role === Role.Source && form.stackChange === 0 ? form.sourceSize : form.size;
+  const onlyWrites = action === Action.Move || action === Action.SetIf || action === Action.Call;
+  if (role !== Role.Target || !onlyWrites) watch.access(cpu, false, address >>> 0, host - RAM, size, locked);
+  if (role === Role.Target) watch.access(cpu, true, address >>> 0, host - RAM, size, locked);
+  return true;
+}
+
+/**
+ * Returns true if the turn is over: the budget is used up, `stopAtBranch` is set and a branch has run, or the watch
+ * on ring 3 has intervened.
+ */
 export function runQuickForms(core: Core, cache: readonly Prepared[], stopAtBranch: boolean): boolean {
-  const { state, mmu } = core;
+  const { state, mmu, watch } = core;
   const { words, view } = mmu.memory;
   const readTable = (mmu.block + (core.user ? Table.USER_READ : Table.KERNEL_READ)) >> 2;
   const writeTable = (mmu.block + (core.user ? Table.USER_WRITE : Table.KERNEL_WRITE)) >> 2;
   const lastAction = stopAtBranch ? Action.MoveIf : Action.Return;
   let eip = state[EIP];
   let budget = state[BUDGET];
-  let action = Action.Move;
+  let over = false;
 
-  while (budget > 0 && action <= lastAction) {
+  while (!over) {
     const prepared = cache[slotOf(eip)];
     const { quick: form, length } = prepared;
     if (form === null || (eip & PAGE_MASK) + length > PAGE_SIZE) break;
@@ -32,12 +49,12 @@ export function runQuickForms(core: Core, cache: readonly Prepared[], stopAtBran
     if (toCode === 0 || !prepared.isAt(view, (eip + toCode) | 0)) break;
 
     // Operands of any size are read as whole words; `written` keeps the bytes above a narrow one.
-    const { role, size, written } = form;
+    const { action, role, size, written } = form;
     let target = state[form.target];
     let source = form.source < 0 ? form.immediate : state[form.source];
     let host = 0;
+    let address = form.displacement;
     if (role !== Role.None) {
-      let address = form.displacement;
       if (form.base >= 0) address = (address + state[form.base]) | 0;
       if (form.index >= 0) address = (address + (state[form.index] << form.shift)) | 0;
       if (role === Role.Address) source = address;
@@ -45,14 +62,21 @@ export function runQuickForms(core: Core, cache: readonly Prepared[], stopAtBran
         const toData = words[(role === Role.Target ? writeTable : readTable) + (address >>> PAGE_SHIFT)];
         if (toData === 0 || (address & PAGE_MASK) + 4 > PAGE_SIZE) break;
         host = (address + toData) | 0;
-        if (role === Role.Source) source = view.getInt32(host, true);
-        else target = view.getInt32(host, true);
-        if (form.stackChange !== 0) state[ESP] += form.stackChange;
       }
+    }
+    if (watch !== undefined) {
+      state[EIP] = eip;
+      state[BUDGET] = budget;
+      if (!report(core, watch, form, address, host)) return true;
+      over = core.attention;
+    }
+    if (host !== 0) {
+      if (role === Role.Source) source = view.getInt32(host, true);
+      else target = view.getInt32(host, true);
+      if (form.stackChange !== 0) state[ESP] += form.stackChange;
     }
 
     eip = (eip + length) | 0;
-    action = form.action;
     let result = source;
     switch (action) {
       case Action.Move:
@@ -124,10 +148,10 @@ export function runQuickForms(core: Core, cache: readonly Prepared[], stopAtBran
       if (role === Role.Target) view.setInt32(host, merged, true);
       else state[form.target] = merged;
     }
-    budget--;
+    if (--budget === 0 || action > lastAction) over = true;
   }
 
   state[EIP] = eip;
   state[BUDGET] = budget;
-  return budget === 0 || action > lastAction;
+  return over;
 }

@@ -161,6 +161,12 @@ export class LocalApic implements Device, Timer {
     const { state } = this;
     const entry = state.registers[TIMER_ENTRY];
     state.deadline = entry & PERIODIC ? nextPeriod(state.deadline, this.period, now) : Infinity;
+    this.fireTimer();
+  }
+
+  /** Raises the timer's interrupt, unless it is masked. */
+  fireTimer(): void {
+    const entry = this.state.registers[TIMER_ENTRY];
     if (!(entry & MASKED)) this.request(entry & 0xff, false);
   }
 

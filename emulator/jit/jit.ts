@@ -65,6 +65,7 @@ export class Jit {
   private regions: (LoadedRegion | undefined)[] = [undefined];
   /** That of the CPU which is running. */
   private mmu!: Mmu;
+  private avoided: number | undefined;
 
   constructor(
     private readonly memory: PhysicalMemory,
@@ -83,6 +84,12 @@ export class Jit {
   accelerator(cpu: number): Accelerator {
     const mmu = new Mmu(this.memory, cpu);
     return { run: () => this.run(mmu) };
+  }
+
+  /** Leaves the instruction at one address to the interpreter from now on, in place of any given before. */
+  avoid(address: number): void {
+    if (this.avoided !== (address | 0) && this.regions.length > 1) this.flush();
+    this.avoided = address | 0;
   }
 
   private get user(): boolean {
@@ -122,7 +129,7 @@ export class Jit {
     page.heat[offset] = heat + 1;
     if (heat + 1 < this.options.hotCount || this.regions.length > this.options.maxRegions) return false;
     page.heat[offset] = 1;
-    const reader = new CodeReader(this.mmu, this.pages, this.user);
+    const reader = new CodeReader(this.mmu, this.pages, this.user, this.avoided);
     if (!reader.site(eip)?.translatable) return false;
     this.translate(reader, eip, this.regions.length, 0);
     return true;
@@ -205,7 +212,7 @@ export class Jit {
     region.patience -= cost;
     if (region.patience > 0) return;
     const { seed, entries, generation } = region;
-    const reader = new CodeReader(this.mmu, this.pages, this.user);
+    const reader = new CodeReader(this.mmu, this.pages, this.user, this.avoided);
     const current = reader.site(seed.address);
     region.patience = this.options.patience;
     if (current?.page !== seed.page || !current.translatable) return;

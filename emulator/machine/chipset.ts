@@ -46,7 +46,7 @@ export class Chipset implements ApicBus, Mmio {
   readonly cga = new Cga();
   /** Every device, in the order of a snapshot. */
   readonly devices: Device[] = [];
-  private readonly localApics: LocalApic[];
+  readonly localApics: LocalApic[];
   private readonly ioApic: IoApic;
   private readonly pic: Pic;
   private readonly ports = new Map<number, PortDevice>();

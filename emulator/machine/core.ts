@@ -8,7 +8,7 @@ export type CpuStatus =
   | "running"
   /** Not yet started, or shut down by a triple fault. */
   | "offline"
-  /** In `hlt`, waiting for an interrupt. */
+  /** In `hlt` or held by a supervisor, waiting for an interrupt. */
   | "halted"
   /** Parked in an idle loop, waiting for an interrupt or for memory to change. */
   | "spinning"
@@ -45,7 +45,7 @@ export class Core implements CpuPins {
     const loop = this.idle.parkedIn;
     if (this.ready) return "running";
     if (loop) return interruptsEnabled || loop.inputs.length > 0 ? "spinning" : "frozen";
-    if (activity === "halted") return interruptsEnabled ? "halted" : "frozen";
+    if (activity === "halted" || activity === "running") return interruptsEnabled ? "halted" : "frozen";
     return "offline";
   }
 

@@ -16,7 +16,7 @@ import { Chipset } from "./chipset.js";
 import { Core, type CoreSnapshot, type CpuStatus } from "./core.js";
 import { BIOS_CALL_PORT, bootFromDisk, bootProgram, installFirmware } from "./firmware.js";
 import { IdleDetector } from "./idle.js";
-import { type MachineObserver, observersOfCpu } from "./observers.js";
+import { type MachineObserver, observersOfCpu, type Supervisor } from "./observers.js";
 import { checkSeed, type MachineOptions, withDefaults } from "./options.js";
 import type { SlicePolicy } from "./policy.js";
 import { Random } from "./random.js";
@@ -93,6 +93,27 @@ export class Machine {
     return () => this.setObservers(this.observers.filter((other) => other !== observer));
   }
 
+  /** Replaces the supervisor of ring 3, and releases all CPUs. Snapshots hold neither it nor its holds. */
+  supervise(supervisor: Supervisor | undefined): void {
+    for (const { cpu, idle } of this.scheduler.cores) {
+      cpu.watchUser(supervisor);
+      if (cpu.watched) idle.release();
+    }
+    this.scheduler.onIdle = supervisor && (() => supervisor.idle());
+    this.scheduler.cutSlice();
+  }
+
+  /** Lets a CPU run again, if the supervisor holds it. */
+  release(cpu: number): void {
+    if (this.processor(cpu).release()) this.scheduler.signalled(cpu);
+  }
+
+  /** Has a CPU's local APIC raise its timer interrupt now. The next one comes when it would have. */
+  fireTimer(cpu: number): void {
+    this.core(cpu);
+    this.chipset.localApics[cpu].fireTimer();
+  }
+
   /** Queues bytes at the serial port. */
   sendSerial(bytes: Iterable<number>): void {
     this.chipset.uart.receive(bytes);
@@ -162,6 +183,11 @@ export class Machine {
     return this.processor(cpu).registers();
   }
 
+  /** One general register, unsigned, by its number in the instruction encoding. */
+  register(cpu: number, number: number): number {
+    return this.memory.states[cpu][number & 7] >>> 0;
+  }
+
   setRegisters(cpu: number, values: Parameters<Processor["setRegisters"]>[0]): void {
     this.core(cpu).idle.release();
     this.processor(cpu).setRegisters(values);
@@ -176,6 +202,11 @@ export class Machine {
   readPhysical(address: number, length: number): Uint8Array | undefined {
     const fits = address >= 0 && address + length <= this.memory.ramSize;
     return fits ? this.memory.ram.slice(address, address + length) : undefined;
+  }
+
+  /** The signed word at a physical address, or 0 outside RAM. */
+  readWord(address: number): number {
+    return address >= 0 && address + 4 <= this.memory.ramSize ? this.memory.read(address, 4) : 0;
   }
 
   writePhysical(address: number, bytes: Uint8Array): void {
@@ -282,6 +313,7 @@ export class Machine {
   private setObservers(observers: readonly MachineObserver[]): void {
     for (const [index, core] of this.scheduler.cores.entries()) core.observe(observersOfCpu(observers, index));
     this.scheduler.sliceListeners = observers.flatMap((observer) => observer.slice ?? []);
+    for (const { entry } of observers) if (entry) this.jit?.avoid(entry.address);
     this.observers = observers;
   }
 

@@ -1,11 +1,11 @@
 // What can be watched in a running machine, and how several watchers share one CPU's observation points.
 
-import type { AccessKind, Fault, Observers } from "../cpu/index.js";
+import type { AccessKind, Fault, Observers, UserWatch } from "../cpu/index.js";
 import { MachineError } from "./stop.js";
 
 /**
  * Observers never change what the guest sees. Those called during an instruction may call `Machine.requestStop`.
- * The first four are those of a CPU (see `Observers`), with its index; `instruction` and `access` bypass the JIT.
+ * The first five are those of a CPU (see `Observers`), with its index; `instruction` and `access` bypass the JIT.
  */
 export interface MachineObserver {
   readonly instruction?: (cpu: number, address: number) => boolean;
@@ -23,6 +23,7 @@ export interface MachineObserver {
     readonly eax?: ReadonlySet<number>;
     readonly notify: (cpu: number, eax: number) => void;
   };
+  readonly entry?: { readonly address: number; readonly notify: (cpu: number) => void };
   /** The CPU is sending a byte through the serial port. */
   readonly serialOutput?: (byte: number, cpu: number) => void;
   /** The CPU is taking a byte of input from the serial port. */
@@ -31,11 +32,18 @@ export interface MachineObserver {
   readonly slice?: (cpu: number, start: number, end: number) => void;
 }
 
+/** Unlike an observer, a supervisor changes the schedule. Any of its methods may call `Machine.requestStop`. */
+export interface Supervisor extends UserWatch {
+  /** No CPU is ready. If this releases one or fires its timer, the run goes on and no time is skipped. */
+  idle(): void;
+}
+
 export function observersOfCpu(all: readonly MachineObserver[], cpu: number): Observers {
   const instruction = all.flatMap((observer) => observer.instruction ?? []);
   const access = all.flatMap((observer) => observer.access ?? []);
   const exception = all.flatMap((observer) => observer.exception ?? []);
   const interrupts = all.flatMap((observer) => observer.softwareInterrupt ?? []);
+  const entries = all.flatMap((observer) => observer.entry ?? []);
   const merged: Observers = {};
   if (instruction.length > 0) {
     merged.instruction = (address) => instruction.reduce((stop, notify) => notify(cpu, address) || stop, false);
@@ -61,6 +69,18 @@ export function observersOfCpu(all: readonly MachineObserver[], cpu: number): Ob
       eax: filtered ? new Set(interrupts.flatMap((watch) => [...(watch.eax ?? [])])) : undefined,
       notify: (eax) => {
         for (const watch of interrupts) if (watch.eax?.has(eax) ?? true) watch.notify(cpu, eax);
+      },
+    };
+  }
+  if (entries.length > 0) {
+    const { address } = entries[0];
+    if (entries.some((watch) => watch.address !== address)) {
+      throw new MachineError(`only one entry can be observed at a time, and 0x${address.toString(16)} already is`);
+    }
+    merged.entry = {
+      address: address >>> 0,
+      notify: () => {
+        for (const watch of entries) watch.notify(cpu);
       },
     };
   }

@@ -54,7 +54,7 @@ const REFILL_PERIOD = TIME_PER_SECOND;
 const TURN = 200_000;
 /** On hardware a CPU is slow to start on new work, so the one that made the work keeps its turn for this long. */
 const HEAD_START = 3000;
-const LONGEST_SLICE = 100_000;
+const LONGEST_SLICE = 400_000;
 /** A turn is cut into slices, between which idle loops are noticed. They grow by an eighth of the time since a wake-up. */
 const FIRST_SLICE = 1500;
 /** The bound while another CPU waits for memory to change. New threads start soon after system calls or input. */

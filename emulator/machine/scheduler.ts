@@ -56,6 +56,8 @@ export class Scheduler implements Clock {
   readonly timers: Timer[] = [];
   /** Told of each slice as it ends. */
   sliceListeners: readonly ((cpu: number, start: number, end: number) => void)[] = [];
+  /** Called when no CPU is ready, which it may change. */
+  onIdle: (() => void) | undefined;
   private stopRequested = false;
   private inCpu = false;
 
@@ -89,7 +91,7 @@ export class Scheduler implements Clock {
 
   /** Ends `run` after the current instruction. The slice goes on in the next run. */
   requestStop(): void {
-    this.stopRequested = this.inCpu;
+    this.stopRequested = true;
     if (this.inCpu) this.cores[this.state.cpu].cpu.requestStop();
   }
 
@@ -126,6 +128,7 @@ export class Scheduler implements Clock {
         skips = skipIdle;
         continue;
       }
+      if (this.stopRequested) continue;
       const wake = this.nextWake();
       if (wake === Infinity || !(skips || state.idleReported)) {
         state.idleReported = true;
@@ -172,6 +175,7 @@ export class Scheduler implements Clock {
     const ready = this.readyCpus();
     if (ready !== 0) return ready;
     for (const core of cores) core.idle.demandProof();
+    if (this.readyCpus() === 0) this.onIdle?.();
     return this.readyCpus();
   }
 
@@ -261,7 +265,7 @@ export class Scheduler implements Clock {
     if (!state.isTrial) {
       const userInstructions = cpu.userInstructions - state.firstUserInstruction;
       state.last = { cpu: index, instructions, userInstructions, spun };
-      if (cpu.runnable) idle.review(instructions, spun);
+      if (cpu.runnable && !cpu.watched) idle.review(instructions, spun);
     } else if (state.cut) idle.release();
     else idle.finishTrial();
     state.time = this.now();

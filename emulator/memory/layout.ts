@@ -81,6 +81,8 @@ export const Word = {
   OBSERVED_VECTOR: 69,
   /** Has bit `%eax & 31` set for each value of %eax with which that vector is observed. */
   OBSERVED_EAX: 70,
+  /** Nonzero while ring 3 is watched, so that the interpreter must be the one to enter it. */
+  USER_WATCHED: 71,
   /** From here to STATE_WORDS: state that only the interpreter uses. */
   PRIVATE: 80,
 } as const;

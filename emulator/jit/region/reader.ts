@@ -40,6 +40,8 @@ export class CodeReader {
     private readonly mmu: Mmu,
     private readonly pages: CodePages,
     readonly user: boolean,
+    /** An address that is left to the interpreter. */
+    private readonly avoided: number | undefined,
   ) {}
 
   /** Undefined if the bytes are not in mapped RAM. */
@@ -93,7 +95,7 @@ export class CodeReader {
     const next = (address + instruction.length) | 0;
     const lastPage = (address & PAGE_MASK) + instruction.length > PAGE_SIZE ? this.page(next) : page;
     if (!lastPage) return undefined;
-    const translatable = canTranslate(instruction, this.user);
+    const translatable = address !== this.avoided && canTranslate(instruction, this.user);
     const flow = translatable ? flowOf(instruction) : "outside";
     let targets: readonly number[] = [];
     if (flow === "jump" || flow === "branch" || flow === "call") {

@@ -165,7 +165,7 @@ const iret = (): Definition =>
     const code = flatDescriptor(r, cpu, load(frame, 4), CODE, level);
     r.emit(set(esp, add(esp, 12)));
     r.when(level, () => {
-      r.declineIf(ne(level, 3));
+      r.declineIf(ne(level, 3), stateWord(cpu, Word.USER_WATCHED));
       for (const segment of [ES, DS, FS, GS]) {
         const attributes = field(cpu, segment, ATTRIBUTES);
         const isEmpty = eqz(or(attributes, field(cpu, segment, SELECTOR)));
