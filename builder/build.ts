@@ -69,6 +69,16 @@ export async function build({
   }
 }
 
+/** The system alone, for a caller that makes disks of its own. `warnings` grows as programs are built against it. */
+export async function openSystem({
+  out = "build",
+  tree = PACKAGE_ROOT,
+  optimise = 2,
+}: BuildOptions): Promise<{ system: System; warnings: Set<string> }> {
+  const shop = new Workshop(new OutputFolder(out).cache);
+  return { system: await buildSystem(shop, new Sources(tree), optimise), warnings: shop.warnings };
+}
+
 export async function addFile(system: System, sources: Sources, path: string): Promise<AddedFile> {
   if (isProgramSource(path)) return system.program(sources, path);
   return fitting({ name: diskName(path), path, bytes: sources.require(path) }, system.format);

@@ -1,9 +1,9 @@
 export { requireBootable } from "./boot-disk.js";
-export { addFile, type Build, type BuildOptions, build, withFiles } from "./build.js";
+export { addFile, type Build, type BuildOptions, build, openSystem, withFiles } from "./build.js";
 export { type CcCommand, parseCcArguments } from "./cc-arguments.js";
-export type { AddedFile } from "./disk-files.js";
+export { type AddedFile, isProgramSource, requireDistinctNames } from "./disk-files.js";
 export { type DiskFile, listDirectory, lookUp, putFile } from "./fs/files.js";
-export { type Format, InodeType, ROOT_INODE, SECTOR_BYTES, STOCK_FORMAT } from "./fs/layout.js";
+export { type Format, InodeType, NAME_BYTES, ROOT_INODE, SECTOR_BYTES, STOCK_FORMAT } from "./fs/layout.js";
 export { makeFileSystem } from "./fs/mkfs.js";
 export { requireSound, verify } from "./fs/verify.js";
 export { Volume } from "./fs/volume.js";

@@ -18,8 +18,8 @@ export interface System {
   /** What its file system holds before the user adds anything. */
   readonly files: readonly AddedFile[];
   readonly format: Format;
-  /** Builds a `.c`, `.S` or `.o` file against the system's headers and library. */
-  program(sources: Sources, path: string): Promise<AddedFile>;
+  /** Builds a `.c`, `.S` or `.o` file against the system's headers and library. `name` replaces its own. */
+  program(sources: Sources, path: string, name?: string): Promise<AddedFile>;
   makeFileSystem(files: readonly DiskFile[]): Uint8Array;
 }
 
@@ -42,8 +42,7 @@ export async function buildSystem(shop: Workshop, tree: Sources, optimise: 0 | 2
   const boot = await shop.flattened(tree, await shop.link(tree, BOOT_SOURCE, [bootObject], bootOptions));
 
   const library = await buildLibrary(shop, tree, optimise);
-  const program = async (sources: Sources, path: string): Promise<AddedFile> => {
-    const name = diskName(path);
+  const program = async (sources: Sources, path: string, name = diskName(path)): Promise<AddedFile> => {
     const object = path.endsWith(".o")
       ? { name: path, bytes: sources.require(path) }
       : await shop.object(

@@ -1,0 +1,85 @@
+// A machine that boots once and then serves any number of disks and runs.
+//
+// Nearly all of a boot passes before the kernel first reads its file system. A snapshot taken at that read fits any
+// disk with the same superblock, so each test can have a disk of its own and still skip the boot. The few steps from
+// there to the shell are taken once for each disk, and every run starts from a second snapshot at the prompt.
+
+import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/index.js";
+import { type Outcome, type SessionSnapshot, ShellSession } from "../../inspector/index.js";
+import { BOOT_SEED } from "../schedule.js";
+import { BoundedOutput } from "./output.js";
+
+/** A kernel that has shown no shell after this many guest seconds never will. */
+const BOOT_SECONDS = 30;
+
+export interface BootResult {
+  /** "done" if the shell is waiting. */
+  readonly outcome: Outcome;
+  readonly log: string;
+}
+
+interface Stage extends BootResult {
+  readonly snapshot: SessionSnapshot;
+}
+
+class WatchedDisk extends MemoryDisk {
+  onRead?: (sector: number) => void;
+
+  override read(sector: number, into: Uint8Array): void {
+    super.read(sector, into);
+    this.onRead?.(sector);
+  }
+}
+
+export class Rig {
+  readonly session: ShellSession;
+  /** What the guest has made of its disk. */
+  readonly disk: MemoryDisk;
+  /** The sectors that the kernel had read by the first snapshot. */
+  private readonly seen = new Map<number, Uint8Array>();
+  private readonly beforeMount: Stage;
+  private atPrompt?: Stage & { readonly image: Uint8Array };
+
+  constructor(bootDisk: Uint8Array, image: Uint8Array, cpus: number, engine?: Engine) {
+    const disk = new WatchedDisk(image);
+    const machine = new Machine({ cpus, engine, seed: BOOT_SEED, disks: [new MemoryDisk(bootDisk), disk] });
+    this.disk = disk;
+    this.session = new ShellSession(machine);
+    disk.onRead = (sector) => {
+      this.seen.set(sector, sectorOf(image, sector));
+      machine.requestStop();
+    };
+    const booted = this.goOnBooting("");
+    disk.onRead = undefined;
+    this.beforeMount = { ...booted, snapshot: this.session.snapshot() };
+  }
+
+  /** Whether the kernel, by the first snapshot, could not have told this disk from the one that it booted with. */
+  accepts(image: Uint8Array): boolean {
+    const same = [...this.seen].every(([sector, bytes]) => Buffer.compare(bytes, sectorOf(image, sector)) === 0);
+    return same && image.length === this.disk.bytes.length;
+  }
+
+  /** Puts the machine where a cold boot with `image` would leave it. `image` must be accepted, and never change. */
+  boot(image: Uint8Array): BootResult {
+    const { session, beforeMount } = this;
+    if (this.atPrompt?.image !== image) {
+      const { machine } = beforeMount.snapshot;
+      session.restore({ ...beforeMount.snapshot, machine: { ...machine, disks: [machine.disks[0], image] } });
+      const booted = beforeMount.outcome.kind === "stopped" ? this.goOnBooting(beforeMount.log) : beforeMount;
+      this.atPrompt = { ...booted, image, snapshot: session.snapshot() };
+    }
+    session.restore(this.atPrompt.snapshot);
+    return this.atPrompt;
+  }
+
+  private goOnBooting(earlierLog: string): BootResult {
+    const log = new BoundedOutput();
+    const outcome = this.session.resume({ timeout: BOOT_SECONDS, onOutput: log.add });
+    return { outcome, log: earlierLog + log.text };
+  }
+}
+
+function sectorOf(image: Uint8Array, sector: number): Uint8Array {
+  return image.subarray(sector * SECTOR_SIZE, (sector + 1) * SECTOR_SIZE);
+}

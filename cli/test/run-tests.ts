@@ -1,0 +1,148 @@
+// Builds test programs and runs them on a pool of machines. It prints nothing, and leaves no worker behind.
+
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { InputError } from "../../assembler/index.js";
+import {
+  type AddedFile,
+  addFile,
+  forEachInput,
+  openSystem,
+  requireDistinctNames,
+  Sources,
+  type System,
+} from "../../builder/index.js";
+import { tuneHost } from "../host-tuning.js";
+import { Pool, type WorkerCrash } from "../pool.js";
+import { discover, type TestProgram } from "./discover.js";
+import { buildTest, makeImage, orInputError, type TestFiles } from "./disk.js";
+import type { Verdict } from "./judge.js";
+import { settle, type TestOptions, type TestSettings } from "./options.js";
+import { type Group, plan, resultOf, type TestResult } from "./plan.js";
+import type { TestJob, TestSetup } from "./test.worker.js";
+
+export interface TestListener {
+  /** Comes before any work, with the number of runs and every file met. It may throw to call the work off. */
+  readonly onStart?: (runs: number, inputs: readonly string[]) => void;
+  /** Gets each run as it ends, in no fixed order. */
+  readonly onResult?: (result: TestResult) => void;
+  /** Gets all runs of one program on one number of CPUs, in the order of the final list. */
+  readonly onGroup?: (results: readonly TestResult[]) => void;
+  readonly onWarning?: (text: string) => void;
+}
+
+/** Building runs ahead of the workers, but only by this many groups for each, since every group holds a disk. */
+const LOOKAHEAD = 4;
+
+/**
+ * The results are ordered by number of CPUs, then program, then seed, and do not depend on `jobs`. A tree that does
+ * not build gives every run a build error. Throws `InputError` for a bad option or a missing file.
+ */
+export async function runTests(options: TestOptions & TestListener = {}): Promise<TestResult[]> {
+  const settings = settle(options);
+  const { programs, shared, all } = discover(settings.files, settings.with, settings.out);
+  const groups = plan(programs, settings);
+  const runs = groups.reduce((sum, { seeds }) => sum + seeds.length, 0);
+  options.onStart?.(runs, all);
+
+  const grader = new Grader(settings, shared, options);
+  const finished: TestResult[][] = [];
+  const running = new Set<Promise<void>>();
+  let reported = 0;
+  try {
+    for (const [index, group] of groups.entries()) {
+      const judge = await grader.prepare(group, index);
+      const work = grader.run(group, judge).then((results) => {
+        finished[index] = results;
+        while (finished[reported]) options.onGroup?.(finished[reported++]);
+        running.delete(work);
+      });
+      running.add(work);
+      await Promise.race(running.size < LOOKAHEAD * settings.jobs ? [...running, nextTurn()] : running);
+    }
+    await Promise.all(running);
+  } finally {
+    await grader.close();
+  }
+  return finished.flat();
+}
+
+/** What all tests have in common. */
+interface Base {
+  readonly system: System;
+  readonly warnings: Set<string>;
+  readonly shared: readonly AddedFile[];
+  readonly pool: Pool<TestSetup, TestJob, Verdict>;
+}
+
+/** A group that is ready to run. */
+interface Judge {
+  readonly extras: readonly string[];
+  verdict(seed: number): Promise<Verdict>;
+}
+
+/** Builds the system and each program once, and hands runs to the pool. */
+class Grader {
+  private base?: Base | InputError;
+  private readonly built = new Map<TestProgram, TestFiles | InputError>();
+
+  constructor(
+    private readonly settings: TestSettings,
+    private readonly sharedPaths: readonly string[],
+    private readonly listener: TestListener,
+  ) {}
+
+  async prepare({ test, cpus }: Group, id: number): Promise<Judge> {
+    this.base ??= await orInputError(() => this.buildBase());
+    const { base } = this;
+    if (base instanceof InputError) return this.unbuilt(base);
+    const files = this.built.get(test) ?? (await orInputError(() => buildTest(base.system, test, base.shared)));
+    this.built.set(test, files);
+    for (const warning of base.warnings) this.listener.onWarning?.(warning);
+    base.warnings.clear();
+    if (files instanceof InputError) return this.unbuilt(files);
+    const image = await orInputError(() => makeImage(base.system, files));
+    if (image instanceof InputError) return this.unbuilt(image);
+    return {
+      extras: files.extras.map(({ path }) => path),
+      verdict: (seed) => base.pool.run({ disk: { id, image }, command: files.program.name, cpus, seed }).catch(crashed),
+    };
+  }
+
+  run(group: Group, judge: Judge): Promise<TestResult[]> {
+    const runOne = async (seed: number): Promise<TestResult> => {
+      const result = resultOf(group, seed, await judge.verdict(seed), judge.extras, this.settings);
+      this.listener.onResult?.(result);
+      return result;
+    };
+    return Promise.all(group.seeds.map(runOne));
+  }
+
+  async close(): Promise<void> {
+    if (!(this.base instanceof InputError)) await this.base?.pool.close();
+  }
+
+  private async buildBase(): Promise<Base> {
+    const { jobs, engine, timeout } = this.settings;
+    const { system, warnings } = await openSystem(this.settings);
+    const sources = new Sources(".");
+    const shared = await forEachInput(this.sharedPaths, (path) => addFile(system, sources, path));
+    requireDistinctNames(shared);
+    tuneHost();
+    return { system, warnings, shared, pool: new Pool("test", jobs, { bootDisk: system.bootDisk, engine, timeout }) };
+  }
+
+  private unbuilt({ message }: InputError): Judge {
+    const verdict: Verdict = {
+      status: "build-error",
+      output: `${message}\n`,
+      reason: "it did not build",
+      guestSeconds: 0,
+    };
+    return { extras: this.sharedPaths, verdict: async () => verdict };
+  }
+}
+
+function crashed({ message }: WorkerCrash): Verdict {
+  const reason = "internal error of xv6ts, please report it";
+  return { status: "fail", output: `${message}\n`, reason, guestSeconds: 0, internalError: true };
+}

@@ -1,0 +1,40 @@
+// The worker thread of `xv6ts test`: one job is one run of one program.
+
+import type { Engine } from "../../emulator/index.js";
+import { serve } from "../pool.js";
+import { judgeBoot, judgeCommand, type Verdict } from "./judge.js";
+import { Rig } from "./rig.js";
+
+export interface TestSetup {
+  readonly bootDisk: Uint8Array;
+  readonly engine: Engine;
+  readonly timeout: number;
+}
+
+export interface TestDisk {
+  /** The same for all jobs with this disk. */
+  readonly id: number;
+  readonly image: Uint8Array;
+}
+
+export interface TestJob {
+  readonly disk: TestDisk;
+  readonly command: string;
+  readonly cpus: number;
+  readonly seed: number;
+}
+
+serve(({ bootDisk, engine, timeout }: TestSetup) => {
+  let rig: Rig | undefined;
+  let disk: TestDisk | undefined;
+  return (job: TestJob): Verdict => {
+    if (disk?.id !== job.disk.id) disk = job.disk;
+    if (rig?.session.machine.cpuCount !== job.cpus || !rig.accepts(disk.image)) {
+      rig = new Rig(bootDisk, disk.image, job.cpus, engine);
+    }
+    const booted = rig.boot(disk.image);
+    return booted.outcome.kind === "done"
+      ? judgeCommand(rig.session, job.command, job.seed, timeout)
+      : judgeBoot(booted);
+  };
+});
