@@ -29,9 +29,8 @@ int fill(int chunks) {
   return files + written;
 }
 
-int main(void) {
+static void test(void) {
   int inodes = fill(0), blocks = fill(8);
   CHECK(inodes > 0 && fill(0) == inodes);
   CHECK(blocks > 0 && fill(8) == blocks);
-  pass();
 }

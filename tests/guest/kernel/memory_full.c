@@ -1,10 +1,9 @@
 // With no memory left, calls fail cleanly, and every page comes back.
 #include "../check.h"
-#include "sysinfo.h"
 
 void start(void *arg) { exit(); }
 
-int main(void) {
+static void test(void) {
   char *stack = new_pages(1), *top = sbrk(0), *argv[] = {"echo", 0};
   int before = freepages(), ends[2];
   for (int step = 1 << 30; step >= PAGE; step /= 2)
@@ -29,5 +28,4 @@ int main(void) {
     close(fd);
   sbrk(top - sbrk(0));
   CHECK(freepages() == before);
-  pass();
 }

@@ -1,9 +1,8 @@
 // System calls with wild arguments, while a sibling grows and shrinks the memory they point to.
 #include "../check.h"
+#include "../state.h"
 #include "fcntl.h"
 #include "syscall.h"
-#include "sysinfo.h"
-#include "traps.h"
 
 #define CALLS 4000
 
@@ -32,16 +31,6 @@ uint wild_value(void) {
   }
 }
 
-// The kernel looks for the arguments one word above %esp.
-int raw_call(int number, uint a, uint b, uint c) {
-  uint words[4] = {0, a, b, c};
-  __asm__ volatile("xchgl %%esp, %%ecx\n\tint %2\n\txchgl %%esp, %%ecx"
-                   : "+a"(number)
-                   : "c"(words), "i"(T_SYSCALL)
-                   : "memory");
-  return number;
-}
-
 void caller(void *arg) {
   static const int by_path[] = {SYS_open,   SYS_mknod, SYS_unlink,    SYS_link,
                                 SYS_exec,   SYS_join,  SYS_cv_signal, SYS_cv_broadcast};
@@ -68,7 +57,7 @@ void resizer(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   void *stack;
   CHECK(mkdir("wild") == 0 && chdir("wild") == 0);
   char *stacks = new_pages(2);
@@ -81,5 +70,4 @@ int main(void) {
   CHECK(join(&stack) == second);
   CHECK(freepages() == before);
   CHECK(kill(1) == -1 && kill(0) == -1 && sbrk(1 << 31) == (char *)-1);
-  pass();
 }

@@ -10,7 +10,7 @@ void start(void *arg) {
   seen = (int)arg;
 }
 
-int main(void) {
+static void test(void) {
   stack = new_pages(1);
   int pid = clone(start, (void *)42, stack);
   CHECK(pid > 0 && pid != getpid());
@@ -18,5 +18,4 @@ int main(void) {
   CHECK(join(&joined) == pid);
   CHECK(joined == stack && seen == 42);
   CHECK(join(&joined) == -1);
-  pass();
 }

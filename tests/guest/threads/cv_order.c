@@ -18,7 +18,8 @@ void waiter(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
+  cv_init(&cond);
   cv_signal(&cond);
   cv_broadcast(&cond);
   for (int i = 0; i < WAITERS; i++) {
@@ -47,5 +48,4 @@ int main(void) {
 
   cv_broadcast(&cond);
   CHECK(thread_join() > 0 && thread_join() > 0 && woken == 4);
-  pass();
 }

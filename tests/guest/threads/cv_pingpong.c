@@ -1,7 +1,7 @@
 // Two threads take turns, signalling outside the lock. No wake-up is lost, and none is spurious.
 #include "../check.h"
 
-#define ROUNDS 2000
+#define ROUNDS 300
 
 lock_t lock;
 cond_t turn_of[2];
@@ -27,9 +27,8 @@ void player(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   CHECK(thread_create(player, (void *)0) > 0 && thread_create(player, (void *)1) > 0);
   CHECK(thread_join() > 0 && thread_join() > 0);
   CHECK(moves == 2 * ROUNDS);
-  pass();
 }

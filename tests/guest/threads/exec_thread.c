@@ -14,7 +14,7 @@ void start(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   char said[8] = {0};
   parent = getpid();
   CHECK(pipe(ends) == 0);
@@ -22,5 +22,4 @@ int main(void) {
   CHECK(thread_join() == -1);
   CHECK(wait() == pid);
   CHECK(read(ends[0], said, 7) == 6 && strcmp(said, "moved\n") == 0);
-  pass();
 }

@@ -1,6 +1,5 @@
 // Threads outlive the first one, and the space is freed when the last is reaped.
 #include "../check.h"
-#include "sysinfo.h"
 
 int go[2], result[2];
 char *heap;
@@ -12,7 +11,7 @@ void survivor(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   CHECK(pipe(go) == 0 && pipe(result) == 0);
   int before = freepages(), pid = fork();
   if (pid == 0) {
@@ -26,8 +25,5 @@ int main(void) {
   CHECK(freepages() < before - 10);
   char c;
   CHECK(write(go[1], "g", 1) == 1 && read(result[0], &c, 1) == 1 && c == 'k');
-  for (int tries = 0; tries < 100 && freepages() != before; tries++)
-    sleep(1);
-  CHECK(freepages() == before);
-  pass();
+  AWAIT(freepages() == before);
 }

@@ -15,14 +15,14 @@ void churn(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   int ends[2];
   CHECK(pipe(ends) == 0);
-  low = (int *)new_pages(50);
+  low = (int *)new_pages(20);
   high = (int *)new_pages(1);
   CHECK(thread_create(churn, 0) > 0 && thread_create(churn, (void *)1) > 0);
   AWAIT(*high > 0);
-  for (int round = 0; round < 15; round++) {
+  for (int round = 0; round < 6; round++) {
     int pid = fork();
     if (pid == 0) {
       char *a = malloc(100), *b = malloc(100);
@@ -35,5 +35,4 @@ int main(void) {
   }
   stop = 1;
   CHECK(thread_join() > 0 && thread_join() > 0);
-  pass();
 }

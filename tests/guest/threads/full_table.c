@@ -1,6 +1,5 @@
-// With the process table full, thread_create and fork fail and leak nothing.
+// With the process table full, clone, thread_create and fork fail and leak nothing.
 #include "../check.h"
-#include "sysinfo.h"
 
 lock_t lock;
 cond_t released;
@@ -14,13 +13,16 @@ void start(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   int threads = 0;
   while (thread_create(start, 0) > 0)
     threads++;
-  CHECK(threads == 64 - 3); // init, the shell and this thread
+  CHECK(threads == 64 - 4); // init, the shell, and the two processes of this test
 
   int pages = freepages();
+  char *spare = new_pages(1);
+  CHECK(clone(start, 0, spare) == -1 && *(uint *)(spare + 4088) == 0);
+  sbrk(-PAGE);
   for (int i = 0; i < 100; i++)
     CHECK(thread_create(start, 0) == -1 && fork() == -1);
   CHECK(freepages() == pages);
@@ -32,5 +34,4 @@ int main(void) {
   while (thread_join() > 0)
     threads--;
   CHECK(threads == 0);
-  pass();
 }

@@ -21,7 +21,7 @@ void start(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   for (int t = 0; t < THREADS; t++)
     CHECK(thread_create(start, (void *)t) > 0);
   go = 1;
@@ -31,5 +31,4 @@ int main(void) {
     for (int i = 0; i < BLOCKS; i++)
       for (int at = 0; at < size_of(i); at++)
         CHECK(blocks[t][i][at] == t + 1);
-  pass();
 }

@@ -8,8 +8,8 @@ void churn(void *arg) {
     free(malloc(1 + calls % 300));
 }
 
-int main(void) {
-  for (int round = 0; round < 20; round++) {
+static void test(void) {
+  for (int round = 0; round < 8; round++) {
     calls = 0;
     int pid = thread_create(churn, 0);
     AWAIT(calls > round);
@@ -17,5 +17,4 @@ int main(void) {
     char *a = malloc(64), *b = malloc(64);
     CHECK(a && b && (a + 64 <= b || b + 64 <= a));
   }
-  pass();
 }

@@ -1,6 +1,5 @@
 // Thousands of threads, one after another, use no more memory than the first.
 #include "../check.h"
-#include "sysinfo.h"
 
 int runs;
 
@@ -14,12 +13,11 @@ void round_trip(void) {
   CHECK(pid > 0 && thread_join() == pid);
 }
 
-int main(void) {
+static void test(void) {
   round_trip();
   char *top = sbrk(0);
   int pages = freepages();
   for (int i = 0; i < 2000; i++)
     round_trip();
   CHECK(runs == 2001 && sbrk(0) == top && freepages() == pages);
-  pass();
 }

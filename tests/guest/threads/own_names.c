@@ -1,7 +1,9 @@
 // A program's own definitions win over the library's, and common names are free for it to use.
 #include "../check.h"
 
-int lock, cond, stack, threads, head, memcmp;
+#define PGSIZE (4 * 1024)
+enum { NULL };
+int lock, cond, stack, threads, head, assert, strncpy, memcmp;
 int mallocs, frees;
 
 void *malloc(uint bytes) {
@@ -13,10 +15,9 @@ void free(void *block) { frees++; }
 uint strlen(const char *text) { return 77; }
 void start(void *arg) { exit(); }
 
-int main(void) {
+static void test(void) {
   int pid = thread_create(start, 0);
   CHECK(pid > 0 && thread_join() == pid);
   CHECK(mallocs == 1 && frees == 1);
   CHECK(strlen("") == 77 && strcmp("a", "b") < 0);
-  pass();
 }

@@ -14,7 +14,7 @@ void partner(void *flag) {
     count++;
 }
 
-int main(void) {
+static void test(void) {
   int flag = 0, pid = thread_create(partner, &flag);
   turn = 1;
   while (turn != 2)
@@ -25,5 +25,4 @@ int main(void) {
   while (count < 100)
     ;
   CHECK(kill(pid) == 0 && thread_join() == pid);
-  pass();
 }

@@ -22,7 +22,7 @@ void reader(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   void *stack = new_pages(1);
   for (int round = 0; round < 3; round++) {
     page = new_pages(1);
@@ -43,5 +43,4 @@ int main(void) {
   CHECK(join(&stack) == pid && result == -1);
   char c;
   CHECK(read(ends[0], &c, 1) == 1 && c == 'x');
-  pass();
 }

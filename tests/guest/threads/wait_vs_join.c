@@ -13,7 +13,7 @@ void middle(void *arg) {
   exit();
 }
 
-int main(void) {
+static void test(void) {
   int thread = thread_create(middle, 0);
   AWAIT(grandchild);
   CHECK(wait() == -1);
@@ -30,5 +30,4 @@ int main(void) {
   // thread_join also copes with a stack that is not from thread_create.
   thread = clone(quit, 0, new_pages(1));
   CHECK(thread > 0 && thread_join() == thread);
-  pass();
 }

@@ -10,7 +10,7 @@ int ends[2];
     CHECK(read(ends[0], got, sizeof got - 1) > 0 && strcmp(got, expected) == 0);                   \
   } while (0)
 
-int main(void) {
+static void test(void) {
   CHECK(pipe(ends) == 0);
   PRINTS("0 -7 -2147483648 4294967295", "%d %d %d %u", 0, -7, 1u << 31, -1);
   PRINTS("BEEF FFFFFFFF 1000", "%x %x %p", 0xbeef, -1, PAGE);
@@ -20,5 +20,4 @@ int main(void) {
   PRINTS("-9223372036854775808 5", "%lld %ld", 1ull << 63, 5l);
   PRINTS("18446744073709551615 123456789ABCDEF", "%llu %llx", -1ll, 0x123456789abcdefll);
   PRINTS("100%", "100%");
-  pass();
 }
