@@ -75,6 +75,8 @@ export class Context {
   /** Above zero inside an operand that is never evaluated, where warnings about values would be false alarms. */
   unevaluated = 0;
   depth = 0;
+  /** What the initialisers of the file have used of their limits. */
+  readonly initialised = { bytes: 0, byRanges: 0 };
 
   constructor(
     readonly reporter: Reporter,

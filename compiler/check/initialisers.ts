@@ -186,9 +186,12 @@ class Filler {
   private repeat(firstStep: number, { count, stride }: Range, at: Token): void {
     const original = this.steps.slice(firstStep);
     if (original.length === 0) return;
-    if (this.steps.length + original.length * count > MAX_STEPS) {
-      this.context.reject(at, `an initialiser can set at most ${MAX_STEPS} elements; fill this array with a loop`);
+    const total = this.context.initialised.byRanges + original.length * count;
+    if (total > MAX_STEPS) {
+      const limit = `ranges in the initialisers of a file can set at most ${MAX_STEPS} elements`;
+      this.context.reject(at, `${limit}; fill this array with a loop`);
     }
+    this.context.initialised.byRanges = total;
     for (let i = 1; i < count; i++) {
       for (const step of original) this.steps.push({ ...step, offset: step.offset - i * stride });
     }

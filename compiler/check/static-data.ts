@@ -5,15 +5,16 @@ import type { Context } from "./context.js";
 import type { Address, Expression, Global, Initialiser, InitialiserStep } from "./tree.js";
 import { type BitField, isScalar } from "./types.js";
 
-/** Zeros after the last initialised byte do not count. */
+/** Zeros after the last initialised byte of an object do not count. */
 const MAX_INITIALISED_BYTES = 1 << 26;
 
 export function defineStatic(context: Context, global: Global, initialiser: Initialiser): void {
   const steps = initialiser.flatMap((step) => expandCopy(step, 0));
   const end = steps.reduce((most, step) => Math.max(most, step.offset + step.size), 0);
-  if (end > MAX_INITIALISED_BYTES) {
-    context.reject(global.at, `an initialiser can set at most the first ${MAX_INITIALISED_BYTES} bytes of an object`);
+  if (context.initialised.bytes + end > MAX_INITIALISED_BYTES) {
+    context.reject(global.at, `the initialised data of a file can have at most ${MAX_INITIALISED_BYTES >> 20} MiB`);
   }
+  context.initialised.bytes += end;
   const bytes = new Uint8Array(end);
   const addresses = new Map<number, Address>();
   let written = 0;

@@ -23,6 +23,8 @@ export type Rule<Result, Args extends unknown[] = []> = ParserMethod<Args, Resul
 
 /** Nested constructs use up the host's stack, here and in every later stage. C11 5.2.4.1 asks for 127 levels. */
 const MAX_NESTING = 200;
+/** Code takes far more memory in the later stages than data does. This much fits in Node's default heap. */
+const MAX_CODE_TOKENS = 1_000_000;
 
 /** The next token is not what the grammar expects. */
 class Unexpected {
@@ -73,6 +75,7 @@ export abstract class ParserBase extends EmbeddedActionsParser {
   protected reporter = new Reporter();
   private readonly typeStarts: Set<TokenType>;
   private depth = 0;
+  private codeTokens = 0;
 
   constructor(vocabulary: Vocabulary, validate: boolean) {
     super(vocabulary.all, { maxLookahead: 1, skipValidations: !validate, errorMessageProvider: MESSAGES });
@@ -87,6 +90,14 @@ export abstract class ParserBase extends EmbeddedActionsParser {
     this.reporter = reporter;
     this.names = new TypedefNames();
     this.depth = 0;
+    this.codeTokens = 0;
+  }
+
+  /** Accounts for a function's body, from `open` to the token just taken. */
+  protected countCode(open: ParserToken): void {
+    this.codeTokens += this.peek(0).startOffset - open.startOffset;
+    if (this.codeTokens <= MAX_CODE_TOKENS) return;
+    this.reporter.fatal(open.at, `the functions of a file can have at most ${MAX_CODE_TOKENS} tokens; split this file`);
   }
 
   protected peek(distance = 1): ParserToken {

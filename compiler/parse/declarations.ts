@@ -91,7 +91,9 @@ export abstract class DeclarationGrammar extends TypeGrammar {
         parameterDeclarations.push(this.SUBRULE(this.declaration));
         this.markTypedefName();
       });
+      const open = this.peek();
       const body = this.SUBRULE(this.block);
+      this.ACTION(() => this.countCode(open));
       this.ACTION(() => this.names.closeScope(scope));
       return { kind: "function", specifiers, declarator, parameterDeclarations, body };
     },

@@ -4,6 +4,7 @@ import type { Location, Reporter } from "../../assembler/index.js";
 
 const MAX_WORK = 5_000_000;
 const MAX_NESTING = 256;
+const CHARACTERS_PER_TOKEN = 4;
 
 export class Budget {
   private work = 0;
@@ -17,6 +18,11 @@ export class Budget {
     if (this.work > MAX_WORK) {
       this.reporter.fatal(at, `includes and macros expand to more than ${MAX_WORK} tokens`);
     }
+  }
+
+  /** A long spelling counts as several tokens: macros can repeat one, and `#` and `##` can double it at each level. */
+  spendCharacters(count: number, at: Location): void {
+    this.spend(count / CHARACTERS_PER_TOKEN, at);
   }
 
   /** Runs one level of something recursive. */

@@ -10,6 +10,8 @@ import type { MacroTable } from "./macro.js";
 import { commandLineMacros, type MacroOptions, predefinedMacros } from "./predefined.js";
 import { makeToken, type PpToken, quote, type Token } from "./token.js";
 
+const LONG_TOKEN = 32;
+
 export interface PreprocessOptions extends IncludeOptions, MacroOptions {
   /** Default `c`. */
   readonly language?: Language;
@@ -24,6 +26,7 @@ export function preprocess(source: SourceFile, options: PreprocessOptions, repor
   const input = new Expander(reader, env);
   const tokens: Token[] = [];
   for (let token = input.next(); token !== undefined; token = input.next()) {
+    if (token.text.length > LONG_TOKEN) env.budget.spendCharacters(token.text.length, token);
     tokens.push(token.text === "_Pragma" ? pragmaOperator(token, input, reporter) : token);
   }
   return tokens;

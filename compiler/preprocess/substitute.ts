@@ -13,9 +13,6 @@ export interface Invocation {
   readonly expanded: (index: number) => readonly PpToken[];
 }
 
-/** Long spellings count as several tokens, since `#` and `##` can double one at each level. */
-const CHARACTERS_PER_TOKEN = 16;
-
 export function substitute(call: Invocation, env: Environment, body = call.macro.body): PpToken[] {
   const { macro, use, args } = call;
   const result: PpToken[] = [];
@@ -33,8 +30,9 @@ export function substitute(call: Invocation, env: Environment, body = call.macro
     const index = parameter(token);
     let piece: readonly PpToken[];
     if (token.text === "#" && parameter(body[at + 1]) >= 0) {
-      piece = [makeToken("string", stringify(args[parameter(body[++at])]), use, false)];
-      env.budget.spend(piece[0].text.length / CHARACTERS_PER_TOKEN, use);
+      const operand = args[parameter(body[++at])];
+      for (const { text } of operand) env.budget.spendCharacters(text.length, use);
+      piece = [makeToken("string", stringify(operand), use, false)];
     } else if (index >= 0) {
       piece = pasting || body[at + 1]?.text === "##" ? args[index] : call.expanded(index);
     } else if (token.text === "__VA_OPT__" && macro.variadic && body[at + 1]?.text === "(") {
@@ -83,7 +81,7 @@ function stringify(tokens: readonly PpToken[]): string {
 
 function paste(left: PpToken, right: PpToken, use: PpToken, env: Environment): PpToken[] {
   const text = left.text + right.text;
-  env.budget.spend(text.length / CHARACTERS_PER_TOKEN, use);
+  env.budget.spendCharacters(text.length, use);
   const { kind, end } = scanToken(text, 0, env.language);
   if (end === text.length) return [makeToken(kind, text, use, left.spaceBefore)];
   // Assembly has other tokens than C, and there it is enough that the two touch.

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { assemble, formatDiagnostic, InputError, parseAssembly, Reporter } from "../../assembler/index.js";
 import { ASSEMBLY_CASES } from "../support/assembly-cases.js";
+import { seedCount } from "../support/damage.js";
 
 function errors(text: string): string[] {
   try {
@@ -35,7 +36,7 @@ test.each([
   [".long 09", "1:7: '09' is not a number of at most 64 bits"],
   [".long 1 / 0", "1:1: division by zero"],
   ['.ascii "abc', "1:8: this string has no closing quote"],
-  [".ascii \u201cabc\u201d", '1:8: an operand cannot contain a curly quote (U+201C); type a straight " instead'],
+  [".ascii \u201cabc\u201d", '1:8: assembly does not allow a curly quote (U+201C); type a straight " instead'],
   ["nop /* open", "1:5: this comment has no end"],
   [".glob x", "1:1: unknown directive '.glob'"],
   ["a: nop\na: nop", "2:1: symbol 'a' is already defined"],
@@ -131,5 +132,5 @@ test("mutated sources give an object or a diagnostic", () => {
     }
     for (const message of errors(text)) expect(message).toMatch(/^[^\n]*: (error|warning|note): \S/);
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, { seed: 1, numRuns: seedCount(2000) });
 });

@@ -256,6 +256,6 @@ describe("limits", () => {
     expect(messages("char a[] = {[0 ... 1 << 30] = 1};")).toEqual([
       expect.stringContaining("can set at most 2097152 elements"),
     ]);
-    expect(messages("char a[] = {[1 << 30] = 1};")).toEqual([expect.stringContaining("can set at most the first")]);
+    expect(messages("char a[] = {[1 << 30] = 1};")).toEqual([expect.stringContaining("can have at most 64 MiB")]);
   });
 });

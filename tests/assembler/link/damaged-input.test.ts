@@ -2,11 +2,11 @@
 
 import { expect, test } from "vitest";
 import { extractBinary, link, readDebugInfo, strip, writeArchive } from "../../../assembler/index.js";
-import { askEverything, mutate, survey } from "../../support/damage.js";
+import { askEverything, mutate, seedCount, survey } from "../../support/damage.js";
 import { sampleExecutable, sampleObject } from "../../support/debug-sample.js";
 import { object, script } from "../../support/linking.js";
 
-const SEEDS = 400;
+const SEEDS = seedCount(400);
 const sample = sampleObject();
 const executable = sampleExecutable();
 
