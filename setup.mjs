@@ -66,6 +66,8 @@ async function bundle() {
     input: { ...ENTRIES, ...workers() },
     platform: "node",
     write: false,
+    // Ink would load React's debugger wherever DEV is set.
+    plugins: [{ name: "no-devtools", load: (path) => (/ink.build.devtools\.js$/.test(path) ? "" : null) }],
     // No module of ours does work on import, so a command loads only what it uses of each folder's index.ts.
     treeshake: { moduleSideEffects: (path) => /node_modules/.test(path) && !/chevrotain|lodash/.test(path) },
     transform: { define: { TOOLCHAIN_DIGEST: JSON.stringify(toolchain), "process.env.NODE_ENV": '"production"' } },

@@ -52,12 +52,16 @@ export class Terminal {
   /** Runs at most this many instructions. */
   step(instructions: number = STEP_INSTRUCTIONS): TerminalStep {
     const result = this.advance(this.machine.instructions + instructions);
-    if (this.output.length > 0) {
-      const bytes = Uint8Array.from(this.output);
-      this.output = [];
-      this.onOutput(bytes);
-    }
+    this.flush();
     return result;
+  }
+
+  /** Passes on what the guest has printed. Needed only after something other than `step` has run the machine. */
+  flush(): void {
+    if (this.output.length === 0) return;
+    const bytes = Uint8Array.from(this.output);
+    this.output = [];
+    this.onOutput(bytes);
   }
 
   private advance(lastInstruction: number): TerminalStep {

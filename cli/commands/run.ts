@@ -8,10 +8,11 @@ export function declareRun(program: Command): void {
     .description("build what is stale, then boot")
     .argument("[files...]", FILES_HELP)
     .option("-c <command>", "type this at the shell, print its output and exit; repeatable", repeated)
-    .option("--plain", "the bare console; Ctrl-A X quits")
+    .option("--plain", "the bare console in place of the full-screen interface; Ctrl-A X quits either")
     .option("--disk <file>", "a file system that keeps its changes, made from the build if absent")
     .option("--image <file>", "boot this xv6.img; with --disk, nothing is built")
     .option("--stats <file>", "write instruction counts and times as JSON")
+    .option("--trace <file>", "write the schedule as Chrome trace JSON, for Perfetto")
     .addHelpText(
       "after",
       examples(

@@ -10,30 +10,42 @@ import { printError } from "../print.js";
 import { type CommandTime, pipedCommands, runBatch } from "./batch.js";
 import { attachDisks, type DiskFlags, prepareDisks } from "./disks.js";
 import { runPlainConsole } from "./plain-console.js";
-import { checkStatsFile, writeStats } from "./stats.js";
+import { checkOutputFile, writeStats } from "./stats.js";
 
 export interface RunFlags extends DiskFlags, MachineFlags {
   readonly c?: readonly string[];
   readonly plain?: boolean;
   readonly stats?: string;
+  readonly trace?: string;
 }
 
 export async function run(files: readonly string[], flags: RunFlags): Promise<ExitCode> {
-  const { cpus, seed, engine, timeout } = flags;
+  const { cpus, seed, engine, timeout, trace } = flags;
   const typed = flags.c?.flatMap((command) => command.replace(/\r?\n$/, "").split(/\r?\n/));
   for (const command of typed ?? []) {
     const problem = commandProblem(command);
     if (problem !== undefined) fail("-c", problem);
   }
   const disks = await prepareDisks(files, flags);
-  if (flags.stats !== undefined) checkStatsFile(flags.stats, [...files, flags.disk, flags.image]);
+  const inputs = [...files, flags.disk, flags.image];
+  if (flags.stats !== undefined) checkOutputFile("--stats", flags.stats, inputs);
+  if (trace !== undefined) checkOutputFile("--trace", trace, [...inputs, flags.stats]);
+  const interactive = typed === undefined && process.stdin.isTTY;
+  if (interactive && !flags.plain && process.stdout.isTTY && process.env.TERM !== "dumb") {
+    const end = await (await import("../tui/run-tui.js")).runTui({ disks, cpus, seed, engine, timeout, trace });
+    for (const explanation of end.explanations) printError(explanation);
+    if (flags.stats !== undefined) writeStats(flags.stats, end.counts, []);
+    return report(end.outcome, flags);
+  }
+
   tuneHost();
   const machine = new Machine({ cpus, seed, engine, disks: attachDisks(disks) });
   const commands: CommandTime[] = [];
-  const outcome =
-    typed === undefined && process.stdin.isTTY
-      ? await runPlainConsole(machine, timeout)
-      : await runBatch(machine, typed ?? pipedCommands(), timeout, commands);
+  const finishTrace = trace === undefined ? undefined : (await import("./trace.js")).startTrace(trace, machine, disks);
+  const outcome = await (interactive
+    ? runPlainConsole(machine, timeout)
+    : runBatch(machine, typed ?? pipedCommands(), timeout, commands)
+  ).finally(finishTrace);
 
   if (flags.stats !== undefined) writeStats(flags.stats, machine, commands);
   return report(outcome, flags);

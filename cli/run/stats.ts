@@ -8,10 +8,12 @@ import type { Machine } from "../../emulator/index.js";
 import { isSameFile } from "../tools/product.js";
 import type { CommandTime } from "./batch.js";
 
+export type Counts = Pick<Machine, "instructions" | "userInstructions" | "guestSeconds">;
+
 /** Called before the machine starts, so that a slip in the name costs neither an input nor a long run. */
-export function checkStatsFile(path: string, inputs: readonly (string | undefined)[]): void {
+export function checkOutputFile(flag: string, path: string, inputs: readonly (string | undefined)[]): void {
   if (inputs.some((input) => input !== undefined && isSameFile(input, path))) {
-    fail(path, "--stats would overwrite this input. Give it another name");
+    fail(path, `${flag} would overwrite this input. Give it another name`);
   }
   attempt(path, "write it", () => {
     const old = statSync(path, { throwIfNoEntry: false });
@@ -20,7 +22,7 @@ export function checkStatsFile(path: string, inputs: readonly (string | undefine
   });
 }
 
-export function writeStats(path: string, machine: Machine, commands: readonly CommandTime[]): void {
-  const { instructions, userInstructions, guestSeconds } = machine;
+export function writeStats(path: string, counts: Counts, commands: readonly CommandTime[]): void {
+  const { instructions, userInstructions, guestSeconds } = counts;
   writeAtomically(path, `${JSON.stringify({ instructions, userInstructions, guestSeconds, commands }, null, 2)}\n`);
 }

@@ -1,0 +1,113 @@
+// What the interface and the machine's worker thread say to each other. All of it is plain data.
+
+import type { InputError } from "../../assembler/index.js";
+import type { Engine } from "../../emulator/index.js";
+import type { Backtrace, CpuView, Load, Outcome, Strips, Thread, ThreadRegisters } from "../../inspector/index.js";
+import type { Disks } from "../run/disks.js";
+import type { Counts } from "../run/stats.js";
+import type { SymbolDisks } from "../run/symbols.js";
+
+export interface TuiOptions {
+  readonly disks: Omit<Disks, "built"> & SymbolDisks;
+  readonly cpus: number;
+  readonly seed: number;
+  readonly engine?: Engine;
+  /** In guest seconds. */
+  readonly timeout?: number;
+  /** The file for `--trace`. */
+  readonly trace?: string;
+}
+
+export interface WorkerData<Data> {
+  readonly options: TuiOptions;
+  readonly data: Data;
+}
+
+export interface TuiEnd {
+  readonly outcome: Outcome;
+  readonly counts: Counts;
+  /** The second drive, as the guest left it. */
+  readonly fileSystem: Uint8Array;
+  /** What was said about the latest crashes, to be printed again. */
+  readonly explanations: readonly string[];
+}
+
+/** Something that the user should read: a crash, or a finding. */
+export interface Notice {
+  readonly title: string;
+  readonly lines: readonly string[];
+  /** The thread that it is about. */
+  readonly pid?: number;
+}
+
+/** What the interface has room for, and what the user has chosen. */
+export interface Focus {
+  readonly timelineWidth: number;
+  /** The guest time per cell, if not left to fit what ran. */
+  readonly timelineCell?: number;
+  readonly selected?: number;
+}
+
+export type Control = "pause" | "step" | "next-switch" | "slower" | "faster" | "quit";
+
+export type Request =
+  | { readonly kind: "keys"; readonly bytes: Uint8Array }
+  | { readonly kind: "control"; readonly control: Control }
+  | { readonly kind: "focus"; readonly focus: Focus }
+  /** The last view has been drawn. The next may come after this long, unless the user acts. */
+  | { readonly kind: "drawn"; readonly restMs: number }
+  /** This much output has been taken in. */
+  | { readonly kind: "consumed"; readonly bytes: number };
+
+export type Report =
+  | { readonly kind: "output"; readonly bytes: Uint8Array }
+  | { readonly kind: "view"; readonly view: MachineView }
+  | { readonly kind: "notice"; readonly notice: Notice }
+  | { readonly kind: "end"; readonly end: TuiEnd }
+  /** An InputError, which would lose its class on the way. */
+  | { readonly kind: "refused"; readonly diagnostics: InputError["diagnostics"] };
+
+export interface Pace {
+  /** "seeking" runs until the next context switch. A "crashed" machine can only be looked at. */
+  readonly state: "running" | "seeking" | "paused" | "crashed";
+  /** Seconds of real time for a second of a busy guest; 0 for full speed. */
+  readonly slowdown: number;
+  /** What the last step did. */
+  readonly stepped?: string;
+}
+
+export interface CpuRow extends CpuView {
+  readonly name?: string;
+  readonly load: Load;
+}
+
+export interface ThreadRow extends Thread {
+  /** In units of guest time. */
+  readonly time: number;
+  readonly wait?: string;
+}
+
+export interface ThreadDetails {
+  readonly registers: ThreadRegisters;
+  readonly backtrace: Backtrace;
+  /** The instruction that it runs next, if it is on a CPU. */
+  readonly instruction?: string;
+}
+
+export interface Timeline extends Strips {
+  /** The threads in the strips, by pid. */
+  readonly legend: readonly { readonly pid: number; readonly name: string }[];
+}
+
+export interface MachineView {
+  readonly guestSeconds: number;
+  readonly instructionsPerSecond: number;
+  readonly pace: Pace;
+  readonly cpus: readonly CpuRow[];
+  /** Those of one address space are neighbours. */
+  readonly threads: readonly ThreadRow[];
+  /** Why threads cannot be shown. */
+  readonly limitation?: string;
+  readonly timeline: Timeline;
+  readonly details?: ThreadDetails & { readonly pid: number };
+}

@@ -1,0 +1,114 @@
+// Gathers what the panes show about the machine.
+
+import { disassembleAt } from "../../../assembler/index.js";
+import { type Machine, TIME_PER_SECOND } from "../../../emulator/index.js";
+import {
+  drawStrips,
+  fittingCell,
+  History,
+  IDLE,
+  LoadMeter,
+  type Run,
+  ScheduleWatch,
+  type SystemView,
+  type Thread,
+} from "../../../inspector/index.js";
+import type { Focus, MachineView, Pace, Timeline } from "../protocol.js";
+
+const LONGEST_INSTRUCTION = 15;
+/** On a slowed machine, the timeline moves by a cell at least this often, in seconds of real time. */
+const SLOWEST_SCROLL = 0.25;
+
+/** The instruction at the CPU's %eip. */
+export function nextInstruction(machine: Machine, cpu: number): string {
+  const { eip, cs, cr0 } = machine.registers(cpu);
+  const realMode = (cr0 & 1) === 0;
+  const start = eip + (realMode ? cs << 4 : 0);
+  const bytes = Array.from({ length: LONGEST_INSTRUCTION }, (_, i) => machine.readVirtual(cpu, start + i, 1)?.[0]);
+  if (bytes[0] === undefined) return "(no code is mapped here)";
+  const code = Uint8Array.from(bytes, (byte) => byte ?? 0);
+  return disassembleAt(code, 0, { address: eip, codeSize: realMode ? 2 : 4 }).text.replace(/\s+/g, " ");
+}
+
+/** Those of one address space together, each in the order of pids. */
+function grouped(threads: readonly Thread[]): Thread[] {
+  const groups = new Map<number, Thread[]>();
+  for (const thread of threads.toSorted((a, b) => a.pid - b.pid)) {
+    const key = thread.space || -thread.address;
+    groups.set(key, [...(groups.get(key) ?? []), thread]);
+  }
+  return [...groups.values()].flat();
+}
+
+export class Survey {
+  readonly schedule: ScheduleWatch;
+  private readonly history: History;
+  private readonly meter: LoadMeter;
+  /** Whether a thread has left a CPU since the last view, or was on one then. */
+  private changed = true;
+
+  constructor(private readonly view: SystemView) {
+    this.history = new History(view.machine.cpuCount);
+    this.meter = new LoadMeter(view.machine);
+    const onRun = (run: Run): void => {
+      this.history.add(run);
+      this.changed = true;
+    };
+    this.schedule = new ScheduleWatch(view, onRun, false);
+  }
+
+  /** Whether a new view would differ from the last by more than the time. */
+  get stale(): boolean {
+    return this.changed || this.schedule.busy;
+  }
+
+  take(pace: Pace, focus: Focus): MachineView {
+    const { view, history, meter } = this;
+    const { open } = this.schedule;
+    const running = (matches: (run: Run) => boolean): number =>
+      open.filter(matches).reduce((sum, { start, end }) => sum + end - start, 0);
+    const threads = grouped(view.threads());
+    const selected = threads.find(({ pid }) => pid === focus.selected);
+    history.prune(new Set(threads.map(({ pid }) => pid)));
+    meter.read(
+      performance.now() / 1000,
+      history.busy.map((time, cpu) => time + running((run) => run.cpu === cpu)),
+    );
+    this.changed = open.length > 0;
+    return {
+      guestSeconds: view.machine.guestSeconds,
+      instructionsPerSecond: meter.instructionsPerSecond,
+      pace,
+      limitation: view.limitation,
+      cpus: view.cpus().map((cpu) => ({
+        ...cpu,
+        name: threads.find(({ pid }) => pid === cpu.pid)?.name,
+        load: meter.loads[cpu.index],
+      })),
+      threads: threads.map((thread) => ({
+        ...thread,
+        time: history.timeOf(thread.pid) + running(({ pid }) => pid === thread.pid),
+        wait: view.waitOf(thread)?.text,
+      })),
+      timeline: this.timeline(open, pace, focus),
+      details: selected && {
+        pid: selected.pid,
+        registers: view.registers(selected),
+        backtrace: view.backtrace(selected),
+        instruction: selected.cpu === undefined ? undefined : nextInstruction(view.machine, selected.cpu),
+      },
+    };
+  }
+
+  private timeline(open: readonly Run[], { slowdown }: Pace, { timelineWidth, timelineCell }: Focus): Timeline {
+    const { history } = this;
+    const cell =
+      timelineCell ?? fittingCell(history, open, timelineWidth, (SLOWEST_SCROLL * TIME_PER_SECOND) / slowdown);
+    const strips = drawStrips(history, open, this.view.machine.time, cell, timelineWidth);
+    const legend = [...new Set(strips.rows.flat())]
+      .filter((pid) => pid > IDLE)
+      .sort((a, b) => a - b)
+      .map((pid) => ({ pid, name: open.find((run) => run.pid === pid)?.name ?? history.nameOf(pid) ?? "" }));
+    return { ...strips, legend };
+  }
+}

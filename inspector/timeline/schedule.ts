@@ -1,0 +1,136 @@
+// Follows which thread each CPU runs. It only reads, so the run is the same with and without it.
+//
+// There are two ways to look. Sampling at the end of each slice costs next to nothing, but places a switch only to
+// within a slice and misses the briefest runs. Stopping at each call of `swtch` is exact, and costs time per switch.
+
+import type { Machine, MachineObserver } from "../../emulator/index.js";
+import type { SystemView } from "../system/index.js";
+
+/** In place of a pid. */
+export const IDLE = 0;
+
+/** One thread's stay on one CPU, in units of guest time. Without debug information, `pid` numbers address spaces. */
+export interface Run {
+  readonly cpu: number;
+  readonly pid: number;
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+interface Occupant {
+  readonly pid: number;
+  /** Its `struct proc`, or without debug information its address space. */
+  readonly address: number;
+  readonly since: number;
+}
+
+const NOBODY: Occupant = { pid: IDLE, address: 0, since: 0 };
+
+export class ScheduleWatch {
+  /** Called at each change. Either pid may be IDLE. */
+  onSwitch: ((cpu: number, from: number, to: number) => void) | undefined;
+  private readonly machine: Machine;
+  private readonly occupants: Occupant[];
+  /** For each CPU, its user instructions at its last sample. */
+  private readonly userCounts: number[];
+  private readonly spaceNumbers = new Map<number, number>();
+  private stopObserving = (): void => {};
+  private isExact: boolean | undefined;
+
+  constructor(
+    private readonly view: SystemView,
+    private readonly onRun: (run: Run) => void,
+    exact: boolean,
+  ) {
+    this.machine = view.machine;
+    this.occupants = Array.from({ length: this.machine.cpuCount }, () => NOBODY);
+    this.userCounts = this.occupants.map(() => 0);
+    this.setExact(exact);
+  }
+
+  /** A kernel without debug information, or without a `swtch`, is sampled in any case. */
+  setExact(exact: boolean): void {
+    if (exact === this.isExact) return;
+    this.isExact = exact;
+    this.stopObserving();
+    this.stopObserving = this.machine.observe(this.observer(exact));
+  }
+
+  /** Whether any CPU has a thread. */
+  get busy(): boolean {
+    return this.occupants.some(({ pid }) => pid !== IDLE);
+  }
+
+  /** The runs that are under way, as far as they have come. */
+  get open(): Run[] {
+    return this.occupants.flatMap(({ pid }, cpu) => (pid === IDLE ? [] : this.runOn(cpu, this.machine.time)));
+  }
+
+  /** Ends the runs that are under way, and stops watching. */
+  close(): void {
+    for (const cpu of this.occupants.keys()) this.hand(cpu, IDLE, 0, this.machine.time);
+    this.stopObserving();
+  }
+
+  private observer(exact: boolean): MachineObserver {
+    const { machine, view } = this;
+    const { kernel } = view.parts;
+    if (!kernel) return { slice: (cpu, start, end) => this.sampleSpace(cpu, start, end) };
+    const swtch = exact ? view.kernelDebug?.symbol("swtch")?.address : undefined;
+    if (swtch === undefined) {
+      return {
+        slice: (cpu, start, end) => {
+          const address = kernel.slotOn(cpu);
+          const pid = kernel.pidAt(address);
+          // A slice mostly starts with the interrupt that brings a thread in, and ends when the CPU halts.
+          this.hand(cpu, pid, address, pid === IDLE ? end : start);
+        },
+      };
+    }
+    // A kernel with a scheduler loop calls swtch on the way out too, when the CPU's thread is no longer running.
+    const notify = (cpu: number): void => {
+      const thread = view.threadOn(cpu);
+      if (thread?.state === "running") this.hand(cpu, thread.pid, thread.address, machine.time);
+      else this.hand(cpu, IDLE, 0, machine.time);
+    };
+    for (const cpu of this.occupants.keys()) notify(cpu);
+    return {
+      instruction: (cpu, address) => {
+        if (address === swtch) notify(cpu);
+        return false;
+      },
+    };
+  }
+
+  /** An address space is on a CPU from when user code is seen in it until the CPU leaves it or halts. */
+  private sampleSpace(cpu: number, start: number, end: number): void {
+    const { machine, spaceNumbers } = this;
+    const space = machine.addressSpace(cpu);
+    const { user } = machine.instructionsOf(cpu);
+    const inUserMode = user !== this.userCounts[cpu] && (machine.registers(cpu).cs & 3) === 3;
+    this.userCounts[cpu] = user;
+    if (inUserMode) {
+      if (!spaceNumbers.has(space)) spaceNumbers.set(space, spaceNumbers.size + 1);
+      this.hand(cpu, spaceNumbers.get(space) ?? IDLE, space, start);
+    } else if (space !== this.occupants[cpu].address || machine.status(cpu) === "halted") this.hand(cpu, IDLE, 0, end);
+  }
+
+  private hand(cpu: number, pid: number, address: number, time: number): void {
+    const before = this.occupants[cpu];
+    if (pid === before.pid) return;
+    const since = Math.max(time, before.since);
+    if (before.pid !== IDLE && since > before.since) this.onRun(this.runOn(cpu, since));
+    this.occupants[cpu] = { pid, address, since };
+    this.onSwitch?.(cpu, before.pid, pid);
+  }
+
+  /** The name is read last, since `exec` changes it. */
+  private runOn(cpu: number, end: number): Run {
+    const { pid, address, since } = this.occupants[cpu];
+    const { kernel } = this.view.parts;
+    const thread = kernel?.threadAt(address);
+    const name = !kernel ? "space" : thread?.pid === pid ? thread.name : "";
+    return { cpu, pid, name, start: since, end };
+  }
+}
