@@ -40,8 +40,8 @@ const LANGUAGES = new Map<string, TranslateFlags["ending"]>([
 
 /** Options that ask for what this compiler does anyway, or for tuning and reports that change no result. */
 const WITHOUT_EFFECT =
-  /^-(?:W.*|f.*|m(?:32|no-.*|arch=.*|tune=.*|preferred-.*|soft-float|general-regs-only)|std=.*|ansi|pedantic.*|pipe|static|no-?pie|gz=.*)$/;
-const WITH_VALUE = /^(-(?:include|isystem|iquote|Xlinker|Ttext|M[FTQ]|[oIDUTeLlx]))(.*)$/s;
+  /^-(?:W.*|f.*|m(?:32|no-.*|arch=.*|tune=.*|preferred-.*|soft-float|general-regs-only)|std=.*|ansi|pedantic.*|pipe|static|no-?pie|gz=.*|MG|rdynamic|static-libgcc|pthread|nodefaultlibs|-param=.*)$/;
+const WITH_VALUE = /^(-(?:include|isystem|iquote|idirafter|-param$|Xlinker|Ttext|M[FTQ]|[oIDUTeLlx]))(.*)$/s;
 const STAGES: Record<string, Stage> = { "-E": "preprocessed", "-S": "assembly", "-c": "object" };
 
 export function parseCcArguments(args: readonly string[]): CcCommand {
@@ -49,6 +49,8 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
   const linkerArguments: string[] = [];
   const switches: string[] = [];
   const includePaths: string[] = [];
+  const quotePaths: string[] = [];
+  const lastPaths: string[] = [];
   const forcedIncludes: string[] = [];
   let defines: string[] = [];
   let undefines: string[] = [];
@@ -71,14 +73,16 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
         undefines.push(value);
         defines = defines.filter((define) => /^\w*/.exec(define)?.[0] !== value);
       } else if (option === "-include") forcedIncludes.push(value);
-      else if (option === "-I" || option.startsWith("-i")) includePaths.push(value);
+      else if (option === "-iquote") quotePaths.push(value);
+      else if (option === "-idirafter") lastPaths.push(value);
+      else if (option === "-I" || option === "-isystem") includePaths.push(value);
       else if (option === "-Xlinker") linkerArguments.push(value);
       else if (option === "-x") {
         if (!LANGUAGES.has(value)) fail("cc", `-x takes c, assembler, assembler-with-cpp or none, not '${value}'`);
         ending = LANGUAGES.get(value);
       } else if (option === "-MF") ruleFile = value;
       else if (option.startsWith("-M")) targets.push(value);
-      else linkerArguments.push(option, value.replace(/^=/, ""));
+      else if (option !== "--param") linkerArguments.push(option, value.replace(/^=/, ""));
     } else if (word.startsWith("-Wl,")) linkerArguments.push(...word.split(",").slice(1));
     else if (word === "-N" || word === "-s" || word === "-r") linkerArguments.push(word);
     else if (word === "-" || !word.startsWith("-")) {
@@ -102,7 +106,8 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
     output,
     stage: stop === undefined ? "executable" : STAGES[stop],
     flags: {
-      includePaths,
+      includePaths: [...includePaths, ...lastPaths],
+      quotePaths,
       forcedIncludes,
       defines,
       undefines,

@@ -1,5 +1,6 @@
-// The `__sync_` and `__atomic_` builtins. Every operation is sequentially consistent, whatever order it asks for,
-// except that a store which asks for less is a plain store: on x86 that already releases.
+// The `__sync_` and `__atomic_` builtins. Every operation is sequentially consistent, whatever order it asks for, and
+// every store is an `xchg`: `xv6ts check` sees only machine code, and would take a plain one for a data race. The
+// exception is the release of a lock, which is a plain store unless it asks for more: on x86 that already releases.
 
 import type { AtomicOp } from "../ir/index.js";
 import type { ArithmeticOperator } from "../parse/syntax.js";
@@ -48,7 +49,7 @@ export function checkAtomicBuiltin(builtin: BuiltinCall): Expression | undefined
     case "__sync_lock_release":
     case "__atomic_clear": {
       const object = new AtomicObject(builtin, 1, name === "__atomic_clear" ? T.UNSIGNED_CHAR : undefined);
-      return object.store(build.constant(0, object.type, at), 1);
+      return object.store(build.constant(0, object.type, at), 1, true);
     }
     case "__atomic_store_n":
     case "__atomic_store": {
@@ -123,11 +124,13 @@ class AtomicObject {
   }
 
   /** The argument at `orderIndex`, if there is one, is the memory order. */
-  store(value: Expression, orderIndex: number): Expression {
+  store(value: Expression, orderIndex: number, releasesLock = false): Expression {
     const { builtin } = this;
     const order = orderIndex < builtin.args.length ? builtin.value(orderIndex) : build.constant(0, T.INT, builtin.at);
     const plain =
-      (constantValue(order) ?? SEQUENTIALLY_CONSISTENT) < SEQUENTIALLY_CONSISTENT && T.sizeOf(this.type) < 8;
+      releasesLock &&
+      (constantValue(order) ?? SEQUENTIALLY_CONSISTENT) < SEQUENTIALLY_CONSISTENT &&
+      T.sizeOf(this.type) < 8;
     const before = plain ? build.intrinsic("compilerFence", [], T.VOID, builtin.at) : order;
     return build.once(value, (stored) =>
       build.convert(build.comma(before, build.assign(this.viewedAs(plain ? T.VOLATILE : T.ATOMIC), stored)), T.VOID),

@@ -7,6 +7,8 @@ import { type PpToken, spell } from "./token.js";
 export interface IncludeOptions {
   /** Searched in order, after the including file's own folder for `"name"`, and before the built-in headers. */
   readonly includePaths?: readonly string[];
+  /** As after `-iquote`: searched before `includePaths`, and only for `"name"`. */
+  readonly quotePaths?: readonly string[];
   /** The file at a path, or nothing if there is none. Giving the same object again saves lexing it again. */
   readonly readFile?: (path: string) => SourceFile | undefined;
 }
@@ -32,7 +34,11 @@ export function findHeader(
 ): SourceFile | undefined {
   if (/^(?:[A-Za-z]:)?[\\/]/.test(name)) return options.readFile?.(name);
   const beside = includer.name.replace(/[^\\/]*$/, "");
-  const folders = [...(quoted && !next ? [beside] : []), ...(options.includePaths ?? [])];
+  const folders = [
+    ...(quoted && !next ? [beside] : []),
+    ...((quoted && options.quotePaths) || []),
+    ...(options.includePaths ?? []),
+  ];
   const paths = folders.map((folder) => joinPath(folder, name));
   for (const path of paths.slice(next ? paths.indexOf(includer.name) + 1 : 0)) {
     const found = options.readFile?.(path);

@@ -87,3 +87,10 @@ test("objdump shows data with -D, lines with -l and 16-bit code with -M i8086", 
   write("bare", Uint8Array.of(0xeb, 0xfe));
   expect((await xv6ts("objdump", "-D", "-b", "binary", "--adjust-vma=0x7c00", "bare")).stdout).toMatch(/jmp +7c00/);
 });
+
+test('-iquote is searched for "name" but not for <name>', async () => {
+  write("quoted/which.h", "quoted\n");
+  write("angled/which.h", "angled\n");
+  const args = ["cc", "-E", "-P", "-iquote", "quoted", "-I", "angled", "--param", "a=1", "-"];
+  expect((await piping('#include "which.h"\n#include <which.h>\n', ...args)).stdout).toBe("quoted\nangled\n");
+});

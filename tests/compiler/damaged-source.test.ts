@@ -3,8 +3,7 @@
 import { expect, test } from "vitest";
 import { decodeSource, link } from "../../assembler/index.js";
 import { translate } from "../../builder/index.js";
-import { programOf } from "../support/c-cases/case.js";
-import { CASES } from "../support/c-cases/index.js";
+import { C_CASES, programOf } from "../support/c-cases/index.js";
 import { mutate, mutateText, piecesOf, seedCount, survey } from "../support/damage.js";
 import { QUICKLY_REFUSED } from "../support/oversized.js";
 
@@ -34,7 +33,7 @@ start: save %eax, 3
 .section .data, "aw"; .asciz "a\\n"; .balign 8
 `;
 
-const programs = Object.values(CASES).flatMap((cases) => cases.map(([, , text]) => programOf(text)));
+const programs = Object.values(C_CASES).flatMap((cases) => cases.map(([, , text]) => programOf(text)));
 const extremes = ["0", "2147483647", "4294967296", "0x8000000000000000", "1e9", "\u201c", "\\\n", "\n#", "'", "/*"];
 const pieces = [...new Set([...programs, PREPROCESSED, ASSEMBLY].flatMap(piecesOf)), ...extremes];
 
