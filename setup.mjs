@@ -5,12 +5,13 @@ import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { distFiles, LOADER } from "./setup-chunks.mjs";
 
 const root = import.meta.dirname;
 const dist = join(root, "dist");
 const TOOLCHAIN = ["assembler", "compiler", "builder"];
 const REST = ["emulator", "inspector", "cli"];
-const ENTRIES = { xv6ts: "cli/main.ts" };
+const ENTRIES = { xv6ts: "cli/main.ts", library: "cli/library.ts" };
 
 if (!process.argv.includes("--bundle-only") && !installed()) install();
 await bundle();
@@ -56,14 +57,14 @@ function workers() {
 
 async function bundle() {
   const toolchain = digestOf(TOOLCHAIN);
-  const stamp = toolchain + digestOf([...REST, "setup.mjs", "package.json"]);
+  const stamp = toolchain + digestOf([...REST, "setup.mjs", "setup-chunks.mjs", "package.json"]) + process.version;
   const stampFile = join(dist, ".stamp");
   if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
 
   const { build } = await import("rolldown");
   const { output } = await build({
     cwd: root,
-    input: { ...ENTRIES, ...workers() },
+    input: { ...ENTRIES, ...workers(), [LOADER]: "cli/chunk-loader.ts" },
     platform: "node",
     write: false,
     // Ink would load React's debugger wherever DEV is set.
@@ -71,19 +72,20 @@ async function bundle() {
     // No module of ours does work on import, so a command loads only what it uses of each folder's index.ts.
     treeshake: { moduleSideEffects: (path) => /node_modules/.test(path) && !/chevrotain|lodash/.test(path) },
     transform: { define: { TOOLCHAIN_DIGEST: JSON.stringify(toolchain), "process.env.NODE_ENV": '"production"' } },
-    output: { format: "esm", comments: false },
+    // V8 checks only the length of the text that bytecode was made from, so every name carries a digest.
+    output: { format: "esm", comments: false, entryFileNames: "[name]-[hash].js" },
   });
 
   // A command may be running from dist/, so files are replaced whole, entry points last.
   mkdirSync(dist, { recursive: true });
-  for (const { fileName, code } of output.toSorted((a, b) => a.isEntry - b.isEntry)) {
+  const files = distFiles(output);
+  for (const [fileName, content] of files) {
     const temporary = join(dist, `.${fileName}.${process.pid}`);
-    writeFileSync(temporary, code, { mode: code.startsWith("#!") ? 0o755 : 0o644 });
+    writeFileSync(temporary, content, { mode: content.indexOf("#!") === 0 ? 0o755 : 0o644 });
     renameSync(temporary, join(dist, fileName));
   }
-  const current = new Set(output.map(({ fileName }) => fileName));
   for (const name of readdirSync(dist)) {
-    if (name.endsWith(".js") && !current.has(name)) rmSync(join(dist, name), { force: true });
+    if (/\.(js|cache)$/.test(name) && !files.has(name)) rmSync(join(dist, name), { force: true });
   }
   writeFileSync(stampFile, stamp);
 }
