@@ -8,21 +8,32 @@ const FIRST_LETTERS = PHRASES.map((phrase) => phrase.charCodeAt(0));
 const KEPT_BYTES = 32 * 1024;
 
 export class BoundedOutput {
-  private head = Buffer.alloc(0);
-  private tail = Buffer.alloc(0);
-  private total = 0;
+  private pieces: Uint8Array[] = [];
+  private held = 0;
+  private dropped = 0;
+
+  constructor(private readonly keptBytes = KEPT_BYTES) {}
 
   readonly add = (bytes: Uint8Array): void => {
-    const room = KEPT_BYTES - this.head.length;
-    if (room > 0) this.head = Buffer.concat([this.head, bytes.subarray(0, room)]);
-    if (bytes.length > room) this.tail = Buffer.concat([this.tail, bytes.subarray(room)]).subarray(-KEPT_BYTES);
-    this.total += bytes.length;
+    this.pieces.push(bytes);
+    this.held += bytes.length;
+    if (this.held > 4 * this.keptBytes) this.dropMiddle();
   };
 
   get text(): string {
-    const dropped = this.total - this.head.length - this.tail.length;
-    if (dropped === 0) return Buffer.concat([this.head, this.tail]).toString();
-    return `${this.head}\n[${dropped} bytes left out]\n${this.tail}`;
+    const kept = this.dropMiddle();
+    if (this.dropped === 0) return kept.toString();
+    return `${kept.subarray(0, this.keptBytes)}\n[${this.dropped} bytes left out]\n${kept.subarray(this.keptBytes)}`;
+  }
+
+  private dropMiddle(): Buffer {
+    const all = Buffer.concat(this.pieces);
+    const excess = Math.max(0, all.length - 2 * this.keptBytes);
+    const kept = Buffer.concat([all.subarray(0, this.keptBytes), all.subarray(this.keptBytes + excess)]);
+    this.pieces = [kept];
+    this.held = kept.length;
+    this.dropped += excess;
+    return kept;
   }
 }
 

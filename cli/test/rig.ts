@@ -10,7 +10,7 @@ import { BOOT_SEED } from "../schedule.js";
 import { BoundedOutput } from "./output.js";
 
 /** A kernel that has shown no shell after this many guest seconds never will. */
-const BOOT_SECONDS = 30;
+export const BOOT_SECONDS = 30;
 
 export interface BootResult {
   /** "done" if the shell is waiting. */

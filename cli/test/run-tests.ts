@@ -53,7 +53,7 @@ export async function runTests(options: TestOptions & TestListener = {}): Promis
       const judge = await grader.prepare(group, index);
       const work = grader.run(group, judge).then((results) => {
         finished[index] = results;
-        while (finished[reported]) options.onGroup?.(finished[reported++]);
+        for (; finished[reported]; reported++) options.onGroup?.(finished[reported]);
         running.delete(work);
       });
       running.add(work);
