@@ -1,6 +1,7 @@
 // How a boot or a command ended, and the sentence that says so.
 
 import type { Fault, FinalStop } from "../emulator/index.js";
+import { hex } from "./system/memory.js";
 
 /** The guest cannot go on. */
 export type Fatal = FinalStop | { readonly kind: "panic"; readonly cpu: number; readonly message: string };
@@ -28,11 +29,10 @@ const EXCEPTIONS: Readonly<Record<number, string>> = {
   14: "page fault",
 };
 
-const hex = (value: number): string => `0x${value.toString(16)}`;
+export const exceptionName = (vector: number): string => EXCEPTIONS[vector] ?? `exception ${vector}`;
 
 function describeFault({ vector, eip, address }: Fault): string {
-  const name = EXCEPTIONS[vector] ?? `exception ${vector}`;
-  return `${name}${vector === 14 ? ` on ${hex(address)}` : ""} at eip ${hex(eip)}`;
+  return `${exceptionName(vector)}${vector === 14 ? ` on ${hex(address)}` : ""} at eip ${hex(eip)}`;
 }
 
 export function describeOutcome(outcome: Outcome): string {

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addBuildOptions, addMachineOptions, examples, repeated } from "../options.js";
+import { addBuildOptions, addMachineOptions, examples, repeated, wholeNumber } from "../options.js";
 import type { RunFlags } from "../run/run.js";
 import { FILES_HELP } from "./build.js";
 
@@ -13,11 +13,13 @@ export function declareRun(program: Command): void {
     .option("--image <file>", "boot this xv6.img; with --disk, nothing is built")
     .option("--stats <file>", "write instruction counts and times as JSON")
     .option("--trace <file>", "write the schedule as Chrome trace JSON, for Perfetto")
+    .option("--gdb <port>", "wait for GDB on this port of 127.0.0.1; 0 takes any free one", wholeNumber(0, 65535))
     .addHelpText(
       "after",
       examples(
         "xv6ts run",
         "xv6ts run prog.c -c prog --cpus 4 --seed 7",
+        "xv6ts run -O0 prog.c -c prog --gdb 1234",
         "xv6ts run --disk home.img < commands.txt",
         "xv6ts run --image xv6.img --disk fs.img -c usertests",
       ),

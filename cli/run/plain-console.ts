@@ -1,22 +1,32 @@
 // The host's terminal as the guest's serial console.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Machine } from "../../emulator/index.js";
-import { type Outcome, Terminal } from "../../inspector/index.js";
+import { isWedged, type Outcome, Terminal } from "../../inspector/index.js";
 import { print, printError } from "../print.js";
+import type { Supervisor } from "./supervisor.js";
 
 const CTRL_A = 0x01;
+const SPACE = 0x20;
+const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Node's timers overflow at 2^31 ms. */
 const LONGEST_SLEEP_MS = 3_600_000;
 
-export async function runPlainConsole(machine: Machine, timeout = Number.POSITIVE_INFINITY): Promise<Outcome> {
-  const terminal = new Terminal(machine, print);
+export async function runPlainConsole(supervisor: Supervisor, timeout = Number.POSITIVE_INFINITY): Promise<Outcome> {
+  const { machine, silence } = supervisor;
+  /** Silence is nothing to look into after a prompt, or once it has been explained. */
+  let expectsSilence = false;
+  const terminal = new Terminal(machine, (bytes) => {
+    silence.reset();
+    expectsSilence = bytes.at(-1) === SPACE;
+    print(bytes);
+  });
   let quit = false;
   let escaped = false;
   let wake = (): void => {};
   const stop = (): void => {
     quit = true;
+    supervisor.abandon();
     wake();
   };
   const onKeys = (keys: Buffer): void => {
@@ -33,11 +43,19 @@ export async function runPlainConsole(machine: Machine, timeout = Number.POSITIV
   process.stdin.setRawMode(true).on("data", onKeys).on("end", stop);
   for (const signal of SIGNALS) process.on(signal, stop);
   try {
-    while (!quit) {
+    while ((await supervisor.attend()) && !quit) {
       if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
+      const hang = expectsSilence ? undefined : await supervisor.findHang(true);
+      if (hang === "kernel") return DEADLOCK;
+      if (hang === "threads") {
+        // The run goes on, since a kernel may have a key that kills a program.
+        printError(`xv6ts: ${(await supervisor.explain(DEADLOCK)).join("\n")}`);
+        expectsSilence = true;
+      }
       const step = terminal.step();
       if (step.kind === "busy") await nextTurn();
       else if (step.kind !== "idle") return step;
+      else if (isWedged(machine)) return DEADLOCK;
       else {
         await new Promise<void>((resolve) => {
           const timer = setTimeout(resolve, Math.min(step.seconds * 1000, LONGEST_SLEEP_MS));

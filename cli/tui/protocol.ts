@@ -4,6 +4,7 @@ import type { InputError } from "../../assembler/index.js";
 import type { Engine } from "../../emulator/index.js";
 import type { Backtrace, CpuView, Load, Outcome, Strips, Thread, ThreadRegisters } from "../../inspector/index.js";
 import type { Disks } from "../run/disks.js";
+import type { GdbOptions } from "../run/gdb-server.js";
 import type { Counts } from "../run/stats.js";
 import type { SymbolDisks } from "../run/symbols.js";
 
@@ -16,6 +17,7 @@ export interface TuiOptions {
   readonly timeout?: number;
   /** The file for `--trace`. */
   readonly trace?: string;
+  readonly gdb?: GdbOptions;
 }
 
 export interface WorkerData<Data> {
@@ -28,7 +30,7 @@ export interface TuiEnd {
   readonly counts: Counts;
   /** The second drive, as the guest left it. */
   readonly fileSystem: Uint8Array;
-  /** What was said about the latest crashes, to be printed again. */
+  /** What was said about faults and crashes, to be printed again. */
   readonly explanations: readonly string[];
 }
 
@@ -61,15 +63,16 @@ export type Request =
 
 export type Report =
   | { readonly kind: "output"; readonly bytes: Uint8Array }
-  | { readonly kind: "view"; readonly view: MachineView }
+  /** A view is `prompted` if it shows the effect of something that the user did. */
+  | { readonly kind: "view"; readonly view: MachineView; readonly prompted: boolean }
   | { readonly kind: "notice"; readonly notice: Notice }
   | { readonly kind: "end"; readonly end: TuiEnd }
   /** An InputError, which would lose its class on the way. */
   | { readonly kind: "refused"; readonly diagnostics: InputError["diagnostics"] };
 
 export interface Pace {
-  /** "seeking" runs until the next context switch. A "crashed" machine can only be looked at. */
-  readonly state: "running" | "seeking" | "paused" | "crashed";
+  /** "seeking" runs until the next context switch. GDB holds a "debugged" machine. A "crashed" one is only to look at. */
+  readonly state: "running" | "seeking" | "paused" | "debugged" | "crashed";
   /** Seconds of real time for a second of a busy guest; 0 for full speed. */
   readonly slowdown: number;
   /** What the last step did. */
@@ -95,13 +98,14 @@ export interface ThreadDetails {
 }
 
 export interface Timeline extends Strips {
-  /** The threads in the strips, by pid. */
-  readonly legend: readonly { readonly pid: number; readonly name: string }[];
+  /** The threads in the strips, by name. */
+  readonly legend: readonly { readonly name: string; readonly pids: readonly number[] }[];
 }
 
 export interface MachineView {
   readonly guestSeconds: number;
-  readonly instructionsPerSecond: number;
+  /** Absent while the machine is idle. */
+  readonly instructionsPerSecond?: number;
   readonly pace: Pace;
   readonly cpus: readonly CpuRow[];
   /** Those of one address space are neighbours. */

@@ -47,8 +47,13 @@ export class Image {
 
   /** Everything counts if the file has lost its section headers. */
   isCode(address: number): boolean {
-    const holds = (section: Section): boolean => address >= section.address && address < section.address + section.size;
-    return this.code.length === 0 || this.code.some(holds);
+    return this.code.length === 0 || this.sectionAt(address) !== undefined;
+  }
+
+  /** Up to `length` bytes, if the address is in the file's code. */
+  codeAt(address: number, length: number): Uint8Array | undefined {
+    const section = this.sectionAt(address);
+    return section?.data.subarray(address - section.address, address - section.address + length);
   }
 
   framesAt(address: number): readonly SourceFrame[] {
@@ -78,16 +83,28 @@ export class Image {
     }
     return wrong / all;
   }
+
+  private sectionAt(address: number): Section | undefined {
+    return this.code.find((section) => address >= section.address && address < section.address + section.size);
+  }
 }
 
 export class Programs {
-  private images: readonly Image[] | undefined;
+  private opened: readonly Image[] | undefined;
 
   constructor(private readonly files: () => readonly ProgramFile[]) {}
 
+  private get images(): readonly Image[] {
+    this.opened ??= this.files().flatMap(({ name, elf }) => Image.open(name, elf) ?? []);
+    return this.opened;
+  }
+
+  named(name: string | undefined): Image | undefined {
+    return this.images.find((image) => image.name === name);
+  }
+
   /** The program whose code is in memory. One that is not intact must also have the name that the kernel gives. */
   identify(memory: Memory, kernelsName: () => string | undefined): Image | undefined {
-    this.images ??= this.files().flatMap(({ name, elf }) => Image.open(name, elf) ?? []);
     const scored = this.images
       .filter((image) => image.resembles(memory))
       .map((image) => ({ image, difference: image.difference(memory) }));

@@ -47,7 +47,8 @@ export class Kernel {
   readonly slots: ReadonlyMap<number, Value>;
   /** For each CPU, the address of its pointer to its thread. */
   private readonly current: readonly (number | undefined)[];
-  private readonly pids: ReadonlyMap<number, Value | undefined>;
+  /** Where each slot has its pid. A timeline asks at every context switch, so no type is consulted then. */
+  private readonly pids = new Map<number, { readonly physical: number; readonly mask: number }>();
 
   constructor(
     private readonly machine: Machine,
@@ -65,19 +66,24 @@ export class Kernel {
       return pointer && cpu.address + pointer.offset;
     });
     const idNames = (slot: Value): string[] => (findMember(slot.type, "pid") ? ["pid"] : ["tid", "id", "thread_id"]);
-    this.pids = new Map(slots.map((slot) => [slot.address, member(slot, ...idNames(slot))]));
+    for (const slot of slots) {
+      const pid = member(slot, ...idNames(slot));
+      const mask = 2 ** (8 * Math.min(4, (pid && sizeOfType(pid.type)) ?? 4)) - 1;
+      if (pid) this.pids.set(slot.address, { physical: pid.address - this.base, mask: mask | 0 });
+    }
   }
 
   /** The address of the CPU's thread, or 0. */
   slotOn(cpu: number): number {
     const pointer = this.current[cpu];
-    const address = pointer === undefined ? 0 : (this.memory.word(pointer) ?? 0);
+    const address = pointer === undefined ? 0 : this.machine.readWord(pointer - this.base) >>> 0;
     return this.slots.has(address) ? address : 0;
   }
 
   /** 0 unless the address is that of a slot. */
   pidAt(address: number | undefined): number {
-    return (read(this.memory, this.pids.get(address ?? 0)) ?? 0) | 0;
+    const pid = this.pids.get(address ?? 0);
+    return pid ? this.machine.readWord(pid.physical) & pid.mask : 0;
   }
 
   threads(): Thread[] {

@@ -10,6 +10,8 @@ export function wordOf(bytes: Uint8Array): number {
   return bytes.reduceRight((value, byte) => value * 256 + byte, 0);
 }
 
+export const bytesOfWord = (word: number): Uint8Array => Uint8Array.of(word, word >>> 8, word >>> 16, word >>> 24);
+
 export class Memory {
   constructor(readonly bytes: (address: number, length: number) => Uint8Array | undefined) {}
 

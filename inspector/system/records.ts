@@ -1,6 +1,13 @@
 // Guest data read through its C types, so that no offset is written down here.
 
-import { type DebugType, findMember, type GlobalInfo, plainType, sizeOfType } from "../../assembler/index.js";
+import {
+  type DebugMember,
+  type DebugType,
+  findMember,
+  type GlobalInfo,
+  plainType,
+  sizeOfType,
+} from "../../assembler/index.js";
 import type { Memory } from "./memory.js";
 
 /** An object in guest memory, and the C expression for it. */
@@ -15,7 +22,7 @@ export interface Value {
 const MOST_NESTING = 8;
 const MOST_INSTANCES = 20_000;
 
-export function membersOf(type: DebugType): readonly { name?: string; type: DebugType; offset: number }[] {
+export function membersOf(type: DebugType): readonly DebugMember[] {
   const plain = plainType(type);
   return "members" in plain ? plain.members : [];
 }
@@ -31,16 +38,22 @@ export function pointeeOf(type: DebugType): DebugType | undefined {
   return plain.kind === "pointer" ? plain.target : undefined;
 }
 
+function memberNamed(type: DebugType, name: string): DebugMember | undefined {
+  return membersOf(type).find((one) => one.name === name) ?? (hasAnonymous(type) ? findMember(type, name) : undefined);
+}
+
+const hasAnonymous = (type: DebugType): boolean => membersOf(type).some(({ name }) => name === undefined);
+
 /** The first of the named members that the struct has. */
 export function member(record: Value | undefined, ...names: string[]): Value | undefined {
   for (const name of names) {
-    const found = record && findMember(record.type, name);
+    const found = record && memberNamed(record.type, name);
     if (found) return part(record, found);
   }
   return undefined;
 }
 
-export function part(record: Value, { name, type, offset }: { name?: string; type: DebugType; offset: number }): Value {
+export function part(record: Value, { name, type, offset }: DebugMember): Value {
   const prefix = record.name.startsWith("*") ? `${record.name.slice(1)}->` : `${record.name}.`;
   return { type, address: record.address + offset, name: name ? prefix + name : record.name, within: record };
 }

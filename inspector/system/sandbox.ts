@@ -5,7 +5,7 @@
 
 import { disassembleAt } from "../../assembler/index.js";
 import { Machine, type MachineSnapshot } from "../../emulator/index.js";
-import { wordOf } from "./memory.js";
+import { bytesOfWord, wordOf } from "./memory.js";
 import type { GENERAL_REGISTERS } from "./unwind.js";
 
 export type CpuState = Readonly<Record<(typeof GENERAL_REGISTERS)[number] | "eip" | "eflags", number>>;
@@ -25,9 +25,7 @@ const PROGRAM_FLAGS = 0xcd5;
 /** Instructions whose effect depends only on general registers, flags and memory, in any ring. */
 const PLAIN =
   /^(lock )?(mov|cmov|xchg|xadd|cmp|test|set|j|call|ret|leave|lea|push(?!f)|pop(?!f)|ad[dc]|s[ub]b|and|x?or|not|neg|inc|dec|i?mul|i?div|s[ah][lr]|ro[lr]|bt|cltd|cwtl|nop|pause)/;
-const SPECIAL_REGISTER = /%([c-gs]s|cr|db|dr)/;
-
-const bytesOf = (word: number): Uint8Array => Uint8Array.of(word, word >>> 8, word >>> 16, word >>> 24);
+const SPECIAL_REGISTER = /%([c-gs]s|cr\d|d[br]\d)\b/;
 
 export class Sandbox {
   private readonly machine: Machine;
@@ -37,10 +35,10 @@ export class Sandbox {
 
   constructor() {
     const directory = new Uint8Array(4096);
-    for (let at = 0; at < directory.length; at += 4) directory.set(bytesOf(WINDOW | LARGE_WRITABLE_PAGE), at);
+    for (let at = 0; at < directory.length; at += 4) directory.set(bytesOfWord(WINDOW | LARGE_WRITABLE_PAGE), at);
     const load = (control: number, value: number): number[] => [
       0xb8,
-      ...bytesOf(value),
+      ...bytesOfWord(value),
       0x0f,
       0x22,
       0xc0 | (control << 3),
@@ -76,7 +74,7 @@ export class Sandbox {
       present.add(word);
       const value = read(word);
       if (value === undefined) readable = false;
-      else machine.writePhysical(place(word), bytesOf(value));
+      else machine.writePhysical(place(word), bytesOfWord(value));
     };
     machine.writePhysical(place(before.eip), code);
     machine.setRegisters(0, { ...before, eflags: (before.eflags & PROGRAM_FLAGS) | 2 });

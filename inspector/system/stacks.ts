@@ -21,7 +21,7 @@ export class Stacks {
     readonly machine: Machine,
     readonly kernelImage: Image | undefined,
     readonly kernel: Kernel | undefined,
-    private readonly programs: Programs,
+    readonly programs: Programs,
   ) {}
 
   kernelContext(cpu = 0): Context {

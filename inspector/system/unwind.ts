@@ -12,6 +12,8 @@ export interface LiveFrame {
   readonly state: FrameState;
   readonly parameters: readonly VariableInfo[];
   readonly locals: readonly VariableInfo[];
+  /** Where `frame.trap` is set: the registers that the trap saved. */
+  readonly trapFrame?: Value;
 }
 
 /** The code that a stack belongs to. */
@@ -36,14 +38,13 @@ const LIBRARY_FILE = /(^|[\\/])(userland[\\/](lib|include)[\\/].*|ulib\.c|usys\.
 export function unwind(context: Context, registers: RegisterValues, isCaller = false): LiveFrame[] {
   const frames: LiveFrame[] = [];
   let state: FrameState | undefined = stateFrom(context, registers, isCaller);
-  let trap: number | undefined;
+  let saved: Value | undefined;
   while (state && frames.length < MOST_FRAMES) {
     const here: FrameState = state;
-    const found = describe(context, here, trap);
+    const found = describe(context, here, saved);
     frames.push(...found);
     if (found.at(-1)?.frame.function === "main") break;
-    const saved = unlessDamaged(() => trapFrameAt(context, here), undefined);
-    trap = read(context.memory, member(saved, "trapno"));
+    saved = unlessDamaged(() => trapFrameAt(context, here), undefined);
     state = saved ? interrupted(context, saved) : unlessDamaged(() => callerOf(context, here), undefined);
     if (state && (state.registers[ESP] ?? 0) <= (here.registers[ESP] ?? 0)) break;
   }
@@ -53,7 +54,12 @@ export function unwind(context: Context, registers: RegisterValues, isCaller = f
 /** The function at an address and those it is inlined into. */
 export function framesAt(context: Context, pc: number, isCaller: boolean): Frame[] {
   const state = { pc, isCaller, registers: [], readWord: context.memory.word };
-  return describe(context, state, undefined).map(({ frame }) => frame);
+  return describe(context, state).map(({ frame }) => frame);
+}
+
+/** The bytes from the innermost frame to the outermost. */
+export function stackDepth(frames: readonly LiveFrame[]): number {
+  return (frames.at(-1)?.state.registers[ESP] ?? 0) - (frames[0]?.state.registers[ESP] ?? 0);
 }
 
 /** The registers in a `struct trapframe` or `struct context`. */
@@ -81,15 +87,18 @@ function stateFrom({ memory }: Context, values: RegisterValues, isCaller: boolea
   return { pc: values.eip, isCaller, registers: GENERAL_REGISTERS.map((name) => values[name]), readWord: memory.word };
 }
 
-function describe({ mode, image }: Context, state: FrameState, trap: number | undefined): LiveFrame[] {
+function describe({ mode, image, memory }: Context, state: FrameState, trapFrame?: Value): LiveFrame[] {
   const { pc, isCaller } = state;
+  const trap = read(memory, member(trapFrame, "trapno"));
   const found = image?.framesAt(isCaller && symbolStartingAt(image, pc) !== "trapret" ? pc - 1 : pc) ?? [];
-  if (found.length === 0) return [{ frame: { mode, pc, inlined: false, trap }, state, parameters: [], locals: [] }];
+  if (found.length === 0)
+    return [{ frame: { mode, pc, inlined: false, trap }, state, parameters: [], locals: [], trapFrame }];
   return found.map(({ name, at, inlined, parameters, locals }, index) => ({
     frame: { mode, pc, function: name, file: at?.file, line: at?.line, inlined, trap: index === 0 ? trap : undefined },
     state,
     parameters,
     locals,
+    trapFrame,
   }));
 }
 
@@ -136,7 +145,7 @@ function callerOf(context: Context, state: FrameState): FrameState | undefined {
 }
 
 /** Whether the bytes before an address are a `call`: E8 and a displacement, or FF /2 with an operand of any length. */
-function followsCall(memory: Memory, address: number): boolean {
+export function followsCall(memory: Memory, address: number): boolean {
   const byteBefore = (distance: number): number => memory.number(address - distance, 1) ?? 0;
   const indirect = (length: number): boolean => byteBefore(length) === 0xff && (byteBefore(length - 1) & 0x38) === 0x10;
   return byteBefore(5) === 0xe8 || [2, 3, 4, 6, 7].some(indirect);

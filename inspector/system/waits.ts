@@ -1,6 +1,7 @@
 // Says in words what a thread is waiting for.
 
 import { findMember } from "../../assembler/index.js";
+import { SYSTEM_CALL_VECTOR } from "../system-call.js";
 import type { Futures } from "./futures.js";
 import type { Kernel } from "./kernel.js";
 import type { KernelLocks } from "./locks.js";
@@ -18,6 +19,9 @@ const SLEEPERS: readonly (readonly [RegExp, WaitKind, string])[] = [
   [/^console_?read$/, "console", "console read"],
   [/^ide_?(rw|read|write)$/, "disk", "disk"],
 ];
+/** Before sleep locks, these slept on a busy flag. */
+const BUSY_WAIT = /^(ilock|bget|begin_op|begin_trans)$/;
+const JUMP_TO_ITSELF = 0xfeeb;
 const CONDITION_WAIT = /(cv|cond(var|ition)?)_?(wait|sleep)/i;
 const HOLDER_MEMBERS = ["owner", "holder", "pid", "tid"];
 
@@ -32,7 +36,8 @@ export class Waits {
   of(thread: Thread): Wait | undefined {
     if (thread.state === "sleeping" || thread.state === "other") return this.sleep(thread);
     if (thread.state !== "running" && thread.state !== "runnable") return undefined;
-    return (thread.cpu === undefined ? undefined : this.kernelSpin(thread.cpu)) ?? this.userSpin(thread);
+    const spin = thread.cpu === undefined ? undefined : this.kernelSpin(thread.cpu);
+    return spin ?? this.kernelLoop(thread) ?? this.userSpin(thread);
   }
 
   /** If the CPU is in `acquire` for a lock that another holds. */
@@ -47,6 +52,15 @@ export class Waits {
 
   private get machine(): Stacks["machine"] {
     return this.stacks.machine;
+  }
+
+  /** A system call that has reached a jump to itself, and is now there or has been interrupted there. */
+  private kernelLoop(thread: Thread): Wait | undefined {
+    if (this.stacks.trapOf(thread) !== SYSTEM_CALL_VECTOR) return undefined;
+    const endless = this.stacks
+      .kernelStack(thread)
+      .some(({ state }) => !state.isCaller && this.kernel.memory.number(state.pc, 2) === JUMP_TO_ITSELF);
+    return endless ? { kind: "kernel-spin", text: "in an endless loop in the kernel" } : undefined;
   }
 
   private sleep(thread: Thread): Wait {
@@ -65,6 +79,10 @@ export class Waits {
     const call = this.stacks.systemCallOf(thread) ?? "";
     const channel = address ? nameAddress(this.stacks.kernelContext(), address, "lock", () => [{ frames }]) : undefined;
     if (channel?.name === "ticks" || call === "sleep") return { kind: "timer", text: "sleep", address };
+    if (frames.some(({ frame }) => BUSY_WAIT.test(frame.function ?? ""))) {
+      const object = channel?.value.address === address ? outermostAt(channel?.value) : undefined;
+      return { kind: "sleep-lock", text: `waiting for ${object ?? "the file system"}`, address, object };
+    }
     if (/^wait/.test(call)) return { kind: "wait", text: call, address };
     if (/join/.test(call)) return { kind: "join", text: "join", address };
     const text = `${call || "sleeping"}${address ? ` on ${channel?.name ?? hex(address)}` : ""}`;
@@ -118,6 +136,11 @@ export class Waits {
       inStack ? page(this.stacks.registers(one).user?.esp) === page(inStack) : one.pid === pid;
     return threads.find(holds)?.pid;
   }
+}
+
+/** A sleep channel is the address of a struct, which is also that of its first member. */
+function outermostAt(value: Value | undefined): string | undefined {
+  return value?.within?.address === value?.address && value?.within ? outermostAt(value.within) : value?.name;
 }
 
 function heldBy(holder: number | undefined, waiter: Thread): string {

@@ -1,0 +1,98 @@
+// Looks after a machine between its runs: explains faults, notices hangs, and lets GDB have its turn.
+
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Machine } from "../../emulator/index.js";
+import { type Outcome, SilenceWatch, type UserFault, watchFaults } from "../../inspector/index.js";
+import { printError } from "../print.js";
+import type { Examiner } from "./examiner.js";
+import type { GdbOptions, GdbServer } from "./gdb-server.js";
+import type { SymbolDisks } from "./symbols.js";
+
+/** In guest seconds: how long the machine may run between two calls of `attend`. */
+const STRIDE = 0.1;
+const STRIDE_WITH_GDB = 0.01;
+
+export class Supervisor {
+  readonly silence: SilenceWatch;
+  /** Whether a program's fault has been explained. */
+  sawFault = false;
+  private readonly faults: UserFault[] = [];
+  private examiner: Examiner | undefined;
+  private gdb: GdbServer | undefined;
+  private abandoned = false;
+
+  constructor(
+    readonly machine: Machine,
+    private readonly disks: SymbolDisks,
+  ) {
+    this.silence = new SilenceWatch(machine);
+    watchFaults(machine, (fault) => {
+      this.faults.push(fault);
+      machine.requestStop();
+    });
+  }
+
+  get stride(): number {
+    return this.gdb ? STRIDE_WITH_GDB : STRIDE;
+  }
+
+  /** The machine then waits for GDB in `attend`. */
+  async listenForGdb(options: GdbOptions): Promise<void> {
+    const { GdbServer } = await import("./gdb-server.js");
+    this.gdb = await GdbServer.listen((await this.examine()).view, options);
+    printError(`xv6ts: ${this.gdb.invitation.join("\n")}`);
+  }
+
+  /** Call before the machine first runs and after each run. Resolves to whether it is to run on. */
+  async attend(): Promise<boolean> {
+    const { gdb } = this;
+    for (const fault of this.faults.splice(0)) {
+      const { lines, news } = (await this.examine()).fault(fault);
+      if (news.length > 0) printError(`xv6ts: ${news.join("\n")}`);
+      this.sawFault = true;
+      gdb?.faulted(fault, lines);
+    }
+    if (!gdb) return true;
+    gdb.review();
+    await nextTurn();
+    while (gdb.halted && !this.abandoned) await new Promise<void>((resolve) => (gdb.onChange = resolve));
+    return !gdb.killed && !this.abandoned;
+  }
+
+  /** The user has quit: GDB is waited for no longer. */
+  abandon(): void {
+    this.abandoned = true;
+    this.gdb?.onChange();
+  }
+
+  /** Runs the machine for a moment in which no breakpoint counts. */
+  unobserved(run: () => void): void {
+    if (this.gdb) this.gdb.unobserved(run);
+    else run();
+  }
+
+  /** What can be proved to be stuck, if the guest has been silent for long enough to look. */
+  async findHang(mayType = false): Promise<ReturnType<Examiner["stuck"]>> {
+    return this.silence.suspects() ? (await this.examine()).stuck(mayType) : undefined;
+  }
+
+  async explain(outcome: Outcome): Promise<string[]> {
+    return (await this.examine()).outcome(outcome);
+  }
+
+  /** Lets GDB look at a machine that has failed, until it continues or leaves. */
+  async showGdb(outcome: Outcome, explanation: readonly string[]): Promise<void> {
+    this.gdb?.crashed(outcome, explanation);
+    await this.attend();
+  }
+
+  close(exitCode: number): void {
+    this.gdb?.close(exitCode);
+  }
+
+  private async examine(): Promise<Examiner> {
+    const { Examiner } = await import("./examiner.js");
+    this.examiner ??= new Examiner(this.machine, this.disks);
+    return this.examiner;
+  }
+}

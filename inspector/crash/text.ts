@@ -1,0 +1,42 @@
+// The pieces that every explanation is written from.
+
+import { exceptionName } from "../outcome.js";
+import type { Frame, HeldLock, Thread } from "../system/model.js";
+import { formatFrame } from "../system/unwind.js";
+
+const FIRST_INTERRUPT = 32;
+/** A longer backtrace keeps this many lines at each end. */
+const END_LINES = 12;
+
+export const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+
+export const threadName = ({ pid, name }: Thread): string => `thread ${pid}${name && ` (${name})`}`;
+
+/** A heading and the frames under it, with recursion folded; nothing if there are no frames. */
+export function backtraceLines(heading: string, frames: readonly Frame[]): string[] {
+  const runs: { text: string; count: number }[] = [];
+  for (const frame of frames) {
+    const text = `${formatFrame(frame)}${trapNote(frame.trap)}`;
+    const last = runs.at(-1);
+    if (last?.text === text) last.count++;
+    else runs.push({ text, count: 1 });
+  }
+  const lines = runs.map(({ text, count }) => (count > 1 ? `${text}, ${count} times` : text));
+  const hidden = lines.length - 2 * END_LINES;
+  if (hidden > 1) lines.splice(END_LINES, hidden, `... ${hidden} more`);
+  return lines.length === 0 ? [] : [`${heading}:`, ...indent(lines)];
+}
+
+function trapNote(vector: number | undefined): string {
+  if (vector === undefined) return "";
+  return `  <- ${vector < FIRST_INTERRUPT ? exceptionName(vector) : "interrupted"} here`;
+}
+
+export function lockLine({ name, cpu, pid, acquired }: HeldLock): string {
+  const holder = cpu === undefined ? `thread ${pid}` : `CPU ${cpu}`;
+  return `${name}, by ${holder}${acquired.length > 0 ? `, acquired in ${formatFrame(acquired[0])}` : ""}`;
+}
+
+export function lockLines(locks: readonly HeldLock[]): string[] {
+  return locks.length === 0 ? ["locks held: none"] : ["locks held:", ...indent(locks.map(lockLine))];
+}

@@ -1,0 +1,3 @@
+// GDB's remote protocol.
+
+export { GdbStub, Signal } from "./stub.js";
