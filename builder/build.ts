@@ -1,11 +1,12 @@
 // Sources to disk images.
 
 import { resolve } from "node:path";
+import type { BareMachine } from "./bare-machine.js";
 import { type AddedFile, diskName, fitting, isProgramSource, requireDistinctNames } from "./disk-files.js";
+import { buildTree } from "./open-tree.js";
 import { OutputFolder } from "./output-folder.js";
-import { PACKAGE_ROOT } from "./package-root.js";
 import { Sources } from "./sources.js";
-import { buildSystem, type System } from "./system.js";
+import type { System } from "./system.js";
 import { forEachInput, Workshop } from "./workshop.js";
 
 export interface BuildOptions {
@@ -15,6 +16,8 @@ export interface BuildOptions {
   readonly out?: string;
   /** An xv6 source tree to build in place of the bundled one. */
   readonly tree?: string;
+  /** Needed for a tree with a Makefile, whose own mkfs is run. */
+  readonly loadMachine?: () => Promise<BareMachine>;
   /** Default 2. */
   readonly optimise?: 0 | 2;
   /** Gets each warning and note, formatted, also when the build then fails. */
@@ -38,14 +41,15 @@ export interface Build {
 export async function build({
   files = [],
   out = "build",
-  tree = PACKAGE_ROOT,
+  tree,
+  loadMachine,
   optimise = 2,
   onWarning,
 }: BuildOptions = {}): Promise<Build> {
   const folder = new OutputFolder(out);
   const shop = new Workshop(folder.cache);
   try {
-    const system = await buildSystem(shop, new Sources(tree), optimise);
+    const system = await buildTree(shop, tree, optimise, loadMachine);
     const sources = new Sources(".");
     const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
     const added = await forEachInput(distinct, (path) => addFile(system, sources, path));
@@ -72,11 +76,12 @@ export async function build({
 /** The system alone, for a caller that makes disks of its own. `warnings` grows as programs are built against it. */
 export async function openSystem({
   out = "build",
-  tree = PACKAGE_ROOT,
+  tree,
+  loadMachine,
   optimise = 2,
 }: BuildOptions): Promise<{ system: System; warnings: Set<string> }> {
   const shop = new Workshop(new OutputFolder(out).cache);
-  return { system: await buildSystem(shop, new Sources(tree), optimise), warnings: shop.warnings };
+  return { system: await buildTree(shop, tree, optimise, loadMachine), warnings: shop.warnings };
 }
 
 export async function addFile(system: System, sources: Sources, path: string): Promise<AddedFile> {

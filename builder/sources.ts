@@ -2,45 +2,59 @@
 
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
-import { decodeSource, type SourceFile } from "../assembler/index.js";
+import { decodeSource, fail, type SourceFile } from "../assembler/index.js";
 import { attempt, digest, readIfPresent, readInput } from "./host-files.js";
 
-interface Loaded {
-  readonly bytes: Uint8Array;
-  digest?: string;
-  source?: SourceFile;
+/** In the order in which make looks for them. */
+export const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
+
+/** By the bytes themselves, so that several views of a file share the work, and the compiler's memory of a header. */
+const digests = new WeakMap<Uint8Array, string>();
+const texts = new WeakMap<Uint8Array, Map<string, SourceFile>>();
+
+export function digestOf(bytes: Uint8Array): string {
+  if (!digests.has(bytes)) digests.set(bytes, digest(bytes));
+  return digests.get(bytes) as string;
 }
 
 export class Sources {
   readonly root: string;
-  private readonly loaded = new Map<string, Loaded | undefined>();
+  private readonly loaded = new Map<string, Uint8Array | undefined>();
 
-  constructor(root: string) {
+  /** If `confined` is given, it does all the reading, and what it does not give is not there. */
+  constructor(
+    root: string,
+    readonly confined?: (path: string) => Uint8Array | undefined,
+  ) {
     this.root = resolve(root);
   }
 
   /** Throws `InputError` if the file cannot be read. */
   require(path: string): Uint8Array {
-    if (this.loaded.get(path) === undefined)
-      this.loaded.set(path, { bytes: readInput(resolve(this.root, path), path) });
-    return (this.loaded.get(path) as Loaded).bytes;
+    if (this.confined) return this.bytes(path) ?? fail(path, "cannot read it: there is no such file inside the tree");
+    if (this.loaded.get(path) === undefined) this.loaded.set(path, readInput(resolve(this.root, path), path));
+    return this.loaded.get(path) as Uint8Array;
   }
 
   bytes(path: string): Uint8Array | undefined {
-    return this.load(path)?.bytes;
+    if (!this.loaded.has(path)) {
+      this.loaded.set(path, this.confined ? this.confined(path) : readIfPresent(resolve(this.root, path), path));
+    }
+    return this.loaded.get(path);
   }
 
   text(path: string): SourceFile | undefined {
-    const file = this.load(path);
-    if (file !== undefined) file.source ??= decodeSource(path, file.bytes);
-    return file?.source;
+    const bytes = this.bytes(path);
+    if (bytes === undefined) return undefined;
+    const byName = texts.get(bytes) ?? new Map<string, SourceFile>();
+    if (!byName.has(path)) texts.set(bytes, byName.set(path, decodeSource(path, bytes)));
+    return byName.get(path);
   }
 
   /** Stands for a file's content, or for its absence. */
   fingerprint(path: string): string {
-    const file = this.load(path);
-    if (file !== undefined) file.digest ??= digest(file.bytes);
-    return file?.digest ?? "absent";
+    const bytes = this.bytes(path);
+    return bytes === undefined ? "absent" : digestOf(bytes);
   }
 
   /** The paths of the files in and below `folder`, with `/` between names, in an order that no host changes. */
@@ -50,13 +64,5 @@ export class Sources {
       .filter((entry) => !entry.name.startsWith("."))
       .flatMap((entry) => (entry.isDirectory() ? this.list(`${folder}/${entry.name}`) : [`${folder}/${entry.name}`]))
       .sort();
-  }
-
-  private load(path: string): Loaded | undefined {
-    if (!this.loaded.has(path)) {
-      const bytes = readIfPresent(resolve(this.root, path), path);
-      this.loaded.set(path, bytes && { bytes });
-    }
-    return this.loaded.get(path);
   }
 }

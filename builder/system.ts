@@ -3,6 +3,7 @@
 import { join, posix } from "node:path";
 import { InputError, type LinkOptions } from "../assembler/index.js";
 import { makeBootDisk, signBootSector } from "./boot-disk.js";
+import { IS_BUNDLED } from "./cache.js";
 import { type AddedFile, diskName, fitting } from "./disk-files.js";
 import type { DiskFile } from "./fs/files.js";
 import { type Format, STOCK_FORMAT } from "./fs/layout.js";
@@ -24,23 +25,51 @@ export interface System {
 }
 
 export const USER_HEADERS = "userland/include";
-const BOOT_SOURCE = "kernel-src/boot/boot.S";
-const BOOT_ADDRESS = 0x7c00;
+export const BOOT_SOURCE = "kernel-src/boot/boot.S";
+export const BOOT_ADDRESS = 0x7c00;
 
 /** How a program is linked: one segment at address 0, which is what xv6's `exec` loads. */
 export const PROGRAM_LINK: LinkOptions = { entry: "_start", omagic: true, sectionStarts: { ".text": 0 } };
 
 export async function buildSystem(shop: Workshop, tree: Sources, optimise: 0 | 2): Promise<System> {
-  const kernelSources = sourcesIn(tree, "kernel-src").filter(
-    (path) => posix.dirname(path) !== posix.dirname(BOOT_SOURCE),
-  );
-  const [bootObject, ...kernelObjects] = await forEachInput([BOOT_SOURCE, ...kernelSources], (path) =>
-    shop.object(tree, path, flags(optimise, "kernel-src", USER_HEADERS)),
+  const build = (): Promise<System> => buildInOrder(shop, tree, optimise);
+  // What makes the first object stale makes all stale: a new folder, a new release or another level.
+  if (!IS_BUNDLED || !shop.cache || tree.confined || shop.hasObject(tree, BOOT_SOURCE, kernelFlags(optimise))) return build();
+  const { withSecondThread } = await import("./second-thread.js");
+  return withSecondThread(shop, { root: tree.root, optimise, cacheFolder: shop.cache.folder }, build);
+}
+
+/** The second thread's part. The two meet in the kernel, and each reads mostly its own set of headers. */
+export async function buildFromOtherEnd(shop: Workshop, tree: Sources, optimise: 0 | 2): Promise<void> {
+  await buildUserland(shop, tree, optimise);
+  for (const path of kernelSources(tree).reverse()) await shop.object(tree, path, kernelFlags(optimise));
+}
+
+async function buildInOrder(shop: Workshop, tree: Sources, optimise: 0 | 2): Promise<System> {
+  const [bootObject, ...kernelObjects] = await forEachInput([BOOT_SOURCE, ...kernelSources(tree)], (path) =>
+    shop.object(tree, path, kernelFlags(optimise)),
   );
   const kernel = await shop.link(tree, "kernel", kernelObjects, {}, "kernel-src/kernel.ld");
   const bootOptions = { entry: "start", omagic: true, sectionStarts: { ".text": BOOT_ADDRESS } };
   const boot = await shop.flattened(tree, await shop.link(tree, BOOT_SOURCE, [bootObject], bootOptions));
 
+  const { program, programs } = await buildUserland(shop, tree, optimise);
+  const readme = { name: "README", path: "userland/README", bytes: tree.require("userland/README") };
+  return {
+    bootDisk: makeBootDisk(signBootSector(BOOT_SOURCE, boot.bytes), kernel.bytes),
+    kernel: kernel.bytes,
+    files: [readme, ...programs],
+    format: STOCK_FORMAT,
+    program,
+    makeFileSystem,
+  };
+}
+
+async function buildUserland(
+  shop: Workshop,
+  tree: Sources,
+  optimise: 0 | 2,
+): Promise<{ program: System["program"]; programs: AddedFile[] }> {
   const library = await buildLibrary(shop, tree, optimise);
   const program = async (sources: Sources, path: string, name = diskName(path)): Promise<AddedFile> => {
     const object = path.endsWith(".o")
@@ -57,15 +86,7 @@ export async function buildSystem(shop: Workshop, tree: Sources, optimise: 0 | 2
 
   const programSources = [...sourcesIn(tree, "userland/bin"), ...sourcesIn(tree, "userland/demos")];
   const programs = await forEachInput(programSources, (path) => program(tree, path));
-  const readme = { name: "README", path: "userland/README", bytes: tree.require("userland/README") };
-  return {
-    bootDisk: makeBootDisk(signBootSector(BOOT_SOURCE, boot.bytes), kernel.bytes),
-    kernel: kernel.bytes,
-    files: [readme, ...programs],
-    format: STOCK_FORMAT,
-    program,
-    makeFileSystem,
-  };
+  return { program, programs };
 }
 
 export async function buildLibrary(shop: Workshop, tree: Sources, optimise: 0 | 2): Promise<Artefact> {
@@ -76,7 +97,7 @@ export async function buildLibrary(shop: Workshop, tree: Sources, optimise: 0 | 
 }
 
 /** The linker reports a missing `main` where the library calls it, which does not say whose it is. */
-function blameMissingMain(path: string): (error: unknown) => never {
+export function blameMissingMain(path: string): (error: unknown) => never {
   const message = "there is no function 'main'. Each source file becomes a program of its own, and starts there";
   return (error) => {
     if (!(error instanceof InputError)) throw error;
@@ -90,6 +111,14 @@ function blameMissingMain(path: string): (error: unknown) => never {
 
 function flags(optimise: 0 | 2, ...includePaths: string[]): TranslateFlags {
   return { includePaths, optimise, debug: true };
+}
+
+function kernelFlags(optimise: 0 | 2): TranslateFlags {
+  return flags(optimise, "kernel-src", USER_HEADERS);
+}
+
+function kernelSources(tree: Sources): string[] {
+  return sourcesIn(tree, "kernel-src").filter((path) => posix.dirname(path) !== posix.dirname(BOOT_SOURCE));
 }
 
 function sourcesIn(tree: Sources, folder: string): string[] {

@@ -7,9 +7,9 @@ import {
   type LinkOptions,
   type SourceFile,
 } from "../assembler/index.js";
-import type { Cache } from "./cache.js";
-import { digest } from "./host-files.js";
-import type { Sources } from "./sources.js";
+import type { Cache, Entry } from "./cache.js";
+import type { Claims } from "./claims.js";
+import { digestOf, type Sources } from "./sources.js";
 import type * as toolchain from "./toolchain.js";
 import type { FileAccess, Product, TranslateFlags } from "./translate.js";
 
@@ -24,15 +24,21 @@ type Recipe = (tools: typeof toolchain, files: FileAccess) => Product;
 /** The input under which a step records the artefacts that it was given. No path has a NUL in it. */
 const GIVEN = "\0";
 
-const digests = new WeakMap<Uint8Array, string>();
-
 export class Workshop {
   /** Formatted, in order, from reused steps too: a warning stays until its cause is gone. */
   readonly warnings = new Set<string>();
   /** The sources that had to be translated. */
   readonly compiled: string[] = [];
 
-  constructor(private readonly cache?: Cache) {}
+  /** Set while another thread works on the same cache. */
+  claims?: Claims;
+
+  constructor(readonly cache?: Cache) {}
+
+  /** Whether `object` would find its result in the cache. */
+  hasObject(sources: Sources, path: string, flags: TranslateFlags): boolean {
+    return this.cache?.get(keyOf(sources, path, ["object", flags]), fingerprinter(sources, [])) !== undefined;
+  }
 
   object(sources: Sources, path: string, flags: TranslateFlags): Promise<Artefact> {
     return this.step(sources, path, ["object", flags], [], (tools, files) => {
@@ -85,6 +91,26 @@ export class Workshop {
     }));
   }
 
+  /** A step of any kind, for a caller that has its tools at hand. `settings` is all else that the result rests on. */
+  cached(
+    sources: Sources,
+    name: string,
+    settings: unknown,
+    given: readonly Artefact[],
+    recipe: (files: FileAccess) => Product,
+  ): Artefact {
+    const key = keyOf(sources, name, settings);
+    const fingerprint = fingerprinter(sources, given);
+    const obtain = (): Entry => {
+      const found = this.cache?.get(key, fingerprint);
+      const entry = found ?? follow(recipe, sources, fingerprint);
+      if (found === undefined) this.cache?.set(key, entry);
+      return entry;
+    };
+    return this.deliver(name, this.claims === undefined ? obtain() : this.claims.exclusively(key, obtain));
+  }
+
+  /** Loads the tools only if the step is stale. */
   private async step(
     sources: Sources,
     name: string,
@@ -92,33 +118,43 @@ export class Workshop {
     given: readonly Artefact[],
     recipe: Recipe,
   ): Promise<Artefact> {
-    const key = JSON.stringify([sources.root, name, settings]);
-    const fingerprint = (input: string): string =>
-      input === GIVEN ? given.map(digestOf).join() : sources.fingerprint(input);
-    let entry = this.cache?.get(key, fingerprint);
-    if (entry === undefined) {
-      const inputs: Record<string, string> = { [GIVEN]: fingerprint(GIVEN) };
-      const noted = (path: string): string => {
-        inputs[path] = fingerprint(path);
-        return path;
-      };
-      const files: FileAccess = {
-        root: sources.root,
-        text: (path) => sources.text(noted(path)),
-        bytes: (path) => sources.bytes(noted(path)),
-      };
-      const { bytes, warnings } = recipe(await import("./toolchain.js"), files);
-      entry = { bytes, inputs, warnings: warnings.length > 0 ? [warnings.map(formatDiagnostic).join("\n")] : [] };
-      this.cache?.set(key, entry);
-    }
-    for (const warning of entry.warnings) this.warnings.add(warning);
-    return { name, bytes: entry.bytes };
+    const entry = this.cache?.get(keyOf(sources, name, settings), fingerprinter(sources, given));
+    if (entry !== undefined) return this.deliver(name, entry);
+    const tools = await import("./toolchain.js");
+    return this.cached(sources, name, settings, given, (files) => recipe(tools, files));
+  }
+
+  private deliver(name: string, { bytes, warnings }: Entry): Artefact {
+    for (const warning of warnings) this.warnings.add(warning);
+    return { name, bytes };
   }
 }
 
-function digestOf({ bytes }: Artefact): string {
-  if (!digests.has(bytes)) digests.set(bytes, digest(bytes));
-  return digests.get(bytes) as string;
+function keyOf(sources: Sources, name: string, settings: unknown): string {
+  return JSON.stringify([sources.root, name, settings]);
+}
+
+function fingerprinter(sources: Sources, given: readonly Artefact[]): (input: string) => string {
+  return (input) => (input === GIVEN ? given.map(({ bytes }) => digestOf(bytes)).join() : sources.fingerprint(input));
+}
+
+/** Runs a recipe, and notes every file that it reads or looks for. */
+function follow(
+  recipe: (files: FileAccess) => Product,
+  sources: Sources,
+  fingerprint: (input: string) => string,
+): Entry {
+  const inputs: Record<string, string> = { [GIVEN]: fingerprint(GIVEN) };
+  const noted = (path: string): string => {
+    inputs[path] = fingerprint(path);
+    return path;
+  };
+  const { bytes, warnings } = recipe({
+    root: sources.root,
+    text: (path) => sources.text(noted(path)),
+    bytes: (path) => sources.bytes(noted(path)),
+  });
+  return { bytes, inputs, warnings: warnings.length > 0 ? [warnings.map(formatDiagnostic).join("\n")] : [] };
 }
 
 /** Makes something of every item, and goes on past a faulty one so that one run reports them all. */

@@ -2,6 +2,7 @@
 
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BuildOptions } from "../builder/index.js";
+import { loadMachine } from "./bare-machine.js";
 import { printError } from "./print.js";
 
 export interface BuildFlags {
@@ -37,7 +38,14 @@ export function addMachineOptions(command: Command): Command {
 }
 
 export function buildOptions(files: readonly string[], flags: BuildFlags): BuildOptions {
-  return { files, out: flags.out, tree: flags.tree, optimise: flags.O === "0" ? 0 : 2, onWarning: printError };
+  return {
+    files,
+    out: flags.out,
+    tree: flags.tree,
+    optimise: flags.O === "0" ? 0 : 2,
+    onWarning: printError,
+    loadMachine,
+  };
 }
 
 export function wholeNumber(least: number, most: number): (text: string) => number {

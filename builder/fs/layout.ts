@@ -1,6 +1,5 @@
 // Where things are on an xv6 disk:  boot block | superblock | log | inodes | bitmap | data.
-
-import { fail } from "../../assembler/index.js";
+// Until 2015 the log came last, and until 2011 there was none.
 
 export const SECTOR_BYTES = 512;
 export const NAME_BYTES = 14;
@@ -14,6 +13,10 @@ export const InodeType = { free: 0, directory: 1, file: 2, device: 3 } as const;
 export interface Format {
   readonly blockBytes: number;
   readonly directBlocks: number;
+  /** For each address after the direct ones, how many levels of index blocks it leads through. Default `[1]`. */
+  readonly indirections?: readonly number[];
+  /** For an inode with added fields: its size, and where the file's size and its addresses are in it. */
+  readonly inode?: { readonly bytes: number; readonly sizeAt: number; readonly addressesAt: number };
 }
 
 export const STOCK_FORMAT: Format = { blockBytes: 512, directBlocks: 12 };
@@ -32,11 +35,33 @@ export interface Layout extends Format {
 const FIELDS = ["blocks", "dataBlocks", "inodes", "logBlocks", "logStart", "inodeStart", "bitmapStart"] as const;
 
 /** Type, major, minor and link count take two bytes each; the size and each block number take four. */
-export const inodeBytes = (format: Format): number => 12 + 4 * (format.directBlocks + 1);
-export const inodesPerBlock = (format: Format): number => Math.floor(format.blockBytes / inodeBytes(format));
+export const inodeShape = (format: Format): NonNullable<Format["inode"]> =>
+  format.inode ?? {
+    bytes: 12 + 4 * (format.directBlocks + (format.indirections?.length ?? 1)),
+    sizeAt: 8,
+    addressesAt: 12,
+  };
+/** For each address in an inode, the levels of index blocks between it and the data. */
+export const addressDepths = ({ directBlocks, indirections = [1] }: Format): number[] => [
+  ...Array<number>(directBlocks).fill(0),
+  ...indirections,
+];
+/** How many data blocks an address of this depth leads to. */
+export const reachOf = (format: Format, depth: number): number => (format.blockBytes / 4) ** depth;
+export const inodesPerBlock = (format: Format): number => Math.floor(format.blockBytes / inodeShape(format).bytes);
 export const maxFileBytes = (format: Format): number =>
-  (format.directBlocks + format.blockBytes / 4) * format.blockBytes;
-export const firstDataBlock = (layout: Layout): number => layout.blocks - layout.dataBlocks;
+  (format.indirections ?? [1]).reduce((sum, depth) => sum + reachOf(format, depth), format.directBlocks) *
+  format.blockBytes;
+/** The data blocks end where the disk does, or where a log after them starts. */
+export const dataEnd = (layout: Layout): number =>
+  layout.logStart > layout.bitmapStart ? layout.logStart : layout.blocks;
+export const firstDataBlock = (layout: Layout): number => dataEnd(layout) - layout.dataBlocks;
+
+export function inodeOffset(layout: Layout, number: number): number {
+  const perBlock = inodesPerBlock(layout);
+  const block = layout.inodeStart + Math.floor(number / perBlock);
+  return block * layout.blockBytes + (number % perBlock) * inodeShape(layout).bytes;
+}
 
 export function planLayout(format: Format, blocks: number, inodes: number, logBlocks: number): Layout {
   const logStart = SUPERBLOCK + 1;
@@ -52,25 +77,35 @@ export function writeLayout(layout: Layout, image: DataView): void {
   }
 }
 
-/** Refuses an image whose regions do not follow each other inside it. */
-export function readLayout(name: string, image: DataView, format: Format): Layout {
-  const { blockBytes } = format;
-  if (image.byteLength < (SUPERBLOCK + 1) * blockBytes) fail(name, "this is not an xv6 file system: it is too short");
-  const [blocks, dataBlocks, inodes, logBlocks, logStart, inodeStart, bitmapStart] = FIELDS.map((_, index) =>
-    image.getUint32(SUPERBLOCK * blockBytes + 4 * index, true),
-  );
-  const ordered =
-    logStart > SUPERBLOCK &&
-    logBlocks > 1 &&
-    inodeStart >= logStart + logBlocks &&
+/** The layout that block 1 gives, if its regions follow each other. Some trees put a magic number first. */
+export function readLayout(image: DataView, format: Format): Layout | undefined {
+  const start = SUPERBLOCK * format.blockBytes;
+  if (image.byteLength < start + format.blockBytes) return undefined;
+  const words = Array.from({ length: FIELDS.length + 1 }, (_, index) => image.getUint32(start + 4 * index, true));
+  const [blocks, dataBlocks, inodes, logBlocks] = words;
+  const old = {
+    ...{ ...format, blocks, dataBlocks, inodes, logBlocks, logStart: blocks - logBlocks, inodeStart: SUPERBLOCK + 1 },
+    bitmapStart: SUPERBLOCK + 2 + Math.floor(inodes / inodesPerBlock(format)),
+  };
+  const newer = [words, words.slice(1)]
+    .map((given) => ({ ...old, ...Object.fromEntries(FIELDS.map((field, index) => [field, given[index]])) }))
+    .filter(
+      ({ logStart, logBlocks, inodeStart }) =>
+        logStart > SUPERBLOCK && logBlocks > 1 && inodeStart >= logStart + logBlocks,
+    );
+  return [...newer, ...(words[FIELDS.length - 1] === 0 ? [old] : [])].find(isOrdered);
+}
+
+function isOrdered(layout: Layout): boolean {
+  const { blocks, dataBlocks, inodes, inodeStart, bitmapStart, blockBytes, logBlocks } = layout;
+  return (
     inodes > ROOT_INODE &&
     inodes <= 0x10000 &&
-    bitmapStart >= inodeStart + Math.ceil(inodes / inodesPerBlock(format)) &&
+    bitmapStart >= inodeStart + Math.ceil(inodes / inodesPerBlock(layout)) &&
     dataBlocks > 0 &&
-    blocks - dataBlocks >= bitmapStart + Math.ceil(blocks / (blockBytes * 8));
-  if (!ordered) fail(name, "this is not an xv6 file system: block 1 is not a superblock");
-  if (blocks * blockBytes > image.byteLength) {
-    fail(name, `the image is cut short: it has ${image.byteLength} of its ${blocks * blockBytes} bytes`);
-  }
-  return { ...format, blocks, dataBlocks, inodes, logBlocks, logStart, inodeStart, bitmapStart };
+    layout.logStart + logBlocks <= blocks &&
+    layout.logStart > SUPERBLOCK &&
+    (layout.logStart < inodeStart || layout.logStart > bitmapStart) &&
+    firstDataBlock(layout) >= bitmapStart + Math.ceil(blocks / (blockBytes * 8))
+  );
 }

@@ -2,18 +2,20 @@
 
 import { fail } from "../../assembler/index.js";
 import {
+  addressDepths,
+  dataEnd,
   type Format,
   firstDataBlock,
   InodeType,
-  inodeBytes,
-  inodesPerBlock,
+  inodeOffset,
+  inodeShape,
   type Layout,
   maxFileBytes,
   ROOT_INODE,
-  readLayout,
-  STOCK_FORMAT,
+  reachOf,
   writeLayout,
 } from "./layout.js";
+import { recogniseAddresses, recogniseLayout } from "./recognise.js";
 
 export interface Inode {
   readonly number: number;
@@ -23,8 +25,6 @@ export interface Inode {
 }
 
 const LINKS_AT = 6;
-const SIZE_AT = 8;
-const ADDRESSES_AT = 12;
 
 export class Volume {
   private readonly view: DataView;
@@ -48,26 +48,34 @@ export class Volume {
     return volume;
   }
 
-  /** A copy of `image` as the kernel would see it after booting: a committed transaction has been installed. */
-  static open(name: string, image: Uint8Array, format: Format = STOCK_FORMAT): Volume {
+  /**
+   * A copy of `image` as the kernel would see it after booting: a committed transaction has been installed.
+   * With no `format`, the disk itself tells it.
+   */
+  static open(name: string, image: Uint8Array, format?: Format): Volume {
     const bytes = new Uint8Array(image);
-    const volume = new Volume(name, bytes, readLayout(name, new DataView(bytes.buffer), format));
-    volume.replayLog();
-    return volume;
+    const volume = new Volume(name, bytes, recogniseLayout(name, new DataView(bytes.buffer), format));
+    if (volume.layout.logBlocks > 0) volume.replayLog();
+    return format ? volume : new Volume(name, bytes, recogniseAddresses(volume.view, volume.layout));
   }
 
   inode(number: number): Inode {
     if (number >= this.layout.inodes) this.damaged(`there is no inode ${number}`);
-    const at = this.inodeOffset(number);
+    const at = inodeOffset(this.layout, number);
     const type = this.view.getUint16(at, true);
-    return { number, type, links: this.view.getInt16(at + LINKS_AT, true), size: this.word(at + SIZE_AT) };
+    return {
+      number,
+      type,
+      links: this.view.getInt16(at + LINKS_AT, true),
+      size: this.word(at + inodeShape(this.layout).sizeAt),
+    };
   }
 
   allocateInode(type: number): number {
     for (; this.inodeCursor < this.layout.inodes; this.inodeCursor++) {
       if (this.inode(this.inodeCursor).type !== InodeType.free) continue;
-      const at = this.inodeOffset(this.inodeCursor);
-      this.bytes.fill(0, at, at + inodeBytes(this.layout));
+      const at = inodeOffset(this.layout, this.inodeCursor);
+      this.bytes.fill(0, at, at + inodeShape(this.layout).bytes);
       this.view.setUint16(at, type, true);
       return this.inodeCursor;
     }
@@ -77,21 +85,24 @@ export class Volume {
   /** Changes an inode's link count, and frees the inode when it reaches zero. */
   addLinks(number: number, change: number): void {
     const links = this.inode(number).links + change;
-    this.view.setInt16(this.inodeOffset(number) + LINKS_AT, links, true);
+    this.view.setInt16(inodeOffset(this.layout, number) + LINKS_AT, links, true);
     if (links > 0) return;
     this.truncate(number);
-    this.view.setUint16(this.inodeOffset(number), InodeType.free, true);
+    this.view.setUint16(inodeOffset(this.layout, number), InodeType.free, true);
     this.inodeCursor = ROOT_INODE;
   }
 
   read(number: number): Uint8Array {
-    const { size } = this.inode(number);
+    const { type, size } = this.inode(number);
     const { blockBytes } = this.layout;
-    if (size > maxFileBytes(this.layout)) this.damaged(`inode ${number} claims ${size} bytes, more than a file holds`);
+    if (size > maxFileBytes(this.layout) || size > 2 * this.bytes.length)
+      this.damaged(`inode ${number} claims ${size} bytes, more than a file holds`);
     const content = new Uint8Array(size);
     const { data } = this.blocksOf(number);
     for (let at = 0; at < size; at += blockBytes) {
       const block = data[at / blockBytes];
+      // xv6's mkfs rounds up a directory that exactly fills its blocks, and allocates nothing for that.
+      if (!block && type === InodeType.directory && at > 0 && at + blockBytes === size) break;
       if (!block) this.damaged(`inode ${number} has no block for byte ${at}`);
       content.set(this.block(block).subarray(0, size - at), at);
     }
@@ -100,31 +111,44 @@ export class Volume {
 
   /** Replaces an inode's content. */
   write(number: number, content: Uint8Array): void {
-    const { blockBytes, directBlocks } = this.layout;
-    if (content.length > maxFileBytes(this.layout))
-      fail(this.name, `inode ${number} cannot hold ${content.length} bytes`);
+    const { layout } = this;
+    const { blockBytes } = layout;
+    if (content.length > maxFileBytes(layout)) fail(this.name, `inode ${number} cannot hold ${content.length} bytes`);
     this.truncate(number);
-    let slot = this.inodeOffset(number) + ADDRESSES_AT;
-    for (let at = 0; at < content.length; at += blockBytes, slot += 4) {
-      if (at === directBlocks * blockBytes) slot = this.allocateInto(slot) * blockBytes;
-      this.block(this.allocateInto(slot)).set(content.subarray(at, at + blockBytes));
-    }
-    this.view.setUint32(this.inodeOffset(number) + SIZE_AT, content.length, true);
+    let done = 0;
+    const fill = (slot: number, depth: number): void => {
+      if (done >= content.length) return;
+      const start = this.allocateInto(slot) * blockBytes;
+      if (depth > 0) for (let at = start; at < start + blockBytes; at += 4) fill(at, depth - 1);
+      else {
+        this.bytes.set(content.subarray(done, done + blockBytes), start);
+        done += blockBytes;
+      }
+    };
+    for (const [slot, depth] of this.slotsOf(number)) fill(slot, depth);
+    this.view.setUint32(inodeOffset(layout, number) + inodeShape(layout).sizeAt, content.length, true);
   }
 
-  /** An inode's data blocks in file order, with 0 for one it lacks, and every block that it owns. */
+  /** An inode's data blocks in file order, with 0 or nothing for one it lacks, and every block that it owns. */
   blocksOf(number: number): { data: number[]; owned: number[] } {
-    const { blockBytes, directBlocks, blocks } = this.layout;
-    const addresses = (at: number, length: number): number[] =>
-      Array.from({ length }, (_, index) => {
-        const block = this.word(at + 4 * index);
-        const outside = block !== 0 && (block < firstDataBlock(this.layout) || block >= blocks);
-        return outside ? this.damaged(`inode ${number} points to block ${block}, which is not a data block`) : block;
-      });
-    const data = addresses(this.inodeOffset(number) + ADDRESSES_AT, directBlocks + 1);
-    const indirect = data.pop() ?? 0;
-    if (indirect !== 0) data.push(...addresses(indirect * blockBytes, blockBytes / 4));
-    return { data, owned: [...data, indirect].filter((block) => block !== 0) };
+    const { layout } = this;
+    const data: number[] = [];
+    const owned: number[] = [];
+    let index = 0;
+    const follow = (slot: number, depth: number): void => {
+      const block = this.word(slot);
+      if (block !== 0 && (block < firstDataBlock(layout) || block >= layout.blocks)) {
+        this.damaged(`inode ${number} points to block ${block}, which is not a data block`);
+      }
+      if (block !== 0 && owned.push(block) > layout.blocks + layout.blockBytes) {
+        this.damaged(`inode ${number} has more blocks than the disk`);
+      }
+      if (depth === 0) data[index++] = block;
+      else if (block === 0) index += reachOf(layout, depth);
+      else for (let at = 0; at < layout.blockBytes; at += 4) follow(block * layout.blockBytes + at, depth - 1);
+    };
+    for (const [slot, depth] of this.slotsOf(number)) follow(slot, depth);
+    return { data, owned };
   }
 
   isInUse(block: number): boolean {
@@ -154,15 +178,21 @@ export class Volume {
       this.setInUse(block, false);
       this.blockCursor = Math.min(this.blockCursor, block);
     }
-    const at = this.inodeOffset(number);
-    this.bytes.fill(0, at + SIZE_AT, at + inodeBytes(this.layout));
+    for (const [slot] of this.slotsOf(number)) this.view.setUint32(slot, 0, true);
+    this.view.setUint32(inodeOffset(this.layout, number) + inodeShape(this.layout).sizeAt, 0, true);
+  }
+
+  /** Where each of an inode's addresses is in the image, and its depth. */
+  private slotsOf(number: number): [slot: number, depth: number][] {
+    const first = inodeOffset(this.layout, number) + inodeShape(this.layout).addressesAt;
+    return addressDepths(this.layout).map((depth, index) => [first + 4 * index, depth]);
   }
 
   /** Takes a free block, zeroes it, and stores its number at byte `slot` of the image. */
   private allocateInto(slot: number): number {
-    while (this.blockCursor < this.layout.blocks && this.isInUse(this.blockCursor)) this.blockCursor++;
+    while (this.blockCursor < dataEnd(this.layout) && this.isInUse(this.blockCursor)) this.blockCursor++;
     const block = this.blockCursor;
-    if (block === this.layout.blocks) fail(this.name, `the disk is full: all ${block} blocks are in use`);
+    if (block === dataEnd(this.layout)) fail(this.name, `the disk is full: all ${block} blocks are in use`);
     this.setInUse(block, true);
     this.block(block).fill(0);
     this.view.setUint32(slot, block, true);
@@ -175,12 +205,6 @@ export class Volume {
 
   private bitmapOffset(block: number): number {
     return this.layout.bitmapStart * this.layout.blockBytes + (block >>> 3);
-  }
-
-  private inodeOffset(number: number): number {
-    const perBlock = inodesPerBlock(this.layout);
-    const block = this.layout.inodeStart + Math.floor(number / perBlock);
-    return block * this.layout.blockBytes + (number % perBlock) * inodeBytes(this.layout);
   }
 
   private block(number: number): Uint8Array {

@@ -1,0 +1,67 @@
+// Chooses the recipe for a source tree, and keeps a tree that is not ours from reading outside itself.
+
+import { join, resolve } from "node:path";
+import { fail } from "../assembler/index.js";
+import type { BareMachine } from "./bare-machine.js";
+import { ConfinedFolder } from "./confined-folder.js";
+import { PACKAGE_ROOT } from "./package-root.js";
+import { programSources } from "./program-sources.js";
+import { MAKEFILE_NAMES, Sources } from "./sources.js";
+import { buildSystem, type System } from "./system.js";
+import type { Workshop } from "./workshop.js";
+
+/** The folders of the bundled system, and of a copy of it. */
+export const OWN_FOLDERS = ["kernel-src", "userland"];
+
+const HINT_DEPTH = 3;
+const MOST_HINTS = 5;
+
+/** With no `path`, the bundled system. */
+export async function buildTree(
+  shop: Workshop,
+  path: string | undefined,
+  optimise: 0 | 2,
+  loadMachine: (() => Promise<BareMachine>) | undefined,
+): Promise<System> {
+  if (path === undefined) return buildSystem(shop, new Sources(PACKAGE_ROOT), optimise);
+  const tree = new ConfinedFolder(path);
+  try {
+    if (OWN_FOLDERS.every((name) => tree.kind(name) === "folder")) return await buildCopy(shop, tree, optimise);
+    if (!hasMakefile(tree, ".")) refuse(path, tree);
+    if (loadMachine === undefined) fail(path, "building from a Makefile needs the option 'loadMachine'");
+    const { buildFromMakefile } = await import("./tree/index.js");
+    return buildFromMakefile(shop, tree, optimise, await loadMachine());
+  } catch (error) {
+    for (const link of tree.refused)
+      shop.warnings.add(`${link}: note: this link leads outside the tree, so it is not read`);
+    throw error;
+  }
+}
+
+async function buildCopy(shop: Workshop, tree: ConfinedFolder, optimise: 0 | 2): Promise<System> {
+  const read = (inside: string | undefined) => (inside === undefined ? undefined : tree.read(inside));
+  const system = await buildSystem(
+    shop,
+    new Sources(tree.root, (path) => read(tree.locate(resolve(tree.root, path)))),
+    optimise,
+  );
+  const folders = new Map([[tree, read]]);
+  return {
+    ...system,
+    program: async (user, path, name) => system.program(programSources(user, path, folders), path, name),
+  };
+}
+
+function hasMakefile(tree: ConfinedFolder, folder: string): boolean {
+  return MAKEFILE_NAMES.some((name) => tree.kind(`${folder}/${name}`) === "file");
+}
+
+function refuse(path: string, tree: ConfinedFolder): never {
+  const below = (folder: string, depth: number): string[] => {
+    if (hasMakefile(tree, folder)) return [join(path, folder)];
+    return depth === 0 ? [] : tree.list(folder).flatMap((name) => below(`${folder}/${name}`, depth - 1));
+  };
+  const found = below(".", HINT_DEPTH).slice(0, MOST_HINTS);
+  const hint = found.length > 0 ? `. There is a Makefile in ${found.join(", ")}` : "";
+  return fail(path, `this is not an xv6 tree: it has neither a Makefile nor kernel-src and userland${hint}`);
+}

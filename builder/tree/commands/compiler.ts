@@ -1,0 +1,157 @@
+// gcc, cpp, as and ld.
+
+import { posix } from "node:path";
+import { InputError, type LinkerCommand, parseLinkerArguments } from "../../../assembler/index.js";
+import { type CcCommand, parseCcArguments } from "../../cc-arguments.js";
+import type { Sources } from "../../sources.js";
+import { BOOT_ADDRESS } from "../../system.js";
+import type { Stage } from "../../translate.js";
+import { recoverable, tryEach } from "../budget.js";
+import { isInTree, NULL_DEVICE, SYSTEM_HEADERS, TREE } from "../file-system.js";
+import { hostedLibrary } from "../hosted/library.js";
+import type { Call } from "../shell/call.js";
+import type { Workbench } from "../workbench.js";
+
+/** The compiler needs no library of helpers, so this name is only ever dropped from a link. */
+const LIBGCC = "/usr/lib/libgcc.a";
+const VERSION = "12.2.0";
+const ANSWERS = new Map([
+  ["--version", `gcc (xv6ts) ${VERSION}`],
+  ["-v", `gcc version ${VERSION} (xv6ts)`],
+  ["-dumpversion", VERSION],
+  ["-dumpfullversion", VERSION],
+  ["-dumpmachine", "i686-elf"],
+  ["-dumpspecs", ""],
+  ["-print-libgcc-file-name", LIBGCC],
+  ["-print-file-name=include", SYSTEM_HEADERS],
+]);
+
+export function cc(call: Call, bench: Workbench, given = call.args): void {
+  const question = given.find((word) => ANSWERS.has(word) && (word !== "-v" || given.length === 1));
+  if (question !== undefined) {
+    call.printLines([ANSWERS.get(question) ?? ""]);
+    return;
+  }
+  // Paths from $(CURDIR) become relative, as messages and debug information should have them.
+  const args = given
+    .filter((word) => word !== "-v" && word !== "-MG")
+    .map((word) =>
+      word.replace(new RegExp(`^(-I|)(${TREE}(?:/.*|$))`), (_, flag, path) => flag + relative(call, path)),
+    );
+  const command = parseCcArguments(args);
+  const { inputs, output, stage, rule } = command;
+  if (inputs.length === 0) call.fail("no input files");
+  if (stage === "executable") {
+    linkProgram(call, bench, command);
+    return;
+  }
+  tryEach(inputs, (path) => {
+    const stem = posix.parse(path).name;
+    // Each build starts afresh, so a rule needs no list of headers to be right.
+    const dependencies = Buffer.from(`${rule?.targets.join(" ") || `${stem}.o`}: ${path}\n`);
+    if (rule?.alone) return call.write(rule.file ?? output ?? "-", dependencies);
+    const target = output ?? (stage === "preprocessed" ? "-" : stem + (stage === "object" ? ".o" : ".s"));
+    const product = compile(call, bench, command, path, stage);
+    call.write(target, product);
+    if (rule && stage === "object" && target !== NULL_DEVICE) {
+      call.write(rule.file ?? target.replace(/(?:\.\w+)?$/, ".d"), dependencies);
+    }
+  });
+}
+
+export function as(call: Call, bench: Workbench): void {
+  const args = call.args.filter((word) => !/^--(?:32|divide|g.*|noexecstack)$/.test(word));
+  const output = args.includes("-o") ? [] : ["-o", "a.out"];
+  cc(call, bench, ["-c", "-x", "assembler", ...args, ...output]);
+}
+
+export function ld(call: Call, bench: Workbench): void {
+  const command = parseLinkerArguments(call.args);
+  if (command.request === undefined) link(call, bench, command, new Map());
+  else call.printLines(["GNU ld (xv6ts) 2.40", "  Supported emulations:", "   elf_i386"]);
+}
+
+function relative(call: Call, path: string): string {
+  return posix.relative(call.shell.folder, path) || ".";
+}
+
+function compile(call: Call, bench: Workbench, command: CcCommand, path: string, stage: Stage): Uint8Array {
+  const { files, shell } = call;
+  call.budget.useTool();
+  const input = call.read(path);
+  // The compiler is only being asked whether it knows some option.
+  if (input.length === 0 && (stage === "preprocessed" || command.output === NULL_DEVICE)) return input;
+  const includePaths = [...(command.flags.includePaths ?? []), ...(command.standardHeaders ? [SYSTEM_HEADERS] : [])];
+  const flags = { ...command.flags, includePaths, ending: command.endings.get(path) };
+  return readingInside(
+    call,
+    bench,
+    (sources) =>
+      bench.compile({ sources, folder: shell.folder, path, flags, quiet: command.warnings === "hide" }, stage),
+    (wanted) => {
+      if (wanted === call.path(path)) return input;
+      shell.provide?.(wanted);
+      return files.kind(wanted) ? undefined : inAnotherCase(call, wanted);
+    },
+  );
+}
+
+/** A tree from macOS or Windows may spell a header's name in other capitals. */
+function inAnotherCase({ files }: Call, path: string): Uint8Array | undefined {
+  const { dir, base } = posix.parse(path);
+  const name = isInTree(path) && files.list(dir).find((other) => other.toLowerCase() === base.toLowerCase());
+  return name ? files.read(posix.join(dir, name)) : undefined;
+}
+
+/** If the step fails after looking outside the tree, the error says that nothing there can be read. */
+function readingInside<T>(
+  call: Call,
+  bench: Workbench,
+  step: (sources: Sources) => T,
+  missing?: (path: string) => Uint8Array | undefined,
+): T {
+  const asked: string[] = [];
+  const sources = bench.view(call.files, call.shell.folder, (path) => {
+    asked.push(path);
+    return missing?.(path);
+  });
+  try {
+    return step(sources);
+  } catch (error) {
+    const { diagnostics, message } = recoverable(error);
+    const outside = asked.some(
+      (path) => !isInTree(path) && !path.startsWith(SYSTEM_HEADERS) && message.includes(posix.basename(path)),
+    );
+    if (!outside) throw error;
+    const note = "a file outside the tree is never read";
+    throw new InputError([...diagnostics, { severity: "note", at: call.budget.place, message: note }]);
+  }
+}
+
+/** Without `-nostdlib`, gcc links a program for the host. */
+function linkProgram(call: Call, bench: Workbench, command: CcCommand): void {
+  const extra = new Map<string, Uint8Array>();
+  const isSource = (path: string): boolean => /\.[ciSs]$/.test(path) || command.endings.has(path);
+  tryEach(command.inputs.filter(isSource), (path) => extra.set(path, compile(call, bench, command, path, "object")));
+  const args = [...command.inputs, ...command.linkerArguments, "-o", command.output ?? "a.out"];
+  if (!command.standardLibrary || args.includes("-r")) link(call, bench, parseLinkerArguments(args), extra);
+  else {
+    const library = hostedLibrary(bench);
+    const hosted = parseLinkerArguments([...args, ...library.args]);
+    bench.hostPrograms.add(link(call, bench, hosted, new Map([...extra, ...library.inputs])));
+  }
+}
+
+function link(call: Call, bench: Workbench, given: LinkerCommand, extra: ReadonlyMap<string, Uint8Array>): Uint8Array {
+  call.budget.useTool();
+  const inputs = given.inputs.filter(
+    ({ path, library }) => path !== LIBGCC && !(library && /^lib(?:gcc|c|m)\.a$/.test(path)),
+  );
+  const command = { ...given, inputs };
+  const { format, sectionStarts } = command.options;
+  let bytes = readingInside(call, bench, (sources) => bench.link({ sources, command, extra }));
+  if (format === "binary" && sectionStarts?.[".text"] === BOOT_ADDRESS)
+    bytes = bench.bootCode(command.output, bytes, call.budget);
+  call.write(command.output, bytes);
+  return bytes;
+}

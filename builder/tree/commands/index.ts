@@ -1,0 +1,90 @@
+// Finds the command that a name stands for. A name that is not here cannot be run.
+
+import { posix } from "node:path";
+import { type Diagnostic, formatDiagnostic } from "../../../assembler/index.js";
+import type { Budget } from "../budget.js";
+import { resolvePath } from "../file-system.js";
+import { type HostRun, runHostProgram } from "../hosted/run.js";
+import { makeCommand } from "../make/make.js";
+import type { Call, Command, Commands } from "../shell/call.js";
+import type { Host, Shell } from "../shell/shell.js";
+import type { Workbench } from "../workbench.js";
+import { ar, nm, objcopy, objdump, strip } from "./binutils.js";
+import { as, cc, ld } from "./compiler.js";
+import { CONDITION_COMMANDS } from "./conditions.js";
+import { CONTROL_COMMANDS } from "./control.js";
+import { FILE_COMMANDS } from "./files.js";
+import { PROBE_COMMANDS } from "./probes.js";
+import { interpreterFor, perl, scriptCommand } from "./scripts.js";
+import { sed } from "./sed.js";
+import { TEXT_COMMANDS } from "./text.js";
+
+/** A tool under any prefix and version, such as `i386-jos-elf-gcc` or `gcc-4.8`. */
+const TOOL = /(?:^|-)(gcc|cc|clang|cpp|g?as|ld|objcopy|objdump|strip|ar|ranlib|nm|readelf|size)(?:-[\d.]+|\.\w+)?$/;
+const LISTINGS = ["objdump", "nm", "readelf", "size"];
+const MAX_WARNINGS = 500;
+
+export class BuildHost implements Host {
+  /** Each run of a program that the tree built for the host. */
+  readonly hostRuns: HostRun[] = [];
+  /** The disks that the Makefile gave to QEMU, in the order of the drives. */
+  readonly drives: (string | undefined)[] = [];
+  private readonly commands: ReadonlyMap<string, Command>;
+  private readonly tools: Commands;
+
+  constructor(
+    readonly budget: Budget,
+    private readonly bench: Workbench,
+  ) {
+    const families = [CONTROL_COMMANDS, CONDITION_COMMANDS, FILE_COMMANDS, TEXT_COMMANDS, PROBE_COMMANDS];
+    const others = { sed, gsed: sed, perl, make: makeCommand, gmake: makeCommand };
+    this.commands = new Map([...families, others].flatMap((family) => Object.entries<Command>(family)));
+    const using =
+      (tool: (call: Call, bench: Workbench) => void): Command =>
+      (call) => {
+        budget.useTool();
+        tool(call, bench);
+      };
+    const cpp = (call: Call): void => cc(call, bench, ["-E", "-x", "c", ...call.args]);
+    const tools = { gcc: cc, cc, clang: cc, cpp, as, gas: as, ld, objcopy, objdump, strip, ar, ranlib: ar, nm };
+    this.tools = Object.fromEntries(Object.entries(tools).map(([name, tool]) => [name, using(tool)]));
+  }
+
+  find(name: string, shell: Shell, args: readonly string[] = []): Command | undefined {
+    const path = resolvePath(shell.folder, name);
+    const bytes = name.includes("/") ? shell.files.read(path) : undefined;
+    if (bytes !== undefined) {
+      if (!this.bench.hostPrograms.has(bytes)) return scriptCommand(name, bytes);
+      return (call) => runHostProgram(call, this.bench, bytes, this.hostRuns);
+    }
+    // An absolute path is where its author had a usual tool. A relative one is a file that the tree lacks.
+    if (name.includes("/") && !name.startsWith("/")) return undefined;
+    const base = posix.basename(name);
+    if (/^qemu(?:-system-\w+|-kvm)?$/.test(base)) return (call) => this.qemu(call);
+    return this.commands.get(base) ?? this.tools[TOOL.exec(base)?.[1] ?? ""] ?? interpreterFor(base, args);
+  }
+
+  isListing(name: string): boolean {
+    return LISTINGS.includes(TOOL.exec(posix.basename(name))?.[1] ?? "");
+  }
+
+  warn(diagnostic: Diagnostic): void {
+    const { warnings } = this.bench.shop;
+    if (warnings.size < MAX_WARNINGS) warnings.add(formatDiagnostic(diagnostic));
+  }
+
+  /** Starts nothing, but learns from the arguments which files are the disks. */
+  private qemu(call: Call): void {
+    const { args } = call;
+    if (args.some((word) => /^--?(?:help|version)$/.test(word))) {
+      call.printLines(["QEMU 7.2.0", "-gdb dev"]);
+      return;
+    }
+    for (const [at, word] of args.entries()) {
+      const before = args[at - 1] ?? "";
+      const drive = before === "-drive" ? /(?:^|,)file=([^,]+)/.exec(word)?.[1] : undefined;
+      const index = drive ? Number(/\bindex=(\d)/.exec(word)?.[1] ?? this.drives.length) : before === "-hdb" ? 1 : 0;
+      if (drive ?? word.endsWith(".img")) this.drives[index] = call.path(drive ?? word);
+    }
+  }
+}

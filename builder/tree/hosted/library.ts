@@ -1,0 +1,29 @@
+// The C library of programs that a tree builds for its host. Its source is userland/hosted/.
+
+import { posix } from "node:path";
+import { writeArchive } from "../../../assembler/index.js";
+import { PACKAGE_ROOT } from "../../package-root.js";
+import { Sources } from "../../sources.js";
+import type { Workbench } from "../workbench.js";
+
+const FOLDER = "userland/hosted";
+export const HOSTED_HEADERS = `${FOLDER}/include`;
+/** Far enough from 0 that a null pointer is not the program, and above the firmware. */
+const LOAD_ADDRESS = "0x200000";
+
+/** The linker's arguments and inputs that make objects into a program. The program's own names win, as with glibc. */
+export function hostedLibrary(bench: Workbench): { args: string[]; inputs: Map<string, Uint8Array> } {
+  const sources = new Sources(PACKAGE_ROOT);
+  const flags = { includePaths: [HOSTED_HEADERS], optimise: 0 } as const;
+  const members = sources
+    .list(FOLDER)
+    .filter((path) => path.endsWith(".c"))
+    .map((path) => ({
+      name: `${posix.parse(path).name}.o`,
+      bytes: bench.compile({ sources, folder: "/", path, flags }),
+    }));
+  return {
+    args: ["-N", "-Ttext", LOAD_ADDRESS, "-e", "_start", "--allow-multiple-definition", "<libc>"],
+    inputs: new Map([["<libc>", writeArchive(members)]]),
+  };
+}

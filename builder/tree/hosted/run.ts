@@ -1,0 +1,90 @@
+// A run of a host program as a cached step of the build.
+
+import { posix } from "node:path";
+import { deserialize, serialize } from "node:v8";
+import { Sources } from "../../sources.js";
+import type { Budget } from "../budget.js";
+import { type FileSystem, shown } from "../file-system.js";
+import type { Call } from "../shell/call.js";
+import type { Workbench } from "../workbench.js";
+import { type Ended, HostProcess } from "./process.js";
+
+export interface Launch {
+  readonly program: Uint8Array;
+  /** With the program's name first. */
+  readonly args: readonly string[];
+  readonly input: Uint8Array;
+  readonly folder: string;
+  readonly files: FileSystem;
+}
+
+export type HostRun = Launch & Ended;
+
+/** As a command of the shell. The run is added to `runs`. */
+export function runHostProgram(call: Call, bench: Workbench, program: Uint8Array, runs: HostRun[]): number {
+  const { name, args, streams, shell, budget } = call;
+  const launch = {
+    program,
+    args: [name, ...args],
+    input: streams.input.take(),
+    folder: shell.folder,
+    files: call.files.copy(),
+  };
+  const ended = execute(launch, launch.args, bench, budget);
+  runs.push({ ...launch, ...ended });
+  for (const [path, bytes] of ended.written) call.files.write(path, bytes);
+  streams.output.write(ended.output);
+  streams.errors.write(ended.errors);
+  if (ended.status !== 0 && ended.read.length > 0) call.fail(whyFailed(ended));
+  return ended.status;
+}
+
+/** mkfs does not check for a full disk. It fails in whatever way that leads to. */
+export function whyFailed({ status, errors, read }: Ended): string {
+  const said = new TextDecoder()
+    .decode(errors.subarray(-300))
+    .trim()
+    .replace(/\p{Cc}+/gu, " ");
+  const cause = /MAXFILE/.test(said)
+    ? ". That file is larger than a file on this disk can be"
+    : /^read\b|BSIZE|512 ?\* ?8/.test(said)
+      ? ". The disk is full: raise FSSIZE, or the size in mkfs.c"
+      : "";
+  return `failed with status ${status} after opening '${shown(read.at(-1) ?? "/")}'${said && `: ${said}`}${cause}`;
+}
+
+/**
+ * The program sees the xv6 programs stripped, which is how they should go on a disk, and sees no stale product in a
+ * folder. The cache keeps one result for each `slot`.
+ */
+export function execute(launch: Launch, slot: unknown, bench: Workbench, budget: Budget): Ended {
+  const { program, args, input, folder, files } = launch;
+  budget.useTool();
+  // To the cache, a folder's listing is a file whose name ends in a slash.
+  const sources = new Sources(bench.hostPath(folder), (path) => {
+    if (path.endsWith("/")) {
+      const at = posix.resolve(path);
+      if (files.kind(at) !== "folder") return undefined;
+      return Buffer.from(
+        [".", "..", ...files.list(at).filter((name) => !files.isLeftOver(posix.join(at, name)))].join("/"),
+      );
+    }
+    const bytes = files.read(path);
+    return bytes && bench.isExecutable(bytes) ? bench.stripped(shown(path), bytes) : bytes;
+  });
+  const given = [program, input, Buffer.from([process.versions.v8, ...args].join("\0"))].map((bytes) => ({
+    name: "",
+    bytes,
+  }));
+  const { bytes } = bench.shop.cached(sources, args[0], ["run", slot], given, (access) => {
+    const listing = (path: string): string[] | undefined => {
+      const names = access.bytes(`${path}/`);
+      return names && new TextDecoder().decode(names).split("/");
+    };
+    const running = new HostProcess(input, folder, { file: access.bytes, folder: listing }, budget);
+    return { bytes: serialize(running.run(bench.machine, program, args)), warnings: [] };
+  });
+  const ended: Ended = deserialize(bytes);
+  // Each file gets a buffer of its own, as the users of a disk image expect.
+  return { ...ended, written: new Map([...ended.written].map(([path, content]) => [path, new Uint8Array(content)])) };
+}

@@ -1,0 +1,98 @@
+// Builds a course's xv6 tree from its own Makefile. docs/trees.md says what is understood.
+//
+//     make/ reads the rules and runs recipes in shell/, whose commands/ work on the files of file-system.ts.
+//     workbench.ts is the toolchain behind them, perl/ runs the scripts, and hosted/ runs the tree's mkfs.
+
+import { join, posix } from "node:path";
+import { fail } from "../../assembler/index.js";
+import type { BareMachine } from "../bare-machine.js";
+import { requireBootable } from "../boot-disk.js";
+import { ConfinedFolder } from "../confined-folder.js";
+import { diskName, fitting } from "../disk-files.js";
+import { SECTOR_BYTES } from "../fs/layout.js";
+import { PACKAGE_ROOT } from "../package-root.js";
+import type { System } from "../system.js";
+import type { Workshop } from "../workshop.js";
+import { Budget } from "./budget.js";
+import { BuildHost } from "./commands/index.js";
+import { TreeDisk } from "./disk.js";
+import { FileSystem, SYSTEM_HEADERS, shown, TREE } from "./file-system.js";
+import { HOSTED_HEADERS } from "./hosted/library.js";
+import { makeGoals, readMakefiles } from "./make/make.js";
+import type { Makefile } from "./make/makefile.js";
+import { ProgramMaker } from "./program.js";
+import { Workbench } from "./workbench.js";
+
+const IMAGES = ["xv6.img", "fs.img"];
+const RUN_GOALS = ["qemu-nox", "qemu"];
+
+/** All that one build of a tree works with. */
+export function startBuild(
+  shop: Workshop,
+  tree: ConfinedFolder,
+  optimise: 0 | 2,
+  machine: BareMachine,
+  budget = new Budget(),
+) {
+  const headers = new ConfinedFolder(join(PACKAGE_ROOT, HOSTED_HEADERS));
+  const mounts = new Map([
+    [TREE, tree],
+    [SYSTEM_HEADERS, headers],
+  ]);
+  const files = new FileSystem(mounts, budget);
+  const bench = new Workbench(shop, tree, optimise, machine);
+  const host = new BuildHost(budget, bench);
+  return { headers, files, bench, host, make: readMakefiles(host, files, { folder: TREE }) };
+}
+
+export function buildFromMakefile(shop: Workshop, tree: ConfinedFolder, optimise: 0 | 2, machine: BareMachine): System {
+  const { headers, files, bench, host, make } = startBuild(shop, tree, optimise, machine);
+  const [bootPath, diskPath] = makeImages(make, host);
+  const [bootDisk, image] = [bootPath, diskPath].map(
+    (path) => files.read(path) ?? fail(shown(path), "the tree's Makefile did not make this file"),
+  );
+  requireBootable(shown(bootPath), bootDisk);
+  const disk = new TreeDisk(image, host.hostRuns, bench);
+  const maker = new ProgramMaker(bench, disk.files, files, tree, headers);
+  return {
+    bootDisk,
+    kernel: kernelOn(bootDisk, bench) ?? fail(shown(bootPath), "the Makefile put no kernel on this disk"),
+    files: disk.files,
+    format: disk.format,
+    program: async (sources, path, name = diskName(path)) => {
+      const elf = maker.build(sources, path);
+      return fitting({ name, path, elf, bytes: bench.stripped(path, elf) }, disk.format);
+    },
+    makeFileSystem: (wanted) => disk.holding(wanted),
+  };
+}
+
+/** Makes the two images by name if there are such targets, or else whatever `make qemu` would boot. */
+function makeImages(make: Makefile, host: BuildHost): string[] {
+  const targets = [...make.rules.explicit.keys()];
+  const named = IMAGES.flatMap((image) =>
+    targets.includes(image) ? image : (targets.find((target) => posix.basename(target) === image) ?? []),
+  );
+  if (named.length === IMAGES.length) {
+    makeGoals(make, named);
+    return named.map((name) => make.path(name));
+  }
+  makeGoals(make, RUN_GOALS.filter((goal) => targets.includes(goal)).slice(0, 1));
+  return IMAGES.map(
+    (image, drive) =>
+      host.drives[drive] ??
+      make.files.written().find((path) => posix.basename(path) === image) ??
+      fail("Makefile", `nothing here makes ${image}. Is this the top folder of an x86 xv6?`),
+  );
+}
+
+/** The largest program whose bytes are on the boot disk, wherever they start. A flattened kernel is known by its name. */
+function kernelOn(disk: Uint8Array, bench: Workbench): Uint8Array | undefined {
+  const programs = bench.products().sort((a, b) => b.length - a.length);
+  const whole = Buffer.from(disk.buffer, disk.byteOffset, disk.length);
+  const found = programs.find((program) =>
+    whole.includes(Buffer.from(program.subarray(0, 4 * SECTOR_BYTES)), SECTOR_BYTES),
+  );
+  const kernel = found ?? programs.find((program) => /kern/.test(bench.linkings.get(program)?.command.output ?? ""));
+  return kernel && bench.original(kernel);
+}

@@ -1,0 +1,33 @@
+// The variables and rules that GNU make has before it reads anything, for C and assembly.
+
+import type { SourceFile } from "../../../assembler/index.js";
+
+export const BUILT_IN_VARIABLES: Readonly<Record<string, string>> = {
+  AR: "ar",
+  ARFLAGS: "rv",
+  AS: "as",
+  CC: "cc",
+  CPP: "$(CC) -E",
+  LD: "ld",
+  MAKE: "make",
+  MAKE_VERSION: "4.3",
+  RM: "rm -f",
+  SHELL: "/bin/sh",
+  OUTPUT_OPTION: "-o $@",
+  "COMPILE.c": "$(CC) $(CFLAGS) $(CPPFLAGS) $(TARGET_ARCH) -c",
+  "COMPILE.S": "$(CC) $(ASFLAGS) $(CPPFLAGS) $(TARGET_MACH) -c",
+  "COMPILE.s": "$(AS) $(ASFLAGS) $(TARGET_MACH)",
+  "LINK.c": "$(CC) $(CFLAGS) $(CPPFLAGS) $(LDFLAGS) $(TARGET_ARCH)",
+  "LINK.o": "$(CC) $(LDFLAGS) $(TARGET_ARCH)",
+};
+
+export const BUILT_IN_RULES: SourceFile = {
+  name: "<built-in>",
+  text: `.SUFFIXES: .out .a .o .c .s .S .h .sh
+.o: ; $(LINK.o) $^ $(LOADLIBES) $(LDLIBS) -o $@
+.c: ; $(LINK.c) $^ $(LOADLIBES) $(LDLIBS) -o $@
+.c.o: ; $(COMPILE.c) $(OUTPUT_OPTION) $<
+.s.o: ; $(COMPILE.s) -o $@ $<
+.S.o: ; $(COMPILE.S) -o $@ $<
+`,
+};

@@ -1,0 +1,125 @@
+// Builds a user's file in the way that the tree built one of its own programs.
+
+import { join, posix } from "node:path";
+import { fail, isArchive, isElf, readArchive, readElf, writeArchive } from "../../assembler/index.js";
+import type { ConfinedFolder } from "../confined-folder.js";
+import type { AddedFile } from "../disk-files.js";
+import { programSources } from "../program-sources.js";
+import type { Sources } from "../sources.js";
+import { blameMissingMain } from "../system.js";
+import { type FileSystem, resolvePath, SYSTEM_HEADERS, TREE } from "./file-system.js";
+import type { Compilation, Linking, Workbench } from "./workbench.js";
+
+/** How one of the tree's programs was made. */
+interface Model {
+  readonly compilation: Compilation;
+  readonly linking: Linking;
+  /** The input of the link that has `main`, and the others. */
+  readonly own: string;
+  readonly library: readonly (readonly [name: string, bytes: Uint8Array])[];
+}
+
+const SPARE_LIBRARY = "<other libraries>";
+
+export class ProgramMaker {
+  private chosen: { model: Model; spare: Uint8Array } | undefined;
+
+  constructor(
+    private readonly bench: Workbench,
+    private readonly programs: readonly AddedFile[],
+    private readonly files: FileSystem,
+    private readonly tree: ConfinedFolder,
+    private readonly headers: ConfinedFolder,
+  ) {}
+
+  /** Returns the ELF file. */
+  build(user: Sources, path: string): Uint8Array {
+    const { bench, tree, headers, files } = this;
+    this.chosen ??= this.choose(path);
+    const { model, spare } = this.chosen;
+    const folders = new Map([
+      [tree, (inside: string) => files.read(posix.join(TREE, inside))],
+      [headers, (inside: string) => headers.read(inside)],
+    ]);
+    const sources = programSources(user, path, folders);
+    const object = path.endsWith(".o") ? sources.require(path) : bench.compile(this.compilation(model, sources, path));
+
+    const { command } = model.linking;
+    // The user's object must not be taken for a library object of the same name.
+    const own = model.library.some(([name]) => name === path) ? `./${path}` : path;
+    const inputs = [
+      ...command.inputs.map((input) => (input.path === model.own ? { ...input, path: own } : input)),
+      { path: SPARE_LIBRARY, library: false, format: "elf", wholeArchive: false } as const,
+    ];
+    const extra = new Map([...model.library, [own, object], [SPARE_LIBRARY, spare]]);
+    try {
+      if (!definesMain(object, path)) fail(path, "undefined symbol 'main'");
+      return bench.link({ sources: model.linking.sources, command: { ...command, inputs, output: path }, extra });
+    } catch (error) {
+      return blameMissingMain(path)(error);
+    }
+  }
+
+  /** The model's flags, with its folders given as the host's, since the user's file is named from elsewhere. */
+  private compilation({ compilation: model }: Model, sources: Sources, path: string): Compilation {
+    const { flags, folder } = model;
+    const onHost = (name: string): string => {
+      const full = resolvePath(folder, name);
+      return full.startsWith(SYSTEM_HEADERS)
+        ? join(this.headers.root, full.slice(SYSTEM_HEADERS.length))
+        : this.bench.hostPath(full);
+    };
+    const beside = onHost(posix.dirname(model.path));
+    return {
+      sources,
+      folder,
+      path,
+      flags: {
+        ...flags,
+        ending: undefined,
+        quotePaths: [beside, ...(flags.quotePaths ?? []).map(onHost)],
+        includePaths: flags.includePaths?.map(onHost),
+        forcedIncludes: flags.forcedIncludes?.map(onHost),
+      },
+    };
+  }
+
+  /** The model is made as most of the programs are. What only other programs link is there to be drawn on. */
+  private choose(path: string): { model: Model; spare: Uint8Array } {
+    const models = this.programs.flatMap((program) => this.modelOf(program) ?? []);
+    const ways = models.map(({ compilation, linking, library }) =>
+      JSON.stringify([
+        compilation.flags,
+        posix.dirname(compilation.path),
+        linking.command.options,
+        library.map(([name]) => name),
+      ]),
+    );
+    const counts = ways.map((way) => ways.filter((other) => other === way).length);
+    const model =
+      models[counts.indexOf(Math.max(...counts))] ??
+      fail(path, "cannot tell how to build this: the tree's Makefile puts no program on the disk to take as a model");
+    const linked = new Set(model.library.map(([name]) => name));
+    const others = new Map(models.flatMap(({ library }) => library).filter(([name]) => !linked.has(name)));
+    const members = [...others].flatMap(([name, bytes]) =>
+      isArchive(bytes) ? readArchive(bytes, name).members : isElf(bytes) ? [{ name: posix.basename(name), bytes }] : [],
+    );
+    return { model, spare: writeArchive(members) };
+  }
+
+  private modelOf({ elf }: AddedFile): Model | undefined {
+    const { bench } = this;
+    const linking = elf && bench.linkings.get(elf);
+    const inputs = linking ? bench.inputsOf(linking) : [];
+    for (const [own, bytes] of inputs) {
+      const compilation = bench.compilations.get(bench.original(bytes));
+      if (!linking || !compilation?.path.endsWith(".c") || !definesMain(bytes, own)) continue;
+      return { compilation, linking, own, library: inputs.filter(([name]) => name !== own) };
+    }
+    return undefined;
+  }
+}
+
+function definesMain(object: Uint8Array, name: string): boolean {
+  return readElf(object, name).symbols.some((symbol) => symbol.name === "main" && symbol.section !== "undefined");
+}

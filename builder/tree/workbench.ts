@@ -1,0 +1,173 @@
+// Compiles and links for a tree's build, through the cache, and remembers how each product was made.
+// That memory is how a user's file is later built like one of the tree's own programs.
+
+import { join, posix } from "node:path";
+import {
+  extractBinary,
+  isElf,
+  type LinkerCommand,
+  linkCommand,
+  parseLinkerArguments,
+  readElf,
+  type SourceFile,
+  type StripLevel,
+  strip,
+} from "../../assembler/index.js";
+import type { BareMachine } from "../bare-machine.js";
+import { MAX_BOOT_CODE_BYTES } from "../boot-disk.js";
+import type { ConfinedFolder } from "../confined-folder.js";
+import { PACKAGE_ROOT } from "../package-root.js";
+import { Sources } from "../sources.js";
+import { BOOT_ADDRESS, BOOT_SOURCE } from "../system.js";
+import { type Stage, type TranslateFlags, translate } from "../translate.js";
+import type { Workshop } from "../workshop.js";
+import type { Budget } from "./budget.js";
+import { type FileSystem, resolvePath, shown } from "./file-system.js";
+
+export interface Compilation {
+  readonly sources: Sources;
+  /** The folder that it ran in, on the build's file system. */
+  readonly folder: string;
+  readonly path: string;
+  readonly flags: TranslateFlags;
+  /** `-w`. */
+  readonly quiet?: boolean;
+}
+
+export interface Linking {
+  readonly sources: Sources;
+  readonly command: LinkerCommand;
+  /** Inputs that are in no folder, by name. */
+  readonly extra: ReadonlyMap<string, Uint8Array>;
+}
+
+const ENTRY_POINT_AT = 24;
+
+export class Workbench {
+  readonly compilations = new Map<Uint8Array, Compilation>();
+  readonly linkings = new Map<Uint8Array, Linking>();
+  /** Executables that are meant to run on the host, such as mkfs. */
+  readonly hostPrograms = new Set<Uint8Array>();
+  private readonly unstripped = new Map<Uint8Array, Uint8Array>();
+
+  constructor(
+    readonly shop: Workshop,
+    private readonly tree: ConfinedFolder,
+    private readonly optimise: 0 | 2,
+    readonly machine: BareMachine,
+  ) {}
+
+  /** The build's files as seen from a folder, for one step. `missing` may yet supply a file that is not there. */
+  view(files: FileSystem, folder: string, missing?: (path: string) => Uint8Array | undefined): Sources {
+    return new Sources(this.hostPath(folder), (name) => {
+      const path = resolvePath(folder, name);
+      return missing?.(path) ?? files.read(path);
+    });
+  }
+
+  /** Where a path of the build's file system would be on the host. It is for debug information, not for reading. */
+  hostPath(path: string): string {
+    return join(this.tree.root, shown(path));
+  }
+
+  compile(compilation: Compilation, stage: Stage = "object"): Uint8Array {
+    const { sources, path, quiet } = compilation;
+    const given = compilation.flags;
+    const flags: TranslateFlags = {
+      ...given,
+      debug: true,
+      optimise: this.optimise || given.small ? given.optimise : 0,
+    };
+    const { bytes } = this.shop.cached(sources, path, [stage, flags, quiet], [], (files) => {
+      sources.require(path);
+      if (stage === "object") this.shop.compiled.push(path);
+      const product = translate(files.text(path) as SourceFile, flags, files, stage);
+      return quiet ? { ...product, warnings: [] } : product;
+    });
+    this.compilations.set(bytes, compilation);
+    return bytes;
+  }
+
+  /** A boot block's C is compiled again for size, whatever the Makefile asked for. */
+  link(linking: Linking): Uint8Array {
+    const { command, extra } = linking;
+    const known = command.options.sectionStarts?.[".text"] === BOOT_ADDRESS;
+    const usual = known ? undefined : this.linkAsTold(linking, "link");
+    if (usual !== undefined && !isBootProgram(usual)) return usual;
+    const small = this.inputsOf(linking).flatMap(([name, bytes]): [string, Uint8Array][] => {
+      const made = this.compilations.get(this.original(bytes));
+      if (!made?.path.endsWith(".c")) return [];
+      return [[name, this.compile({ ...made, quiet: true, flags: { ...made.flags, optimise: 2, small: true } })]];
+    });
+    return this.linkAsTold({ ...linking, extra: new Map([...extra, ...small]) }, "boot");
+  }
+
+  /** The objects and archives that a link names. */
+  inputsOf({ sources, command, extra }: Linking): [name: string, bytes: Uint8Array][] {
+    return command.inputs.flatMap(({ path, library }) => {
+      const bytes = library ? undefined : (extra.get(path) ?? sources.bytes(path));
+      return bytes ? [[path, bytes]] : [];
+    });
+  }
+
+  stripped(name: string, elf: Uint8Array, level: StripLevel = "all"): Uint8Array {
+    const given = [{ name, bytes: elf }];
+    const recipe = () => ({ bytes: strip(elf, name, level), warnings: [] });
+    const { bytes } = this.shop.cached(new Sources(this.tree.root), name, ["strip", level], given, recipe);
+    this.unstripped.set(bytes, this.original(elf));
+    return bytes;
+  }
+
+  /** Whether this is a program as the linker left it. */
+  isExecutable(bytes: Uint8Array): boolean {
+    const options = this.linkings.get(bytes)?.command.options;
+    return options !== undefined && !options.relocatable && isElf(bytes);
+  }
+
+  /** Every program that has been linked, stripped or not. */
+  products(): Uint8Array[] {
+    return [...this.linkings.keys(), ...this.unstripped.keys()].filter((bytes) =>
+      this.isExecutable(this.original(bytes)),
+    );
+  }
+
+  /** The file as it was before any stripping. */
+  original(bytes: Uint8Array): Uint8Array {
+    return this.unstripped.get(bytes) ?? bytes;
+  }
+
+  /** `code` if it fits in a boot sector or already is one, and otherwise the code of our own. */
+  bootCode(name: string, code: Uint8Array, budget: Budget): Uint8Array {
+    const signed = code[MAX_BOOT_CODE_BYTES] === 0x55 && code[MAX_BOOT_CODE_BYTES + 1] === 0xaa;
+    if (code.length <= MAX_BOOT_CODE_BYTES || signed) return code;
+    const at = typeof budget.place === "string" ? budget.place : `${budget.place.file}:${budget.place.line}`;
+    this.shop.warnings.add(
+      `${at}: note: the boot block '${name}' is ${code.length} bytes and does not fit in ${MAX_BOOT_CODE_BYTES}, so xv6ts's own boot block is used`,
+    );
+    const sources = new Sources(PACKAGE_ROOT);
+    const object = this.compile({ sources, folder: "/", path: BOOT_SOURCE, flags: {} });
+    const command = parseLinkerArguments(["-N", "-e", "start", "-Ttext", BOOT_ADDRESS.toString(16), "boot.o"]);
+    return extractBinary(this.linkAsTold({ sources, command, extra: new Map([["boot.o", object]]) }, "boot"), name);
+  }
+
+  private linkAsTold(linking: Linking, purpose: string): Uint8Array {
+    const { sources, extra } = linking;
+    // Symbols are kept for the debugger. What goes on the disk is stripped in any case.
+    const command = { ...linking.command, options: { ...linking.command.options, strip: undefined } };
+    const given = [...extra].map(([name, bytes]) => ({ name, bytes }));
+    const { bytes } = this.shop.cached(sources, posix.normalize(command.output), [purpose, command], given, (files) =>
+      linkCommand(command, (path) => extra.get(path) ?? files.bytes(path)),
+    );
+    // The link's inputs are read now, so that they are remembered as they were.
+    this.inputsOf(linking);
+    this.linkings.set(bytes, linking);
+    return bytes;
+  }
+}
+
+export function isBootProgram(bytes: Uint8Array): boolean {
+  if (!isElf(bytes) || (bytes[ENTRY_POINT_AT] | (bytes[ENTRY_POINT_AT + 1] << 8)) !== BOOT_ADDRESS) return false;
+  return readElf(bytes, "boot block").sections.some(
+    ({ name, address }) => name === ".text" && address === BOOT_ADDRESS,
+  );
+}

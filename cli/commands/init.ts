@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import { examples } from "../options.js";
+import { print } from "../print.js";
+
+export function declareInit(program: Command): void {
+  program
+    .command("init")
+    .description("copy the bundled kernel and userland to a folder, to edit and use with --tree")
+    .argument("<dir>", "gets kernel-src/ and userland/; it is made if it is not there")
+    .addHelpText("after", examples("xv6ts init myos", "xv6ts run --tree myos"))
+    .action(async (folder: string) => {
+      const { copyBundledTree } = await import("../../builder/index.js");
+      const count = copyBundledTree(folder);
+      const word = /^[\w./\\:-]+$/.test(folder) ? folder : `"${folder}"`;
+      print(`Copied ${count} files to ${folder}. Edit them, then: xv6ts run --tree ${word}\n`);
+    });
+}

@@ -1,0 +1,7 @@
+#pragma once
+#include <stddef.h>
+
+void bzero(void *to, size_t count);
+void bcopy(const void *from, void *to, size_t count);
+char *index(const char *text, int letter);
+char *rindex(const char *text, int letter);
