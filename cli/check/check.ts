@@ -1,0 +1,169 @@
+// `xv6ts check`: builds one program, searches its schedules or replays one, and reports.
+
+import { fail } from "../../assembler/index.js";
+import { type Build, build, isProgramSource } from "../../builder/index.js";
+import {
+  type CheckJob,
+  type CheckResult,
+  commandProblem,
+  decodeReplay,
+  doJob,
+  encodeReplay,
+  type FindingKind,
+  fingerprintOf,
+  type JobResult,
+  type Replay,
+  resultOf,
+  type SearchReport,
+  StartFailure,
+  search,
+} from "../../inspector/index.js";
+import { type BatchFlags, inShard } from "../batch-options.js";
+import { DEFAULT_TIMEOUT } from "../commands/check.js";
+import { ExitCode } from "../exit-code.js";
+import { tuneHost } from "../host-tuning.js";
+import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js";
+import { Pool } from "../pool.js";
+import { print, printError } from "../print.js";
+import { checkReportFiles, ownCommand, printable, shellCommand, writeJson, writeJUnit } from "../reports.js";
+import { findingsText, jsonReport, junitCases, summaryText } from "./report.js";
+import { BOOT_SEED, type CheckSetup, startExplorer } from "./setup.js";
+
+export interface CheckFlags extends BuildFlags, MachineFlags, BatchFlags {
+  readonly timeout: number;
+  readonly args?: string;
+  readonly with?: readonly string[];
+  readonly allowFlags?: boolean;
+  readonly ignore?: readonly FindingKind[];
+  readonly replay?: string;
+  readonly tui?: boolean;
+}
+
+export async function check(file: string, flags: CheckFlags): Promise<ExitCode> {
+  const replay = flags.replay === undefined ? undefined : decodeReplay(flags.replay);
+  if (flags.tui && !replay)
+    fail("--tui", "it opens a replay. Run check without it, then add it to a finding's replay command");
+  if (flags.tui && !(process.stdin.isTTY && process.stdout.isTTY)) fail("--tui", "it needs a terminal");
+  if (!isProgramSource(file)) fail(file, "check takes a program: a file that ends in .c, .S or .o");
+  const files = [file, ...(flags.with ?? [])];
+  checkReportFiles({ "--json": flags.json, "--junit": flags.junit }, files);
+  const built = await build(buildOptions(files, flags));
+  const setup = setUp(file, built, flags);
+  const fingerprint = fingerprintOf(setup.program);
+  if (replay && replay.fingerprint !== fingerprint) {
+    fail(file, "the program has changed since this replay was recorded. Run check again without --replay");
+  }
+  tuneHost();
+
+  let report: SearchReport;
+  try {
+    report = replay ? await runReplay(setup, built, replay, flags) : await runSearch(setup, flags);
+  } catch (error) {
+    if (!(error instanceof StartFailure)) throw error;
+    printError(`xv6ts: ${printable(error.message)}`);
+    return ExitCode.guestFailed;
+  }
+
+  const results = report.results.map((result) => {
+    const code = encodeReplay({ fingerprint, key: result.finding.key, schedule: result.schedule });
+    return { ...result, replay: replayCommand(file, flags, code) };
+  });
+  if (flags.json !== undefined) writeJson(flags.json, jsonReport(report.schedules, results));
+  if (flags.junit !== undefined) writeJUnit(flags.junit, "xv6ts check", junitCases(file, results));
+  const ending = replay ? replayEnding(results[0]) : summaryText(printable(file), report);
+  print(`${[...findingsText(results), ...ending].join("\n")}\n`);
+  return results.length > 0 ? ExitCode.guestFailed : ExitCode.done;
+}
+
+function setUp(file: string, { added, bootDisk, fileSystem }: Build, flags: CheckFlags): CheckSetup {
+  const { cpus, engine, timeout, args, allowFlags = false, ignore = [] } = flags;
+  const [{ name, elf = fail(file, "it did not become a program") }] = added;
+  if (/[\s<>|&;()]/.test(name)) fail(file, `the xv6 shell cannot run a program named '${name}'. Rename the file`);
+  const command = args === undefined ? name : `${name} ${args}`;
+  const problem = commandProblem(args ?? "");
+  if (problem !== undefined) fail("--args", problem);
+  const settings = { command, timeout, allowFlags, ignored: ignore };
+  return { bootDisk, fileSystem, cpus, engine, program: { name, elf }, settings };
+}
+
+/** This thread is one of the workers: it takes a job whenever the others have enough. */
+async function runSearch(setup: CheckSetup, { seed, cpus, seeds, shard, jobs }: CheckFlags): Promise<SearchReport> {
+  const explorer = startExplorer(setup);
+  const pool = new Pool<CheckSetup, CheckJob, JobResult>("check", jobs - 1, setup);
+  const queue: { job: CheckJob; resolve: (result: Promise<JobResult> | JobResult) => void }[] = [];
+  let inPool = 0;
+  const turn = (): void => {
+    const own = queue.shift();
+    for (; queue.length > 0 && inPool < 2 * pool.size; inPool++) {
+      const [{ job, resolve }] = queue.splice(0, 1);
+      resolve(pool.run(job).finally(() => inPool--));
+    }
+    own?.resolve(Promise.resolve().then(() => doJob(explorer, own.job)));
+    if (queue.length > 0) setImmediate(turn);
+  };
+  const work = (job: CheckJob): Promise<JobResult> =>
+    new Promise((resolve) => {
+      if (queue.push({ job, resolve }) === 1) setImmediate(turn);
+    });
+  const status = (text: string): void => {
+    if (process.stderr.isTTY) process.stderr.write(`\r${text}\x1b[K`);
+  };
+  try {
+    return await search(work, {
+      seed,
+      cpus,
+      schedules: seeds,
+      includes: (index) => inShard(index, shard),
+      onProgress: (schedules, findings) => status(`schedules: ${schedules}, findings: ${findings}`),
+    });
+  } finally {
+    status("");
+    await pool.close();
+  }
+}
+
+async function runReplay(setup: CheckSetup, built: Build, replay: Replay, flags: CheckFlags): Promise<SearchReport> {
+  const { schedule, key } = replay;
+  const run = startExplorer(setup).run(schedule, { wanted: key, explain: true });
+  const result = resultOf(run, key);
+  if (flags.tui) {
+    const { runTui } = await import("../tui/run-tui.js");
+    const { bootDisk, fileSystem, cpus, engine } = setup;
+    const options = { disks: { boot: bootDisk, fileSystem, built }, cpus, seed: BOOT_SEED, engine };
+    await runTui(options, { worker: "replay.worker.js", data: { target: setup, replay } });
+  }
+  return { schedules: 1, partlyWatched: 0, threads: run.threads, results: result ? [result] : [] };
+}
+
+function replayEnding(result: CheckResult | undefined): string[] {
+  if (!result)
+    return ["The schedule no longer shows the finding. The kernel or the options differ from the recording's."];
+  const lines = printable(result.output).trimEnd().split("\n");
+  return result.output === ""
+    ? ["The program had printed nothing."]
+    : ["The program had printed:", ...lines.map((line) => `  ${line}`)];
+}
+
+/** Repeats every option that bears on the run. */
+function replayCommand(file: string, flags: CheckFlags, code: string): string {
+  const option = (name: string, value: string | number | undefined, usual?: string | number): string[] =>
+    value === undefined || value === usual
+      ? []
+      : /^-/.test(String(value))
+        ? [`${name}=${value}`]
+        : [name, String(value)];
+  return shellCommand([
+    ...ownCommand(),
+    "check",
+    file.startsWith("-") ? `./${file}` : file,
+    ...option("--tree", flags.tree),
+    ...option("--out", flags.out, "build"),
+    ...(flags.O === "2" ? [] : [`-O${flags.O}`]),
+    ...option("--cpus", flags.cpus, 2),
+    ...option("--timeout", flags.timeout, DEFAULT_TIMEOUT),
+    ...option("--args", flags.args),
+    ...(flags.with ?? []).flatMap((other) => option("--with", other)),
+    ...(flags.allowFlags ? ["--allow-flags"] : []),
+    ...option("--replay", code),
+  ]);
+}

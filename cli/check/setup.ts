@@ -1,0 +1,19 @@
+// What every thread of `xv6ts check` needs to make its own machine.
+
+import { type Engine, Machine, MemoryDisk } from "../../emulator/index.js";
+import { type CheckTarget, Explorer } from "../../inspector/index.js";
+
+export interface CheckSetup extends CheckTarget {
+  readonly fileSystem: Uint8Array;
+  readonly cpus: number;
+  readonly engine: Engine;
+}
+
+/** Every machine boots with this seed. A schedule brings its own for the program's run. */
+export const BOOT_SEED = 0;
+
+export function startExplorer(setup: CheckSetup): Explorer {
+  const { cpus, engine, bootDisk, fileSystem } = setup;
+  const disks = [bootDisk, fileSystem].map((image) => new MemoryDisk(new Uint8Array(image)));
+  return new Explorer(new Machine({ cpus, engine, seed: BOOT_SEED, disks }), setup);
+}

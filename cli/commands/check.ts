@@ -1,0 +1,42 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { FINDING_KINDS, type FindingKind } from "../../inspector/index.js";
+import { addBatchOptions } from "../batch-options.js";
+import type { CheckFlags } from "../check/check.js";
+import { addBuildOptions, addMachineOptions, examples, repeated } from "../options.js";
+
+/** In guest seconds. */
+export const DEFAULT_TIMEOUT = 30;
+
+export function declareCheck(program: Command): void {
+  const command = addMachineOptions(addBuildOptions(program.command("check")));
+  command.setOptionValueWithSource("timeout", DEFAULT_TIMEOUT, "default");
+  for (const option of command.options) {
+    if (option.long === "--timeout") option.description += `, for each schedule (default: ${DEFAULT_TIMEOUT})`;
+  }
+  addBatchOptions(command, "how many schedules to try (default: up to 1000, fewer for a long program)")
+    .description("search the schedules of one program for concurrency bugs")
+    .argument("<file>", "the program: a .c, .S or .o file")
+    .option("--args <text>", "the program's arguments, as typed at the xv6 shell")
+    .option("--with <file>", "put this on the disk too; repeatable", repeated)
+    .option("--allow-flags", "let a loop that waits on a plain or volatile variable order threads")
+    .option("--ignore <kind>", `report none of a kind: ${FINDING_KINDS.join(", ")}; repeatable`, kinds)
+    .option("--replay <code>", "run only the schedule that a finding printed")
+    .option("--tui", "with --replay: open the machine at the finding, in the full-screen interface")
+    .addHelpText(
+      "after",
+      examples(
+        "xv6ts check prog.c",
+        "xv6ts check prog.c --seeds 20000 --json report.json",
+        "xv6ts check prog.c --tree my-xv6 --args '4 100'",
+      ),
+    )
+    .action(async (file: string, flags: CheckFlags) => {
+      process.exitCode = await (await import("../check/check.js")).check(file, flags);
+    });
+}
+
+function kinds(text: string, earlier: readonly FindingKind[] = []): FindingKind[] {
+  const kind = FINDING_KINDS.find((one) => one === text);
+  if (kind) return [...earlier, kind];
+  throw new InvalidArgumentError(`Give one of ${FINDING_KINDS.join(", ")}.`);
+}

@@ -1,0 +1,60 @@
+// Reports of how a run went wrong: a failed test, a fault, a crash of the kernel.
+
+import { explainFault, explainOutcome, type UserFault } from "../crash/index.js";
+import type { Outcome } from "../outcome.js";
+import type { Frame } from "../system/model.js";
+import type { Run } from "./run.js";
+import type { Thread } from "./thread.js";
+import { capitalised, threadName } from "./wording.js";
+
+/** The return address that `clone` gives to a thread's function. */
+const NOWHERE = 0xffffffff;
+
+export function reportTestFailure(run: Run, line: string, frames: readonly Frame[], thread?: Thread): void {
+  run.report({
+    kind: "test-failed",
+    thread,
+    lines: run.program.lines(frames),
+    explain: () => ({
+      title: `The program printed: ${line}`,
+      details:
+        frames.length === 0 ? [] : [{ text: `Printed${thread ? ` by ${threadName(run, thread)}` : ""}`, frames }],
+    }),
+  });
+}
+
+/** `thread` is absent once the program runs unwatched. */
+export function reportFault(run: Run, fault: UserFault, thread: Thread | undefined): void {
+  const { lines, at } = explainFault(run.subject.view, fault);
+  const returned = fault.fault.eip === NOWHERE;
+  const frames = thread ? run.program.backtrace(thread) : at ? [at] : [];
+  const all = run.program.lines(frames);
+  run.report({
+    kind: lines[0].includes("overflowed its stack") ? "stack-overflow" : "fault",
+    thread,
+    lines: all.slice(0, 1),
+    related: [...all, ...run.program.lines(returned && at ? [at] : [])],
+    explain: () => ({
+      title: `Fault: ${lines[0].replace(at?.file === undefined ? "" : `${at.file}:${at.line}: `, "")}`,
+      details: lines.slice(1).map((text) => ({ text: text.slice(2) })),
+    }),
+  });
+}
+
+/** A panic, or another way in which the machine stopped for good. */
+export function reportCrash(run: Run, outcome: Outcome): void {
+  const { view } = run.subject;
+  const cpu = "cpu" in outcome ? outcome.cpu : run.machine.currentCpu;
+  const thread = view.threadOn(cpu);
+  const caller = view.cpuBacktrace(cpu).find((frame) => frame.function !== "panic" && frame.file !== undefined);
+  run.report({
+    kind: "panic",
+    thread: run.threads.find(({ pid }) => pid === thread?.pid),
+    lines: caller ? [`${caller.file}:${caller.line}`] : [],
+    related: run.program.lines(thread ? view.backtrace(thread).user : []),
+    explain: () => {
+      const [title, ...details] = explainOutcome(view, outcome);
+      return { title: capitalised(title), details: details.map((text) => ({ text: text.slice(2) })) };
+    },
+  });
+}

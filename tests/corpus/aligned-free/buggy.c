@@ -1,0 +1,15 @@
+// The aligned stack is freed in place of the block that holds it.
+// expect: bad-free
+#include "types.h"
+#include "user.h"
+
+void worker(void *arg) { exit(); }
+
+int main(void) {
+  char *block = malloc(2 * 4096);
+  void *stack = block + 4096 - (uint)block % 4096;
+  clone(worker, 0, stack);
+  join(&stack);
+  free(stack); // here
+  exit();
+}

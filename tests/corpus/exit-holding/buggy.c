@@ -1,0 +1,26 @@
+// A thread that finds no work exits with the lock.
+// expect: deadlock
+#include "types.h"
+#include "user.h"
+
+lock_t lock;
+int work = 2;
+
+void worker(void *arg) {
+  for (;;) {
+    lock_acquire(&lock); // here
+    if (work == 0) {
+      exit();
+    }
+    work--;
+    lock_release(&lock);
+  }
+}
+
+int main(void) {
+  thread_create(worker, 0);
+  thread_create(worker, 0);
+  thread_join();
+  thread_join();
+  exit();
+}

@@ -1,0 +1,34 @@
+// A ticket lock. No atomic instruction ever touches `serving`.
+#include "types.h"
+#include "user.h"
+
+struct ticket_lock {
+  volatile int next, serving;
+} gate;
+int total;
+
+void enter(struct ticket_lock *lock) {
+  int mine = __sync_fetch_and_add(&lock->next, 1);
+  while (lock->serving != mine)
+    ;
+}
+
+void leave(struct ticket_lock *lock) { lock->serving++; }
+
+void worker(void *arg) {
+  for (int i = 0; i < 10; i++) {
+    enter(&gate);
+    total++;
+    leave(&gate);
+  }
+  exit();
+}
+
+int main(void) {
+  for (int i = 0; i < 4; i++)
+    thread_create(worker, 0);
+  while (thread_join() > 0)
+    ;
+  printf(1, total == 40 ? "TEST PASSED\n" : "TEST FAILED\n");
+  exit();
+}
