@@ -12,6 +12,9 @@ import type { SymbolDisks } from "./symbols.js";
 const STRIDE = 0.1;
 const STRIDE_WITH_GDB = 0.01;
 
+/** Gives the user news while the run goes on. */
+type Tell = (topic: "fault" | "gdb", lines: readonly string[]) => void;
+
 export class Supervisor {
   readonly silence: SilenceWatch;
   /** Whether a program's fault has been explained. */
@@ -24,6 +27,7 @@ export class Supervisor {
   constructor(
     readonly machine: Machine,
     private readonly disks: SymbolDisks,
+    private readonly tell: Tell = (_, lines) => printError(`xv6ts: ${lines.join("\n")}`),
   ) {
     this.silence = new SilenceWatch(machine);
     watchFaults(machine, (fault) => {
@@ -36,11 +40,15 @@ export class Supervisor {
     return this.gdb ? STRIDE_WITH_GDB : STRIDE;
   }
 
+  get heldByGdb(): boolean {
+    return this.gdb?.halted ?? false;
+  }
+
   /** The machine then waits for GDB in `attend`. */
   async listenForGdb(options: GdbOptions): Promise<void> {
     const { GdbServer } = await import("./gdb-server.js");
     this.gdb = await GdbServer.listen((await this.examine()).view, options);
-    printError(`xv6ts: ${this.gdb.invitation.join("\n")}`);
+    this.tell("gdb", this.gdb.invitation);
   }
 
   /** Call before the machine first runs and after each run. Resolves to whether it is to run on. */
@@ -48,7 +56,7 @@ export class Supervisor {
     const { gdb } = this;
     for (const fault of this.faults.splice(0)) {
       const { lines, news } = (await this.examine()).fault(fault);
-      if (news.length > 0) printError(`xv6ts: ${news.join("\n")}`);
+      if (news.length > 0) this.tell("fault", news);
       this.sawFault = true;
       gdb?.faulted(fault, lines);
     }

@@ -57,7 +57,7 @@ export class TraceFile {
 /** Returns the function that completes the file. */
 export function startTrace(path: string, machine: Machine, disks: SymbolDisks): () => void {
   const file = new TraceFile(path, machine.cpuCount);
-  const watch = new ScheduleWatch(new SystemView(machine, symbolSources(disks)), (run) => file.add(run), true);
+  const watch = new ScheduleWatch(new SystemView(machine, symbolSources(disks)), (run) => file.add(run));
   return () => {
     watch.close();
     file.close();

@@ -25,8 +25,6 @@ export interface Effects {
 }
 
 const NEXT_ZOOM = { none: "console", console: "threads", threads: "none" } as const;
-/** A machine is idle if no CPU's load would show as 1%. */
-const IDLE_LOAD = 0.005;
 
 export class Interface {
   readonly console: ConsoleBuffer;
@@ -50,7 +48,6 @@ export class Interface {
     this.console = new ConsoleBuffer({ width: 80, height: 24 });
     this.view = {
       guestSeconds: 0,
-      instructionsPerSecond: 0,
       pace: { state: "running", slowdown: 0 },
       cpus: [],
       threads: [],
@@ -102,7 +99,6 @@ export class Interface {
   picture(): Picture {
     const { view, selected, console, layout } = this;
     const { cpus, threads, limitation, pace } = view;
-    const busy = cpus.some(({ load, pid }) => pid !== undefined || load.user + load.kernel >= IDLE_LOAD);
     const hint = this.panel === "notice" && this.notice?.pid !== undefined ? "Ctrl-A t: its thread" : "Esc closes";
     const panes = [
       layout.cpus && <CpusPane area={layout.cpus} cpus={cpus} />,
@@ -127,7 +123,7 @@ export class Interface {
           area={layout.status}
           pace={pace}
           guestSeconds={view.guestSeconds}
-          instructionsPerSecond={busy ? view.instructionsPerSecond : undefined}
+          instructionsPerSecond={view.instructionsPerSecond}
           seed={this.machine.seed}
           mode={this.mode}
         />

@@ -1,10 +1,11 @@
 // Follows which thread each CPU runs. It only reads, so the run is the same with and without it.
 //
-// There are two ways to look. Sampling at the end of each slice costs next to nothing, but places a switch only to
-// within a slice and misses the briefest runs. Stopping at each call of `swtch` is exact, and costs time per switch.
+// There are two ways to look. Stopping at each call of `swtch` is exact, and costs the host as much as a thousand
+// instructions. Sampling at the end of each slice costs next to nothing, but misses runs shorter than a slice.
 
 import type { Machine, MachineObserver } from "../../emulator/index.js";
 import type { SystemView } from "../system/index.js";
+import { Glance } from "./glance.js";
 
 /** In place of a pid. */
 export const IDLE = 0;
@@ -25,28 +26,37 @@ interface Occupant {
   readonly since: number;
 }
 
+/** `economise` stays exact for a burst of this many switches, and for one more in each so many units of time. */
+const MOST_CREDIT = 4000;
+const TIME_PER_CREDIT = 100_000;
+const LOW_CREDIT = 200;
+
 const NOBODY: Occupant = { pid: IDLE, address: 0, since: 0 };
 
 export class ScheduleWatch {
   /** Called at each change. Either pid may be IDLE. */
   onSwitch: ((cpu: number, from: number, to: number) => void) | undefined;
   private readonly machine: Machine;
+  private readonly glance: Glance | undefined;
   private readonly occupants: Occupant[];
   /** For each CPU, its user instructions at its last sample. */
   private readonly userCounts: number[];
   private readonly spaceNumbers = new Map<number, number>();
   private stopObserving = (): void => {};
   private isExact: boolean | undefined;
+  private credit = MOST_CREDIT;
+  private creditedUntil = 0;
 
   constructor(
     private readonly view: SystemView,
     private readonly onRun: (run: Run) => void,
-    exact: boolean,
   ) {
     this.machine = view.machine;
+    const { kernel } = view.parts;
+    this.glance = kernel && new Glance(this.machine, kernel);
     this.occupants = Array.from({ length: this.machine.cpuCount }, () => NOBODY);
     this.userCounts = this.occupants.map(() => 0);
-    this.setExact(exact);
+    this.setExact(true);
   }
 
   /** A kernel without debug information, or without a `swtch`, is sampled in any case. */
@@ -55,6 +65,14 @@ export class ScheduleWatch {
     this.isExact = exact;
     this.stopObserving();
     this.stopObserving = this.machine.observe(this.observer(exact));
+  }
+
+  /** Call between runs of the machine, to sample for as long as switches come too thick for exactness to be cheap. */
+  economise(): void {
+    const { time } = this.machine;
+    this.credit = Math.min(MOST_CREDIT, Math.max(0, this.credit) + (time - this.creditedUntil) / TIME_PER_CREDIT);
+    this.creditedUntil = time;
+    this.setExact(this.credit > (this.isExact ? LOW_CREDIT : MOST_CREDIT / 2));
   }
 
   /** Whether any CPU has a thread. */
@@ -90,17 +108,12 @@ export class ScheduleWatch {
     }
     // A kernel with a scheduler loop calls swtch on the way out too, when the CPU's thread is no longer running.
     const notify = (cpu: number): void => {
-      const thread = view.threadOn(cpu);
-      if (thread?.state === "running") this.hand(cpu, thread.pid, thread.address, machine.time);
-      else this.hand(cpu, IDLE, 0, machine.time);
+      const address = kernel.slotOn(cpu);
+      this.credit--;
+      this.hand(cpu, this.glance?.isRunning(address) ? kernel.pidAt(address) : IDLE, address, machine.time);
     };
     for (const cpu of this.occupants.keys()) notify(cpu);
-    return {
-      instruction: (cpu, address) => {
-        if (address === swtch) notify(cpu);
-        return false;
-      },
-    };
+    return { entry: { address: swtch, notify } };
   }
 
   /** An address space is on a CPU from when user code is seen in it until the CPU leaves it or halts. */
@@ -128,9 +141,6 @@ export class ScheduleWatch {
   /** The name is read last, since `exec` changes it. */
   private runOn(cpu: number, end: number): Run {
     const { pid, address, since } = this.occupants[cpu];
-    const { kernel } = this.view.parts;
-    const thread = kernel?.threadAt(address);
-    const name = !kernel ? "space" : thread?.pid === pid ? thread.name : "";
-    return { cpu, pid, name, start: since, end };
+    return { cpu, pid, name: this.glance?.nameOf(pid, address) ?? "space", start: since, end };
   }
 }

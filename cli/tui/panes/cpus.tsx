@@ -4,7 +4,7 @@ import type { ReactElement } from "react";
 import type { Load } from "../../../inspector/index.js";
 import { type Area, inside } from "../layout.js";
 import type { CpuRow } from "../protocol.js";
-import { fit, type Line, restyle, span } from "../text.js";
+import { fit, type Line, span } from "../text.js";
 import { chip, place, Styles } from "../theme.js";
 import { TextPane } from "./pane.js";
 
@@ -27,7 +27,7 @@ function cpuLine({ index, load, pid, name = "", mode, status, frame }: CpuRow, w
   const spacious = width >= SPACIOUS;
   const percent = ` ${String(Math.round(100 * (load.user + load.kernel))).padStart(3)}%`;
   const thread = pid === undefined ? [] : [chip(pid, String(pid).padStart(pidWidth)), span(` ${name}`)];
-  const resting = mode === "idle" || mode === "offline";
+  const rest = status === "halted" ? "halted" : "spinning";
   return [
     span(spacious ? `cpu${index} ` : `${index} `, Styles.strong),
     ...loadBar(load, spacious ? Math.min(30, 10 + ((width - SPACIOUS) >> 2)) : 5),
@@ -35,7 +35,7 @@ function cpuLine({ index, load, pid, name = "", mode, status, frame }: CpuRow, w
     ...fit(thread, pidWidth + (spacious ? 11 : 7)),
     span(` ${mode.padEnd(spacious ? 7 : 6)} `, MODE_STYLES[mode]),
     span(status === "frozen" ? "frozen in " : "", Styles.alarm),
-    ...(mode === "offline" ? [] : resting ? restyle(place(frame), Styles.faint) : place(frame)),
+    ...(mode === "offline" ? [] : mode === "idle" ? [span(rest, Styles.faint)] : place(frame)),
   ];
 }
 

@@ -3,7 +3,7 @@
 import type { ReactElement } from "react";
 import type { Area } from "../layout.js";
 import type { Pace } from "../protocol.js";
-import { clip, fit, type Line, span, takeFitting, widthOf } from "../text.js";
+import { clip, fit, type Line, type Style, span, takeFitting, widthOf } from "../text.js";
 import { rounded, Styles } from "../theme.js";
 import { Lines } from "./pane.js";
 
@@ -24,6 +24,7 @@ const BADGES = {
   running: ["RUNNING", Styles.running],
   seeking: ["TO NEXT SWITCH", Styles.runnable],
   paused: ["PAUSED", Styles.runnable],
+  debugged: ["IN GDB", Styles.runnable],
   crashed: ["CRASHED", Styles.alarm],
 } as const;
 
@@ -49,13 +50,13 @@ function rate(instructionsPerSecond: number): string {
 
 function speed({ pace: { state, slowdown }, instructionsPerSecond }: StatusProps): string[] {
   const limit = slowdown === 0 ? [] : [slowdown === 1 ? "real time" : `speed 1/${rounded(slowdown)}`];
-  if (state === "paused" || state === "crashed") return limit;
+  if (state !== "running" && state !== "seeking") return limit;
   return [...limit, instructionsPerSecond === undefined ? "idle" : rate(instructionsPerSecond)];
 }
 
 function statusLine(props: StatusProps): Line {
   const { area, pace, guestSeconds, seed, mode } = props;
-  const badge = (text: string, style: object): Line => [span(` ${text} `, { ...style, inverse: true }), span(" ")];
+  const badge = (text: string, style: Style): Line => [span(` ${text} `, { ...style, inverse: true }), span(" ")];
   if (mode === "prefix") return [...badge("Ctrl-A", Styles.key), ...hints("", MENU, area.width - 9)];
 
   const stopped = pace.state === "paused" || pace.state === "crashed";

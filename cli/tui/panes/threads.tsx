@@ -9,7 +9,7 @@ import { roomForSummary, TextPane } from "./pane.js";
 
 /** A shorter list does without its heading, and a narrower one without the column of address spaces. */
 const ROWS_FOR_HEADING = 9;
-const WIDTH_FOR_SPACES = 92;
+const WIDTH_FOR_SPACES = 84;
 const STATE_WIDTH = 14;
 const TIME_WIDTH = 7;
 

@@ -10,6 +10,7 @@ import { Coloured, roomForSummary, TextPane } from "./pane.js";
 
 const TITLE = "Timeline";
 const SPACIOUS = 60;
+const PIDS_PER_NAME = 5;
 
 function label(area: Area, cpu: number): string {
   return area.width >= SPACIOUS ? `cpu${cpu} ` : `${cpu} `;
@@ -42,7 +43,10 @@ export function TimelinePane({ area, timeline }: { readonly area: Area; readonly
     ...strip(cells.slice(-width), coloured),
   ]);
   const note = [span(`${duration(timeline.cell)}/cell`, Styles.faint)];
-  const entries = timeline.legend.map(({ pid, name }) => [chip(pid), span(` ${name}`)]);
+  const entries = timeline.legend.map(({ name, pids }) => [
+    ...pids.slice(0, PIDS_PER_NAME).flatMap((pid) => [chip(pid), span(" ")]),
+    span(pids.length > PIDS_PER_NAME ? `… ${name}` : name),
+  ]);
   const legend = takeFitting(entries, roomForSummary(area, TITLE, note), "  ");
   return <TextPane area={area} title={TITLE} summary={legend} note={note} columns={[lines]} />;
 }

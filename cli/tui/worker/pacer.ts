@@ -1,23 +1,21 @@
 // Runs the machine at the pace that the user has chosen: at full speed, slowly, or a step at a time.
 
 import { type Machine, TIME_PER_SECOND } from "../../../emulator/index.js";
-import { type Fatal, IDLE, type ScheduleWatch, type Terminal } from "../../../inspector/index.js";
+import { IDLE, type ScheduleWatch, type Terminal, type TerminalStep } from "../../../inspector/index.js";
 import type { Control, Pace } from "../protocol.js";
 import { nextInstruction } from "./survey.js";
 
 /** From full speed down to ten instructions a second. */
 const SLOWDOWNS = [0, 1, 10, 30, 100, 300, 1e3, 1e4, 1e5, 1e6, 1e7];
-/** From here on there is time to catch every context switch. */
-const EXACT_FROM = 10;
-/** A slowed machine moves this often a second, and by at most this many instructions, so that keys are not kept waiting. */
+/** A slowed machine moves this often a second, and by at most this many instructions, so that keys never wait long. */
 const MOVES_PER_SECOND = 30;
 const LONGEST_MOVE = 1_000_000;
 
 export class Pacer {
+  /** Replaced whenever it changes. */
   pace: Pace = { state: "running", slowdown: 0 };
-  /** What ended the guest. */
-  fatal: Fatal | undefined;
   private readonly machine: Machine;
+  private stepsAsked = 0;
 
   constructor(
     private readonly terminal: Terminal,
@@ -35,47 +33,49 @@ export class Pacer {
   control(control: Exclude<Control, "quit">): void {
     const { state, slowdown } = this.pace;
     if (state === "crashed") return;
-    if (control === "pause") this.set(state === "paused" ? "running" : "paused", slowdown);
-    else if (control === "next-switch") this.set("seeking", slowdown);
-    else if (control === "step") this.step();
-    else this.set(state, SLOWDOWNS[SLOWDOWNS.indexOf(slowdown) + (control === "slower" ? 1 : -1)] ?? slowdown);
+    // Becoming exact may bring a late switch to light, which must not be taken for the next one.
+    if (state !== "seeking") this.schedule.setExact(true);
+    this.stepsAsked = control === "step" ? this.stepsAsked + 1 : 0;
+    if (control === "pause") this.pace = { state: state === "paused" ? "running" : "paused", slowdown };
+    else if (control === "next-switch") this.pace = { state: "seeking", slowdown };
+    else if (control === "step") this.pace = { ...this.pace, state: "paused" };
+    else {
+      const next = SLOWDOWNS[SLOWDOWNS.indexOf(slowdown) + (control === "slower" ? 1 : -1)];
+      this.pace = { state, slowdown: next ?? slowdown };
+    }
   }
 
-  /** Runs a little. Returns the seconds of real time before it should be called again, which may be Infinity. */
-  advance(): number {
-    const { machine } = this;
-    const { state, slowdown } = this.pace;
-    if (state === "paused" || state === "crashed") return Infinity;
-    if (slowdown === 0 || state === "seeking") return this.run();
+  crash(): void {
+    this.pace = { state: "crashed", slowdown: 0 };
+  }
 
-    // Only instructions are slowed. Idle time passes as usual, so that nobody waits long for a sleeper.
+  /** Runs a little, as `Terminal.step` does. A pause, too, is reported as idle time. */
+  advance(): TerminalStep {
+    const { state, slowdown } = this.pace;
+    if (this.stepsAsked > 0) return this.step();
+    if (state === "paused" || state === "crashed") return { kind: "idle", seconds: Infinity };
+    if (state === "seeking") return this.terminal.step();
+    if (slowdown <= 1) this.schedule.economise();
+    return slowdown === 0 ? this.terminal.step() : this.creep(slowdown);
+  }
+
+  /** Only instructions are slowed. Idle time passes as usual, so that nobody waits long for a sleeper. */
+  private creep(slowdown: number): TerminalStep {
+    const { machine } = this;
     let busy = 0;
     for (let cpu = 0; cpu < machine.cpuCount; cpu++) if (machine.status(cpu) === "running") busy++;
     const perSecond = (Math.max(1, busy) * TIME_PER_SECOND) / slowdown;
     const [before, started] = [machine.instructions, performance.now()];
-    const idle = this.run(Math.min(LONGEST_MOVE, Math.ceil(perSecond / MOVES_PER_SECOND)));
-    return Math.max(0, idle + (machine.instructions - before) / perSecond - (performance.now() - started) / 1000);
+    const step = this.terminal.step(Math.min(LONGEST_MOVE, Math.ceil(perSecond / MOVES_PER_SECOND)));
+    if (step.kind !== "busy" && step.kind !== "idle") return step;
+    const due = (machine.instructions - before) / perSecond + (step.kind === "idle" ? step.seconds : 0);
+    const seconds = due - (performance.now() - started) / 1000;
+    return seconds > 0 ? { kind: "idle", seconds } : { kind: "busy" };
   }
 
-  private set(state: Pace["state"], slowdown: number): void {
-    // Becoming exact may bring a late switch to light, which is not the one to stop at.
-    this.pace = { state: "paused", slowdown };
-    this.schedule.setExact(state !== "running" || slowdown >= EXACT_FROM);
-    this.pace = { state, slowdown };
-  }
-
-  private run(instructions?: number): number {
-    const step = this.terminal.step(instructions);
-    if (step.kind === "busy") return 0;
-    if (step.kind === "idle") return step.seconds;
-    this.fatal = step;
-    this.pace = { state: "crashed", slowdown: this.pace.slowdown };
-    return Infinity;
-  }
-
-  private step(): void {
-    const { machine } = this;
-    this.set("paused", this.pace.slowdown);
+  /** Idle time before the instruction is skipped. */
+  private step(): TerminalStep {
+    const { machine, terminal } = this;
     let stepped = "no CPU can run";
     const stopObserving = machine.observe({
       instruction: (cpu) => {
@@ -84,8 +84,11 @@ export class Pacer {
       },
     });
     const before = machine.instructions;
-    while (machine.instructions === before && this.run(1) !== Infinity);
+    let step = terminal.step(1);
+    while (step.kind === "idle" && step.seconds < Infinity && machine.instructions === before) step = terminal.step(1);
     stopObserving();
-    if (!this.fatal) this.pace = { ...this.pace, stepped };
+    this.stepsAsked--;
+    this.pace = { ...this.pace, stepped };
+    return step.kind === "idle" ? { kind: "busy" } : step;
   }
 }

@@ -11,13 +11,14 @@ import {
   type Run,
   ScheduleWatch,
   type SystemView,
-  type Thread,
 } from "../../../inspector/index.js";
 import type { Focus, MachineView, Pace, Timeline } from "../protocol.js";
 
 const LONGEST_INSTRUCTION = 15;
 /** On a slowed machine, the timeline moves by a cell at least this often, in seconds of real time. */
 const SLOWEST_SCROLL = 0.25;
+/** A scheduler that spins has a load of a percent or two with nothing to run. */
+const IDLE_LOAD = 0.05;
 
 /** The instruction at the CPU's %eip. */
 export function nextInstruction(machine: Machine, cpu: number): string {
@@ -30,21 +31,18 @@ export function nextInstruction(machine: Machine, cpu: number): string {
   return disassembleAt(code, 0, { address: eip, codeSize: realMode ? 2 : 4 }).text.replace(/\s+/g, " ");
 }
 
-/** Those of one address space together, each in the order of pids. */
-function grouped(threads: readonly Thread[]): Thread[] {
-  const groups = new Map<number, Thread[]>();
-  for (const thread of threads.toSorted((a, b) => a.pid - b.pid)) {
-    const key = thread.space || -thread.address;
-    groups.set(key, [...(groups.get(key) ?? []), thread]);
-  }
-  return [...groups.values()].flat();
+/** The groups are in the order of their first members. */
+function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
+  const groups = new Map<unknown, Item[]>();
+  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
+  return [...groups.values()];
 }
 
 export class Survey {
   readonly schedule: ScheduleWatch;
   private readonly history: History;
   private readonly meter: LoadMeter;
-  /** Whether a thread has left a CPU since the last view, or was on one then. */
+  /** Whether a thread has left a CPU since the last view, or the machine was busy then. */
   private changed = true;
 
   constructor(private readonly view: SystemView) {
@@ -54,7 +52,7 @@ export class Survey {
       this.history.add(run);
       this.changed = true;
     };
-    this.schedule = new ScheduleWatch(view, onRun, false);
+    this.schedule = new ScheduleWatch(view, onRun);
   }
 
   /** Whether a new view would differ from the last by more than the time. */
@@ -67,17 +65,17 @@ export class Survey {
     const { open } = this.schedule;
     const running = (matches: (run: Run) => boolean): number =>
       open.filter(matches).reduce((sum, { start, end }) => sum + end - start, 0);
-    const threads = grouped(view.threads());
+    const byPid = view.threads().sort((a, b) => a.pid - b.pid);
+    const threads = groupBy(byPid, (thread) => thread.space || thread).flat();
     const selected = threads.find(({ pid }) => pid === focus.selected);
     history.prune(new Set(threads.map(({ pid }) => pid)));
-    meter.read(
-      performance.now() / 1000,
-      history.busy.map((time, cpu) => time + running((run) => run.cpu === cpu)),
-    );
-    this.changed = open.length > 0;
+    const busy = history.busy.map((time, cpu) => time + running((run) => run.cpu === cpu));
+    // The load of a single step would say nothing.
+    if (pace.state === "running") meter.read(performance.now() / 1000, busy);
+    this.changed = open.length > 0 || meter.loads.some(({ user, kernel }) => user + kernel >= IDLE_LOAD);
     return {
       guestSeconds: view.machine.guestSeconds,
-      instructionsPerSecond: meter.instructionsPerSecond,
+      instructionsPerSecond: this.changed ? meter.instructionsPerSecond : undefined,
       pace,
       limitation: view.limitation,
       cpus: view.cpus().map((cpu) => ({
@@ -105,10 +103,8 @@ export class Survey {
     const cell =
       timelineCell ?? fittingCell(history, open, timelineWidth, (SLOWEST_SCROLL * TIME_PER_SECOND) / slowdown);
     const strips = drawStrips(history, open, this.view.machine.time, cell, timelineWidth);
-    const legend = [...new Set(strips.rows.flat())]
-      .filter((pid) => pid > IDLE)
-      .sort((a, b) => a - b)
-      .map((pid) => ({ pid, name: open.find((run) => run.pid === pid)?.name ?? history.nameOf(pid) ?? "" }));
-    return { ...strips, legend };
+    const pids = [...new Set(strips.rows.flat())].filter((pid) => pid > IDLE).sort((a, b) => a - b);
+    const nameOf = (pid: number): string => open.find((run) => run.pid === pid)?.name ?? history.nameOf(pid) ?? "";
+    return { ...strips, legend: groupBy(pids, nameOf).map((same) => ({ name: nameOf(same[0]), pids: same })) };
   }
 }

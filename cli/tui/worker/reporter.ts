@@ -1,0 +1,73 @@
+// Sends views of the machine: at once when the user has acted, and otherwise only as fast as they change and are drawn.
+
+import type { Focus, Pace, Report } from "../protocol.js";
+import type { Survey } from "./survey.js";
+
+/** While nothing runs, a view is sent only to move the clock. */
+const IDLE_VIEW_MS = 1000;
+/** Views take at most this share of the machine's thread. */
+const SURVEY_SHARE = 0.02;
+
+export class Reporter {
+  private focus: Focus = { timelineWidth: 0 };
+  /** Whether the user is waiting to see what they did. */
+  private prompted = true;
+  private undrawn = false;
+  private timer: NodeJS.Timeout | undefined;
+  /** Times of `performance.now`: when the last view was sent, when the next may be, and when the timer is due. */
+  private sentAt = -Infinity;
+  private restUntil = 0;
+  private timerDue = Infinity;
+  private surveyMs = 0;
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly pace: () => Pace,
+    private readonly send: (report: Report) => void,
+  ) {}
+
+  prompt(focus: Focus = this.focus): void {
+    [this.focus, this.prompted] = [focus, true];
+    this.review();
+  }
+
+  drawn(restMs: number): void {
+    this.undrawn = false;
+    this.restUntil = this.sentAt + Math.max(restMs, Math.min(IDLE_VIEW_MS, this.surveyMs / SURVEY_SHARE));
+    this.review();
+  }
+
+  /** Call whenever the machine has run. */
+  review(): void {
+    const { due } = this;
+    const now = performance.now();
+    if (due <= now) this.sendView();
+    else if (due < this.timerDue) {
+      clearTimeout(this.timer);
+      this.timerDue = due;
+      const expire = (): void => {
+        this.timerDue = Infinity;
+        this.review();
+      };
+      this.timer = setTimeout(expire, Math.ceil(due - now));
+    }
+  }
+
+  private get due(): number {
+    if (this.undrawn) return Infinity;
+    if (this.prompted) return 0;
+    const { state, slowdown } = this.pace();
+    if (state === "paused" || state === "crashed") return Infinity;
+    const lively = this.survey.stale || slowdown > 1 || state === "debugged";
+    return lively ? this.restUntil : Math.max(this.restUntil, this.sentAt + IDLE_VIEW_MS);
+  }
+
+  private sendView(): void {
+    const start = performance.now();
+    this.send({ kind: "view", view: this.survey.take(this.pace(), this.focus), prompted: this.prompted });
+    this.sentAt = performance.now();
+    // The first look at a program reads its debug information, which says nothing of what the next will take.
+    this.surveyMs = Math.min(this.sentAt - start, 2 * this.surveyMs + 1);
+    [this.undrawn, this.prompted] = [true, false];
+  }
+}

@@ -1,0 +1,164 @@
+// The machine's side of the interface: runs the guest from its boot to the user's quitting, and serves requests.
+
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { Machine, type MemoryDisk } from "../../../emulator/index.js";
+import { isWedged, type Outcome, SystemView, Terminal } from "../../../inspector/index.js";
+import { ExitCode } from "../../exit-code.js";
+import { attachDisks } from "../../run/disks.js";
+import { Supervisor } from "../../run/supervisor.js";
+import { symbolSources } from "../../run/symbols.js";
+import { startTrace } from "../../run/trace.js";
+import type { Notice, Pace, Report, Request, TuiEnd, TuiOptions } from "../protocol.js";
+import { Pacer } from "./pacer.js";
+import { Reporter } from "./reporter.js";
+import { Survey } from "./survey.js";
+
+/** The guest waits while the console has this much output still to take in, which bounds the memory used. */
+const MOST_UNCONSUMED = 1 << 18;
+const EXPLANATIONS_KEPT = 16;
+const LONGEST_SLEEP_MS = 60_000;
+const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
+
+export class Server {
+  private readonly machine: Machine;
+  private readonly fileSystem: MemoryDisk;
+  private readonly view: SystemView;
+  private readonly supervisor: Supervisor;
+  private readonly terminal: Terminal;
+  private readonly pacer: Pacer;
+  private readonly reporter: Reporter;
+  private readonly explanations: string[] = [];
+  private unconsumed = 0;
+  /** Whether threads have been shown to be stuck, and nothing has been printed since. */
+  private hangShown = false;
+  private quit = false;
+  private wake = (): void => {};
+
+  constructor(
+    private readonly options: TuiOptions,
+    private readonly send: (report: Report) => void,
+  ) {
+    const { cpus, seed, engine } = options;
+    const { built: _, ...images } = options.disks;
+    const disks = attachDisks(images);
+    this.fileSystem = disks[1];
+    this.machine = new Machine({ cpus, seed, engine, disks });
+    this.view = new SystemView(this.machine, symbolSources(options.disks));
+    this.supervisor = new Supervisor(this.machine, options.disks, (topic, lines) => {
+      if (topic === "gdb") send({ kind: "notice", notice: { title: "GDB", lines } });
+      else this.explain({ title: "Program fault", lines });
+    });
+    this.terminal = new Terminal(this.machine, (bytes) => {
+      this.supervisor.silence.reset();
+      this.hangShown = false;
+      this.unconsumed += bytes.length;
+      send({ kind: "output", bytes });
+    });
+    const survey = new Survey(this.view);
+    this.pacer = new Pacer(this.terminal, survey.schedule);
+    this.reporter = new Reporter(survey, () => this.pace, send);
+  }
+
+  receive(request: Request): void {
+    if (request.kind === "focus") this.reporter.prompt(request.focus);
+    else if (request.kind === "drawn") this.reporter.drawn(request.restMs);
+    else if (request.kind === "consumed") {
+      if (this.congested) this.wake();
+      this.unconsumed -= request.bytes;
+    } else {
+      if (request.kind === "keys") this.terminal.type(request.bytes);
+      else if (request.control === "quit") {
+        this.quit = true;
+        this.supervisor.abandon();
+      } else {
+        this.pacer.control(request.control);
+        this.reporter.prompt();
+      }
+      this.wake();
+    }
+  }
+
+  /** With a `prelude`, the machine is paused where that leaves it. */
+  async serve(prelude?: (machine: Machine) => Notice): Promise<TuiEnd> {
+    const { machine, supervisor, explanations } = this;
+    const { trace, disks, gdb } = this.options;
+    const finishTrace = trace === undefined ? undefined : startTrace(trace, machine, disks);
+    if (gdb) await supervisor.listenForGdb(gdb);
+    if (prelude) {
+      const notice = prelude(machine);
+      this.terminal.flush();
+      this.pacer.control("pause");
+      this.send({ kind: "notice", notice });
+    }
+    const outcome = await this.run().finally(finishTrace);
+    const failed = outcome.kind !== "done" && outcome.kind !== "power-off";
+    if (failed) await this.showFailure(outcome);
+    supervisor.close(failed ? ExitCode.guestFailed : ExitCode.done);
+    const { instructions, userInstructions, guestSeconds } = machine;
+    const counts = { instructions, userInstructions, guestSeconds };
+    return { outcome, counts, fileSystem: this.fileSystem.bytes, explanations };
+  }
+
+  private get congested(): boolean {
+    return this.unconsumed > MOST_UNCONSUMED;
+  }
+
+  private get pace(): Pace {
+    const { pace } = this.pacer;
+    return this.supervisor.heldByGdb && pace.state !== "crashed" ? { ...pace, state: "debugged" } : pace;
+  }
+
+  private async run(): Promise<Outcome> {
+    const { machine, supervisor, pacer, reporter } = this;
+    const { timeout = Infinity } = this.options;
+    reporter.review();
+    while ((await supervisor.attend()) && !this.quit) {
+      if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
+      const hang = this.hangShown ? undefined : await supervisor.findHang(true);
+      if (hang === "kernel") return DEADLOCK;
+      if (hang === "threads") {
+        this.hangShown = true;
+        this.explain({ title: "Deadlock", lines: await supervisor.explain(DEADLOCK) });
+      }
+
+      const before = pacer.pace;
+      const step = this.congested ? undefined : pacer.advance();
+      if (step && step.kind !== "busy" && step.kind !== "idle") return step;
+      const still = step?.kind === "idle" && step.seconds === Infinity && pacer.pace.state !== "paused";
+      if (still && isWedged(machine)) return DEADLOCK;
+      if (pacer.pace === before) reporter.review();
+      else reporter.prompt();
+      await (step?.kind === "busy" ? nextTurn() : this.sleep(step?.seconds ?? Infinity));
+    }
+    return { kind: "done" };
+  }
+
+  /** A crashed machine stays to be looked at. A time limit is for ending the run, so it does. */
+  private async showFailure(outcome: Outcome): Promise<void> {
+    const lines = await this.supervisor.explain(outcome);
+    const pid = "cpu" in outcome ? this.view.pidOn(outcome.cpu) || undefined : undefined;
+    this.explain({ title: "The kernel has stopped", lines, pid });
+    if (outcome.kind === "timeout") return;
+    this.pacer.crash();
+    this.reporter.prompt();
+    await this.supervisor.showGdb(outcome, lines);
+    while (!this.quit) await this.sleep(Infinity);
+  }
+
+  /** On the screen now, and again when the terminal has been restored. */
+  private explain(notice: Notice): void {
+    if (this.explanations.push(`xv6ts: ${notice.lines.join("\n")}`) > EXPLANATIONS_KEPT) this.explanations.shift();
+    this.send({ kind: "notice", notice });
+  }
+
+  /** Keys and controls end a sleep early. */
+  private sleep(seconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, this.quit ? 0 : Math.min(seconds * 1000, LONGEST_SLEEP_MS));
+      this.wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+}
