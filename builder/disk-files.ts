@@ -20,7 +20,12 @@ export function isProgramSource(path: string): boolean {
 
 /** A program is named after its source; any other file keeps its name. */
 export function diskName(path: string): string {
-  const name = basename(path).replace(PROGRAM_ENDING, "");
+  return checkedName(basename(path).replace(PROGRAM_ENDING, ""), path);
+}
+
+/** `name`, if an entry of a directory can have it. `path` is what a message blames. */
+export function checkedName(name: string, path: string, inRoot = true): string {
+  if (/^\.{0,2}$|[/\0]/.test(name)) fail(path, `'${name}' cannot be the name of an xv6 file`);
   const length = Buffer.byteLength(name);
   if (length > NAME_BYTES) {
     const unit = length === name.length ? "characters" : "bytes in UTF-8";
@@ -29,7 +34,7 @@ export function diskName(path: string): string {
       `the name '${name}' has ${length} ${unit}, but an xv6 file name has at most ${NAME_BYTES}. Rename the file`,
     );
   }
-  if (name === "console") fail(path, "'console' is the name of the terminal on an xv6 disk. Rename the file");
+  if (inRoot && name === "console") fail(path, "'console' is the name of the terminal on an xv6 disk. Rename the file");
   return name;
 }
 
@@ -42,7 +47,7 @@ export function fitting(file: AddedFile, format: Format): AddedFile {
     : fail(file.path, `the program ${sizes}. Leave large arrays uninitialised, or use malloc.`);
 }
 
-export function requireDistinctNames(files: readonly AddedFile[]): void {
+export function requireDistinctNames(files: readonly Pick<AddedFile, "name" | "path">[]): void {
   const reporter = new Reporter();
   const first = new Map<string, string>();
   for (const { name, path } of files) {

@@ -16,6 +16,7 @@ const CAUSES: Record<string, string> = {
   EPERM: "permission denied",
   EROFS: "the file system is read-only",
   ENOSPC: "the host's disk is full",
+  EDQUOT: "your disk quota is used up",
   ENAMETOOLONG: "the name is too long",
   ELOOP: "its symbolic links go round in a circle",
 };
@@ -55,8 +56,11 @@ export function readIfPresent(path: string, name = path): Uint8Array | undefined
   return readInput(path, name);
 }
 
-/** A reader sees the old content or the new, even if this process is killed half way. */
-export function writeAtomically(path: string, content: Uint8Array | string, mode?: number): void {
+/**
+ * A reader sees the old content or the new, even if this process is killed half way. With `flush`, so it is after the
+ * host has lost power.
+ */
+export function writeAtomically(path: string, content: Uint8Array | string, mode?: number, flush = false): void {
   attempt(path, "write it", () => {
     const old = statSync(path, { throwIfNoEntry: false });
     // Renaming over /dev/null or a pipe would replace the thing itself.
@@ -64,7 +68,7 @@ export function writeAtomically(path: string, content: Uint8Array | string, mode
     const target = old === undefined ? path : realpathSync(path);
     const temporary = join(dirname(target), `.${basename(target)}.${randomBytes(6).toString("hex")}.tmp`);
     try {
-      writeFileSync(temporary, content, { flag: "wx", mode });
+      writeFileSync(temporary, content, { flag: "wx", mode, flush });
       if (mode === undefined && old !== undefined) chmodSync(temporary, old.mode);
       renameSync(temporary, target);
     } finally {

@@ -61,7 +61,8 @@ export class Pool<Setup, Job, Result> {
   }
 
   private start(): Worker {
-    const worker = new Worker(this.script, { workerData: this.setup });
+    // A script that uses the library may have been started with flags, such as --input-type, that a worker refuses.
+    const worker = new Worker(this.script, { workerData: this.setup, execArgv: [] });
     const crashed = (cause: string): void => {
       this.workers.get(worker)?.reject(new WorkerCrash(cause));
       if (this.workers.delete(worker)) this.dispatch();

@@ -67,6 +67,20 @@ export function putFile(volume: Volume, { name, bytes }: DiskFile, directory = R
   setEntry(volume, directory, name, inode, old?.offset);
 }
 
+/** The inode of the directory `name` in `parent`, which is made if it is not there. */
+export function ensureDirectory(volume: Volume, name: string, parent: number): number {
+  const old = listDirectory(volume, parent).find((entry) => entry.name === name);
+  if (old !== undefined && volume.inode(old.inode).type === InodeType.directory) return old.inode;
+  if (old !== undefined) fail(volume.name, `'${name}' is not a directory on this disk`);
+  const directory = volume.allocateInode(InodeType.directory);
+  volume.addLinks(directory, 1);
+  volume.addLinks(parent, 1);
+  setEntry(volume, directory, ".", directory);
+  setEntry(volume, directory, "..", parent);
+  setEntry(volume, parent, name, directory);
+  return directory;
+}
+
 /** Writes an entry at `offset`, or else in the first free place. */
 function setEntry(volume: Volume, directory: number, name: string, inode: number, offset?: number): void {
   const encoded = new TextEncoder().encode(name);

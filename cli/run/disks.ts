@@ -1,20 +1,19 @@
 // Decides what is in the two drives for a run, building and updating only what the flags call for.
 
-import { existsSync, openSync, realpathSync, writeSync } from "node:fs";
+import { existsSync, openSync, writeSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fail } from "../../assembler/index.js";
 import {
   attempt,
   type Build,
   build,
+  claimDisk,
   putFile,
+  readDisk,
   readInput,
+  replaceDisk,
   requireBootable,
-  requireSound,
   SECTOR_BYTES,
-  tryLock,
-  Volume,
-  writeAtomically,
 } from "../../builder/index.js";
 import { MemoryDisk } from "../../emulator/index.js";
 import { type BuildFlags, buildOptions } from "../options.js";
@@ -43,22 +42,21 @@ export async function prepareDisks(files: readonly string[], flags: DiskFlags): 
   }
 
   if (image !== undefined && isSameFile(image, disk)) fail(disk, "--image and --disk must be two files");
-  claim(disk);
-  if (given !== undefined && files.length === 0)
-    return { boot: given, fileSystem: readSound(disk).image, keptIn: disk };
+  process.once("exit", claimDisk(disk));
+  if (given !== undefined && files.length === 0) return { boot: given, fileSystem: readDisk(disk).image, keptIn: disk };
 
   const product = join(flags.out, "fs.img");
   if (resolve(disk) === resolve(product) || isSameFile(disk, product)) {
     fail(disk, "each build replaces this file, so it cannot keep your changes. Give --disk another name");
   }
-  const existing = existsSync(disk) ? readSound(disk) : undefined;
+  const existing = existsSync(disk) ? readDisk(disk) : undefined;
   const built = await build(buildOptions(files, flags));
   let fileSystem = existing?.image ?? built.fileSystem;
   if (existing !== undefined && built.added.length > 0) {
     for (const file of built.added) putFile(existing.volume, file);
     fileSystem = existing.volume.bytes;
   }
-  if (fileSystem !== existing?.image) writeAtomically(disk, fileSystem);
+  if (fileSystem !== existing?.image) replaceDisk(disk, fileSystem);
   return { boot: given ?? built.bootDisk, fileSystem, keptIn: disk, built };
 }
 
@@ -76,18 +74,4 @@ export function attachDisks({ boot, fileSystem, keptIn }: Disks): [MemoryDisk, M
     };
   }
   return [new MemoryDisk(boot), disk];
-}
-
-function readSound(path: string): { image: Uint8Array; volume: Volume } {
-  const image = readInput(path);
-  const volume = Volume.open(path, image);
-  requireSound(volume);
-  return { image, volume };
-}
-
-/** Two kernels on one disk would each trust their own cache of it. */
-function claim(path: string): void {
-  const lock = tryLock(`${existsSync(path) ? realpathSync(path) : path}.lock`);
-  if ("heldBy" in lock) fail(path, `this disk is in use by another xv6ts (process ${lock.heldBy})`);
-  process.once("exit", lock.release);
 }

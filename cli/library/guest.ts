@@ -1,0 +1,183 @@
+// A booted machine that a script drives one command at a time.
+
+import { fail } from "../../assembler/index.js";
+import {
+  checkedName,
+  fitting,
+  InodeType,
+  putFile,
+  requireBootable,
+  requireInode,
+  Volume,
+  walk,
+} from "../../builder/index.js";
+import { Machine, MachineError, MemoryDisk } from "../../emulator/index.js";
+import {
+  describeOutcome,
+  type Outcome,
+  SessionError,
+  type SessionSnapshot,
+  ShellSession,
+} from "../../inspector/index.js";
+import { kindOf } from "../fs/inspect.js";
+import { tuneHost } from "../host-tuning.js";
+import { BOOT_SEED, beginSchedule } from "../schedule.js";
+import { DEFAULT_TIMEOUT } from "../test/defaults.js";
+import { BoundedOutput } from "../test/output.js";
+import { BOOT_SECONDS } from "../test/rig.js";
+import { GuestError } from "./errors.js";
+import type { BootOptions, Guest, GuestFile, Images, RunOptions, RunResult, Snapshot } from "./types.js";
+
+const KEPT_OUTPUT_BYTES = 256 * 1024;
+
+const STATUS: Partial<Record<Outcome["kind"], RunResult["status"]>> = {
+  done: "done",
+  timeout: "timeout",
+  deadlock: "deadlock",
+  panic: "panic",
+  "triple-fault": "panic",
+  reset: "panic",
+};
+
+/** Boots to the shell. Throws `GuestError` if the kernel does not get there, and `InputError` for a bad argument. */
+export async function boot(images: Images, options: BootOptions = {}): Promise<Guest> {
+  const { cpus = 2, seed = 0, engine, timeout = BOOT_SECONDS, files = {} } = options;
+  checkSeed(seed);
+  requireBootable("bootDisk", images.bootDisk);
+  const disks = [images.bootDisk, withFiles(images.fileSystem, files)].map((image) => new MemoryDisk(image));
+  tuneHost();
+  const session = new ShellSession(blaming("boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, disks })));
+  const log = new BoundedOutput();
+  const outcome = blaming("boot", () => session.boot({ timeout, onOutput: log.add }));
+  if (outcome.kind === "done") return new BootedGuest({ session, disks }, seed);
+  throw new GuestError(`the machine did not reach a shell: ${describeOutcome(outcome)}`, log.text);
+}
+
+interface Progress {
+  /** The schedule to begin at the next command. Until then a snapshot serves every seed alike. */
+  readonly seed?: number;
+  /** How the last command ended, if the shell did not come back. */
+  readonly stuck?: string;
+}
+
+class SavedGuest implements Snapshot {
+  constructor(
+    readonly guestSeconds: number,
+    readonly session: SessionSnapshot,
+    readonly progress: Progress,
+  ) {}
+}
+
+interface Parts {
+  readonly session: ShellSession;
+  readonly disks: readonly MemoryDisk[];
+}
+
+class BootedGuest implements Guest {
+  #parts: Parts | undefined;
+  #progress: Progress;
+
+  constructor(parts: Parts, seed: number) {
+    this.#parts = parts;
+    this.#progress = { seed };
+  }
+
+  run(command: string, { timeout = DEFAULT_TIMEOUT, onOutput }: RunOptions = {}): RunResult {
+    const { session } = this.#open();
+    const { machine } = session;
+    const { seed, stuck } = this.#progress;
+    if (stuck !== undefined) fail("run", `the last command did not end (${stuck}). Restore a snapshot first`);
+    if (seed !== undefined) beginSchedule(machine, seed);
+    this.#progress = {};
+    const { guestSeconds, instructions } = machine;
+    const output = new BoundedOutput(KEPT_OUTPUT_BYTES);
+    const collect = (bytes: Uint8Array): void => {
+      output.add(bytes);
+      onOutput?.(bytes);
+    };
+    const outcome = blaming("run", () => session.run(command, { timeout, onOutput: collect }));
+    const reason = describeOutcome(outcome);
+    if (outcome.kind !== "done") this.#progress = { stuck: reason };
+    return {
+      status: STATUS[outcome.kind] ?? "halted",
+      reason,
+      output: output.text,
+      guestSeconds: machine.guestSeconds - guestSeconds,
+      instructions: machine.instructions - instructions,
+    };
+  }
+
+  snapshot(): Snapshot {
+    const { session } = this.#open();
+    return new SavedGuest(session.machine.guestSeconds, session.snapshot(), this.#progress);
+  }
+
+  restore(snapshot: Snapshot, { seed }: { readonly seed?: number } = {}): void {
+    if (!(snapshot instanceof SavedGuest)) fail("restore", "give it what snapshot() returned");
+    if (seed !== undefined) checkSeed(seed);
+    blaming("restore", () => this.#open().session.restore(snapshot.session));
+    this.#progress = { ...snapshot.progress, seed: seed ?? snapshot.progress.seed };
+  }
+
+  readFile(path: string): Uint8Array {
+    const volume = this.#volume();
+    const { type, number } = requireInode(volume, path);
+    return type === InodeType.file ? volume.read(number) : fail(volume.name, `'${path}' is a ${kindOf(type)}`);
+  }
+
+  readText(path: string): string {
+    return Buffer.from(this.readFile(path)).toString();
+  }
+
+  listFiles(directory = "/"): GuestFile[] {
+    const volume = this.#volume();
+    const { type, number } = requireInode(volume, directory);
+    if (type !== InodeType.directory) fail(volume.name, `'${directory}' is a ${kindOf(type)}`);
+    return walk(volume, number).map(({ names, inode }) => ({
+      path: names.join("/"),
+      type: kindOf(inode.type),
+      size: inode.size,
+    }));
+  }
+
+  images(): Images {
+    const [bootDisk, fileSystem] = this.#open().disks.map(({ bytes }) => bytes.slice());
+    return { bootDisk, fileSystem };
+  }
+
+  close(): void {
+    this.#parts = undefined;
+  }
+
+  #open(): Parts {
+    return this.#parts ?? fail("guest", "it has been closed");
+  }
+
+  #volume(): Volume {
+    return Volume.open("fs.img", this.#open().disks[1].bytes);
+  }
+}
+
+function withFiles(image: Uint8Array, files: NonNullable<BootOptions["files"]>): Uint8Array {
+  if (Object.keys(files).length === 0) return image;
+  const volume = Volume.open("fs.img", image);
+  for (const [name, content] of Object.entries(files)) {
+    const bytes = typeof content === "string" ? Buffer.from(content) : "bytes" in content ? content.bytes : content;
+    putFile(volume, fitting({ name: checkedName(name, name), path: name, bytes }, volume.layout));
+  }
+  return volume.bytes;
+}
+
+function checkSeed(seed: number): void {
+  if (seed !== seed >>> 0) fail("seed", `give a whole number from 0 to ${2 ** 32 - 1}, not ${seed}`);
+}
+
+/** The machine and the session have errors of their own for a wrong call. A script needs only one kind. */
+function blaming<T>(call: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof MachineError || error instanceof SessionError) fail(call, error.message);
+    throw error;
+  }
+}
