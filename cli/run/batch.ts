@@ -4,8 +4,9 @@ import { createInterface } from "node:readline";
 import { fail } from "../../assembler/index.js";
 import { commandProblem, type Outcome, ShellSession } from "../../inspector/index.js";
 import type { MachineFlags } from "../options.js";
-import { print, printError } from "../print.js";
+import { printError } from "../print.js";
 import { beginSchedule } from "../schedule.js";
+import type { Streams } from "./streams.js";
 import type { Supervisor } from "./supervisor.js";
 
 export interface CommandTime {
@@ -21,6 +22,7 @@ const BOOT_LOG_BYTES = 4096;
 /** `timeout` is for all the commands together. Each one that is started is added to `times`. */
 export async function runBatch(
   supervisor: Supervisor,
+  streams: Streams,
   commands: Iterable<string> | AsyncIterable<string>,
   { seed, timeout }: Pick<MachineFlags, "seed" | "timeout">,
   times: CommandTime[],
@@ -68,7 +70,7 @@ export async function runBatch(
     if (!(await supervisor.attend())) return { kind: "stopped" };
     const start = performance.now();
     session.type(command);
-    const outcome = await finish(seconds, deadline, print);
+    const outcome = await finish(seconds, deadline, (bytes) => streams.guest(bytes));
     times.push({ command, wallMs: performance.now() - start });
     if (outcome.kind !== "done") return outcome;
   }

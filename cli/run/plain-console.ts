@@ -2,7 +2,8 @@
 
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isWedged, type Outcome, Terminal } from "../../inspector/index.js";
-import { print, printError } from "../print.js";
+import { printError } from "../print.js";
+import type { Streams } from "./streams.js";
 import type { Supervisor } from "./supervisor.js";
 
 const CTRL_A = 0x01;
@@ -12,14 +13,18 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Node's timers overflow at 2^31 ms. */
 const LONGEST_SLEEP_MS = 3_600_000;
 
-export async function runPlainConsole(supervisor: Supervisor, timeout = Number.POSITIVE_INFINITY): Promise<Outcome> {
+export async function runPlainConsole(
+  supervisor: Supervisor,
+  streams: Streams,
+  timeout = Number.POSITIVE_INFINITY,
+): Promise<Outcome> {
   const { machine, silence } = supervisor;
   /** Silence is nothing to look into after a prompt, or once it has been explained. */
   let expectsSilence = false;
   const terminal = new Terminal(machine, (bytes) => {
     silence.reset();
     expectsSilence = bytes.at(-1) === SPACE;
-    print(bytes);
+    streams.guest(bytes);
   });
   let quit = false;
   let escaped = false;
@@ -49,7 +54,7 @@ export async function runPlainConsole(supervisor: Supervisor, timeout = Number.P
       if (hang === "kernel") return DEADLOCK;
       if (hang === "threads") {
         // The run goes on, since a kernel may have a key that kills a program.
-        printError(`xv6ts: ${(await supervisor.explain(DEADLOCK)).join("\n")}`);
+        streams.remark(await supervisor.explain(DEADLOCK));
         expectsSilence = true;
       }
       const step = terminal.step();
@@ -70,6 +75,6 @@ export async function runPlainConsole(supervisor: Supervisor, timeout = Number.P
   } finally {
     for (const signal of SIGNALS) process.off(signal, stop);
     process.stdin.setRawMode(false).off("data", onKeys).off("end", stop).pause();
-    print("\n");
+    streams.guest(Buffer.from("\n"));
   }
 }

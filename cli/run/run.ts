@@ -13,6 +13,7 @@ import { type CommandTime, pipedCommands, runBatch } from "./batch.js";
 import { attachDisks, type DiskFlags, type Disks, prepareDisks } from "./disks.js";
 import { gdbOptions, replayHint } from "./hints.js";
 import { writeStats } from "./stats.js";
+import { Streams } from "./streams.js";
 import { Supervisor } from "./supervisor.js";
 
 export interface RunFlags extends DiskFlags, MachineFlags {
@@ -62,7 +63,8 @@ async function runHere(
   tuneHost();
   const drives = attachDisks(disks);
   const machine = new Machine({ cpus, seed: commands ? BOOT_SEED : seed, engine, disks: drives });
-  const supervisor = new Supervisor(machine, disks);
+  const streams = new Streams();
+  const supervisor = new Supervisor(machine, disks, (_, lines) => streams.remark(lines));
   let exitCode: ExitCode = ExitCode.badInput;
   try {
     const gdb = gdbOptions(flags, disks);
@@ -71,15 +73,15 @@ async function runHere(
     const finishTrace =
       trace === undefined ? undefined : (await import("./trace.js")).startTrace(trace, machine, disks);
     const outcome = await (commands
-      ? runBatch(supervisor, commands, flags, times)
-      : (await import("./plain-console.js")).runPlainConsole(supervisor, timeout)
+      ? runBatch(supervisor, streams, commands, flags, times)
+      : (await import("./plain-console.js")).runPlainConsole(supervisor, streams, timeout)
     ).finally(finishTrace);
     if (flags.stats !== undefined) writeStats(flags.stats, machine, times);
     if (outcome.kind === "line-too-long") fail("xv6ts", describeOutcome(outcome));
 
     const explanation = hasFailed(outcome) ? await supervisor.explain(outcome) : [];
     const [headline, ...details] = explanation;
-    if (headline) printError([`xv6ts: ${headline} (with --cpus ${cpus} --seed ${seed})`, ...details].join("\n"));
+    if (headline) streams.remark([`${headline} (with --cpus ${cpus} --seed ${seed})`, ...details]);
     // A boot that fails has had no command, but a run with none would be a person's.
     const typed = commands && (times.length > 0 ? times.map(({ command }) => command) : (flags.c ?? [""]));
     if (headline || supervisor.sawFault) printError(replayHint(files, flags, typed));

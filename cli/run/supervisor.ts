@@ -3,7 +3,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Machine } from "../../emulator/index.js";
 import { type Outcome, SilenceWatch, type UserFault, watchFaults } from "../../inspector/index.js";
-import { printError } from "../print.js";
 import type { Examiner } from "./examiner.js";
 import type { GdbOptions, GdbServer } from "./gdb-server.js";
 import type { SymbolDisks } from "./symbols.js";
@@ -27,7 +26,7 @@ export class Supervisor {
   constructor(
     readonly machine: Machine,
     private readonly disks: SymbolDisks,
-    private readonly tell: Tell = (_, lines) => printError(`xv6ts: ${lines.join("\n")}`),
+    private readonly tell: Tell,
   ) {
     this.silence = new SilenceWatch(machine);
     watchFaults(machine, (fault) => {
@@ -54,7 +53,8 @@ export class Supervisor {
   /** Call before the machine first runs and after each run. Resolves to whether it is to run on. */
   async attend(): Promise<boolean> {
     const { gdb } = this;
-    for (const fault of this.faults.splice(0)) {
+    // A fault whose handler could not be entered has shut the CPU down, and is told as part of the triple fault.
+    for (const fault of this.faults.splice(0).filter(({ cpu }) => this.machine.status(cpu) !== "offline")) {
       const { lines, news } = (await this.examine()).fault(fault);
       if (news.length > 0) this.tell("fault", news);
       this.sawFault = true;

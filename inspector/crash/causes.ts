@@ -4,7 +4,7 @@ import { disassembleAt } from "../../assembler/index.js";
 import type { Fault } from "../../emulator/index.js";
 import { exceptionName } from "../outcome.js";
 import { hex, type Memory, PAGE_BYTES, type PageRights } from "../system/memory.js";
-import { PAGE_FAULT, WAS_WRITE } from "./fault-watch.js";
+import { BREAKPOINT, DIVIDE_ERROR, GENERAL_PROTECTION, INVALID_OPCODE, PAGE_FAULT, WAS_WRITE } from "../system/x86.js";
 
 export interface Circumstances {
   readonly memory: Memory;
@@ -15,10 +15,6 @@ export interface Circumstances {
   readonly user?: { readonly size?: number; readonly kernelBase?: number };
 }
 
-const DIVIDE_ERROR = 0;
-const BREAKPOINT = 3;
-const INVALID_OPCODE = 6;
-const GENERAL_PROTECTION = 13;
 /** `pushal` reaches this far below %esp. */
 const PUSH_REACH = 32;
 

@@ -5,6 +5,7 @@
 
 import type { Fault, Machine, Registers } from "../../emulator/index.js";
 import { PAGE_BYTES, pageRights } from "../system/memory.js";
+import { PAGE_FAULT, WAS_PRESENT, WAS_WRITE } from "../system/x86.js";
 
 export interface UserFault {
   readonly fault: Fault;
@@ -15,10 +16,6 @@ export interface UserFault {
   readonly cpu: number;
 }
 
-export const PAGE_FAULT = 14;
-/** Bits of a page fault's error code. */
-export const WAS_PRESENT = 1;
-export const WAS_WRITE = 2;
 const KERNEL_HALF = 0x80000000;
 const COMPLAINT = /kill|trap|fault|segv/i;
 const MOST_UNDECIDED = 64;

@@ -8,12 +8,11 @@ import { member, read } from "../system/records.js";
 import { inUserMode } from "../system/stacks.js";
 import { ESP, formatFrame, framesAt, type LiveFrame } from "../system/unwind.js";
 import type { SystemView } from "../system/view.js";
+import { DOUBLE_FAULT, FIRST_INTERRUPT, PAGE_FAULT } from "../system/x86.js";
 import { causeOf } from "./causes.js";
-import { PAGE_FAULT } from "./fault-watch.js";
 import { backtraceLines, indent, lockLines, threadName } from "./text.js";
 
-const DOUBLE_FAULT = 8;
-const FIRST_INTERRUPT = 32;
+const PAGING = 1 << 31;
 /** In an error code: the rest is the number of an entry of the interrupt descriptor table. */
 const IN_IDT = 2;
 /** What the processor pushes to enter a handler, at the most. */
@@ -54,7 +53,15 @@ export function faultChain(view: SystemView, cpu: number, chain: readonly Fault[
     const onStack = address < esp && address >= esp - PUSHED_BYTES;
     return `${name}: ${onStack ? "the stack" : "what the CPU needs to enter a handler"} is not mapped at ${hex(address)}`;
   });
-  return ["the chain of faults:", ...indent(steps), "a real PC would now restart"];
+  return [...brokenPageTable(view, cpu), "the chain of faults:", ...indent(steps), "a real PC would now restart"];
+}
+
+function brokenPageTable({ machine, parts: { kernel } }: SystemView, cpu: number): string[] {
+  const start = kernel?.image.file.segments[0]?.address;
+  if (!kernel || start === undefined || (machine.registers(cpu).cr0 & PAGING) === 0) return [];
+  if (machine.translate(cpu, start) === start - kernel.base) return [];
+  const directory = hex(machine.addressSpace(cpu));
+  return [`the page directory in %cr3 (${directory}) does not map the kernel: it is wrong, overwritten or freed`];
 }
 
 /** Before paging is on, the kernel runs at its physical address. */
@@ -70,9 +77,6 @@ function placeOf(view: SystemView, cpu: number): Frame {
 function causeOn({ machine }: SystemView, cpu: number, fault: Omit<Fault, "cs">, esp: number): string {
   const space = machine.addressSpace(cpu);
   const rights = pageRights(machine, space, fault.address);
-  if (fault.vector === PAGE_FAULT && fault.address === fault.eip && !pageRights(machine, space, esp)) {
-    return "can reach neither its code nor its stack: the page table in %cr3 does not map the kernel";
-  }
   return causeOf(fault, { memory: spaceMemory(machine, space, cpu), rights, esp });
 }
 
@@ -83,7 +87,9 @@ function kernelFault(view: SystemView, cpu: number, frames: readonly LiveFrame[]
   const { frame, state, trapFrame } = faulted;
   const errorCode = read(view.parts.stacks.kernelContext().memory, member(trapFrame, "err")) ?? 0;
   const fault = { vector: frame.trap ?? 0, errorCode, eip: frame.pc, address: view.machine.registers(cpu).cr2 };
-  return [`${formatFrame(frame)} ${causeOn(view, cpu, fault, state.registers[ESP] ?? 0)}`];
+  // After a wild jump, the frame that tells is the caller's.
+  const culprit = (frame.function === undefined && frames[frames.indexOf(faulted) + 1]?.frame) || frame;
+  return [`${formatFrame(culprit)} ${causeOn(view, cpu, fault, state.registers[ESP] ?? 0)}`];
 }
 
 function lockMisuse(view: SystemView, cpu: number, frames: readonly LiveFrame[]): string[] | undefined {

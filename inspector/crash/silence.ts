@@ -2,13 +2,12 @@
 // CPUs keep turning up in states that they have been in before. Real work hardly ever does.
 
 import type { Machine } from "../../emulator/index.js";
+import { INTERRUPTS_ON } from "../system/x86.js";
 
 /** In guest seconds. The wait doubles each time that it has passed. */
 const FIRST_WAIT = 2;
 const LONGEST_WAIT = 32;
 const MOST_STATES = 4096;
-
-const INTERRUPTS_ON = 0x200;
 
 /** The CPUs that cannot move by themselves: halted, or in a loop that changes nothing, with interrupts off. */
 export function wedgedCpus(machine: Machine): number[] {

@@ -3,8 +3,8 @@
 import { exceptionName } from "../outcome.js";
 import type { Frame, HeldLock, Thread } from "../system/model.js";
 import { formatFrame } from "../system/unwind.js";
+import { FIRST_INTERRUPT } from "../system/x86.js";
 
-const FIRST_INTERRUPT = 32;
 /** A longer backtrace keeps this many lines at each end. */
 const END_LINES = 12;
 

@@ -5,6 +5,7 @@ import type { AccessKind, MachineObserver } from "../../emulator/index.js";
 import { pageRights } from "../system/memory.js";
 import { inUserMode } from "../system/stacks.js";
 import type { SystemView } from "../system/view.js";
+import { INTERRUPTS_ON } from "../system/x86.js";
 
 export interface Watchpoint {
   readonly kind: AccessKind | "access";
@@ -24,8 +25,6 @@ interface Position {
   readonly space: number;
   readonly interruptible: boolean;
 }
-
-const INTERRUPTS_ON = 0x200;
 
 export class RunControl {
   readonly breakpoints = new Set<number>();

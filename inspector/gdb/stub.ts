@@ -190,7 +190,7 @@ export class GdbStub {
 
   private describeCpu(cpu: number): string {
     const thread = this.view.threadOn(cpu);
-    return `CPU ${cpu}, ${this.view.cpus()[cpu].mode}${thread ? `, pid ${thread.pid} ${thread.name}` : ""}`;
+    return `CPU ${cpu}, ${this.view.cpus()[cpu].mode}${thread ? `, pid ${thread.pid} ${thread.name}` : ""}`.trimEnd();
   }
 
   private busiestCpu(): number {
