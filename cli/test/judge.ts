@@ -1,10 +1,21 @@
-// Runs one command on a booted machine, and gives the verdict.
+// Runs one command on a freshly booted machine, and gives the verdict.
 
+import type { AddedFile } from "../../builder/index.js";
 import type { Machine } from "../../emulator/index.js";
-import { describeOutcome, type Outcome, type ShellSession } from "../../inspector/index.js";
+import {
+  explainFault,
+  explainOutcome,
+  type Outcome,
+  proveStuck,
+  type ShellSession,
+  SilenceWatch,
+  SystemView,
+  watchFaults,
+} from "../../inspector/index.js";
+import { symbolSources } from "../run/symbols.js";
 import { beginSchedule } from "../schedule.js";
 import { BoundedOutput, VerdictWatch } from "./output.js";
-import type { BootResult } from "./rig.js";
+import type { Rig } from "./rig.js";
 
 export type Status = "pass" | "fail" | "timeout" | "panic" | "build-error";
 
@@ -12,48 +23,112 @@ export interface Verdict {
   readonly status: Status;
   /** What the guest printed, or the compiler. */
   readonly output: string;
-  /** Why it did not pass. */
+  /** Why it did not pass: one line, then any details, such as a backtrace. */
   readonly reason?: string;
   readonly guestSeconds: number;
   /** Set if xv6ts itself failed, so that the verdict says nothing of the program. */
   readonly internalError?: true;
 }
 
-/** A test that has printed TEST FAILED gets this long to say more, since it may never end. */
-const SECONDS_AFTER_FAILURE = 1;
-const PAGE_SHIFT = 12;
-
-export function judgeBoot({ outcome, log }: BootResult): Verdict {
-  const reason = `the machine did not reach a shell: ${describeOutcome(outcome)}`;
-  return { status: statusOf(outcome), output: log, reason, guestSeconds: 0 };
+export interface Trial {
+  /** The file system, and the programs on it whose symbols may explain a failure. */
+  readonly image: Uint8Array;
+  readonly files: readonly AddedFile[];
+  readonly command: string;
+  readonly seed: number;
+  /** In guest seconds. */
+  readonly timeout: number;
 }
 
-/** `timeout` is in guest seconds. */
-export function judgeCommand(session: ShellSession, command: string, seed: number, timeout: number): Verdict {
+/** A test that has printed TEST FAILED gets this long to say more, since it may never end. */
+const SECONDS_AFTER_FAILURE = 1;
+/** How often to look whether the threads are stuck for good. */
+const STRIDE_SECONDS = 0.1;
+const MOST_FAULTS_EXPLAINED = 3;
+const PAGE_SHIFT = 12;
+
+export function judge(rig: Rig, trial: Trial): Verdict {
+  const { session } = rig;
+  const { machine } = session;
+  // Reading the symbols costs more than most tests, so it waits for a need.
+  let view: SystemView | undefined;
+  const look = (): SystemView => {
+    view ??= new SystemView(machine, symbolSources({ boot: rig.bootDisk, fileSystem: trial.image, built: trial }));
+    return view;
+  };
+  const explain = (outcome: Outcome): string => explainOutcome(look(), outcome).join("\n");
+
+  const booted = rig.boot(trial.image);
+  if (booted.outcome.kind !== "done") {
+    const reason = `the machine did not reach a shell: ${explain(booted.outcome)}`;
+    return { status: statusOf(booted.outcome), output: booted.log, reason, guestSeconds: 0 };
+  }
+
+  const { outcome, passed, failed, faults, ...measured } = observeRun(session, trial, look);
+  const ended = outcome.kind === "done" || outcome.kind === "power-off";
+  const failure = (status: Status, cause: string): Verdict => {
+    return { status, reason: [cause, ...explainFaults(rig, trial, faults, look)].join("\n"), ...measured };
+  };
+  if (failed && statusOf(outcome) !== "panic") return failure("fail", "it printed TEST FAILED");
+  if (!ended) return failure(statusOf(outcome), explain(outcome));
+  return passed ? { status: "pass", ...measured } : failure("fail", "it ended without printing TEST PASSED");
+}
+
+interface Observed extends Pick<Verdict, "output" | "guestSeconds">, Pick<VerdictWatch, "passed" | "failed"> {
+  readonly outcome: Outcome;
+  /** How many times user code faulted. */
+  readonly faults: number;
+}
+
+function observeRun(session: ShellSession, { command, seed, timeout }: Trial, look: () => SystemView): Observed {
   const { machine } = session;
   const output = new BoundedOutput();
-  const watch = new VerdictWatch();
+  const words = new VerdictWatch();
+  const silence = new SilenceWatch(machine);
+  let faults = 0;
   beginSchedule(machine, seed);
+  silence.reset();
   const start = machine.guestSeconds;
-  const stopWatching = machine.observe({
-    serialOutput: (byte, cpu) => {
-      const { failed } = watch;
-      watch.printed(byte, () => threadOn(machine, cpu));
-      if (watch.failed && !failed) machine.requestStop();
-    },
-  });
-  let outcome = session.run(command, { timeout, onOutput: output.add });
-  if (outcome.kind === "stopped") outcome = session.resume({ timeout: SECONDS_AFTER_FAILURE, onOutput: output.add });
-  stopWatching();
+  const watches = [
+    watchFaults(machine, () => faults++),
+    machine.observe({ serialOutput: (byte, cpu) => words.printed(byte, () => threadOn(machine, cpu)) }),
+  ];
+  const onOutput = (bytes: Uint8Array): void => {
+    output.add(bytes);
+    silence.reset();
+  };
 
-  const measured = { output: output.text, guestSeconds: machine.guestSeconds - start };
-  const ended = outcome.kind === "done" || outcome.kind === "power-off";
-  if (watch.failed && statusOf(outcome) !== "panic") {
-    return { status: "fail", reason: "it printed TEST FAILED", ...measured };
+  let outcome: Outcome | undefined;
+  session.type(command);
+  for (let deadline = start + timeout; outcome === undefined; ) {
+    if (words.failed) deadline = Math.min(deadline, machine.guestSeconds + SECONDS_AFTER_FAILURE);
+    const left = Math.max(0, deadline - machine.guestSeconds);
+    const step = session.resume({ timeout: Math.min(left, STRIDE_SECONDS), onOutput });
+    if (step.kind !== "timeout") outcome = step;
+    else if (left <= STRIDE_SECONDS) outcome = { kind: "timeout", seconds: timeout };
+    else if (silence.suspects() && proveStuck(look())) outcome = { kind: "deadlock", reading: false };
   }
-  if (!ended) return { status: statusOf(outcome), reason: describeOutcome(outcome), ...measured };
-  if (!watch.passed) return { status: "fail", reason: "it ended without printing TEST PASSED", ...measured };
-  return { status: "pass", ...measured };
+  for (const stopWatching of watches) stopWatching();
+  const guestSeconds = Number((machine.guestSeconds - start).toFixed(6));
+  return { outcome, passed: words.passed, failed: words.failed, faults, output: output.text, guestSeconds };
+}
+
+/** Many a test faults on purpose, so faults are explained only for one that has failed, by running it again. */
+function explainFaults(rig: Rig, trial: Trial, faults: number, look: () => SystemView): string[] {
+  const { machine } = rig.session;
+  const explanations = new Map<string, readonly string[]>();
+  let left = Math.min(faults, MOST_FAULTS_EXPLAINED);
+  if (left === 0) return [];
+  rig.boot(trial.image);
+  beginSchedule(machine, trial.seed);
+  const stopWatching = watchFaults(machine, (fault) => {
+    const { key, lines } = explainFault(look(), fault);
+    if (!explanations.has(key)) explanations.set(key, lines);
+    if (--left === 0) machine.requestStop();
+  });
+  rig.session.run(trial.command, { timeout: trial.timeout });
+  stopWatching();
+  return [...explanations.values()].flat();
 }
 
 /** A deadlock is a timeout that is known early. */

@@ -40,7 +40,12 @@ export class Rig {
   private readonly beforeMount: Stage;
   private atPrompt?: Stage & { readonly image: Uint8Array };
 
-  constructor(bootDisk: Uint8Array, image: Uint8Array, cpus: number, engine?: Engine) {
+  constructor(
+    readonly bootDisk: Uint8Array,
+    image: Uint8Array,
+    cpus: number,
+    engine?: Engine,
+  ) {
     const disk = new WatchedDisk(image);
     const machine = new Machine({ cpus, engine, seed: BOOT_SEED, disks: [new MemoryDisk(bootDisk), disk] });
     this.disk = disk;

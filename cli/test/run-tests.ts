@@ -11,6 +11,7 @@ import {
   Sources,
   type System,
 } from "../../builder/index.js";
+import { loadMachine } from "../bare-machine.js";
 import { tuneHost } from "../host-tuning.js";
 import { Pool, type WorkerCrash } from "../pool.js";
 import { discover, type TestProgram } from "./discover.js";
@@ -50,8 +51,8 @@ export async function runTests(options: TestOptions & TestListener = {}): Promis
   let reported = 0;
   try {
     for (const [index, group] of groups.entries()) {
-      const judge = await grader.prepare(group, index);
-      const work = grader.run(group, judge).then((results) => {
+      const prepared = await grader.prepare(group, index);
+      const work = grader.run(group, prepared).then((results) => {
         finished[index] = results;
         for (; finished[reported]; reported++) options.onGroup?.(finished[reported]);
         running.delete(work);
@@ -75,7 +76,7 @@ interface Base {
 }
 
 /** A group that is ready to run. */
-interface Judge {
+interface Prepared {
   readonly extras: readonly string[];
   verdict(seed: number): Promise<Verdict>;
 }
@@ -91,7 +92,7 @@ class Grader {
     private readonly listener: TestListener,
   ) {}
 
-  async prepare({ test, cpus }: Group, id: number): Promise<Judge> {
+  async prepare({ test, cpus }: Group, id: number): Promise<Prepared> {
     this.base ??= await orInputError(() => this.buildBase());
     const { base } = this;
     if (base instanceof InputError) return this.unbuilt(base);
@@ -102,15 +103,16 @@ class Grader {
     if (files instanceof InputError) return this.unbuilt(files);
     const image = await orInputError(() => makeImage(base.system, files));
     if (image instanceof InputError) return this.unbuilt(image);
+    const disk = { id, image, files: [files.program, ...files.extras] };
     return {
       extras: files.extras.map(({ path }) => path),
-      verdict: (seed) => base.pool.run({ disk: { id, image }, command: files.program.name, cpus, seed }).catch(crashed),
+      verdict: (seed) => base.pool.run({ disk, command: files.program.name, cpus, seed }).catch(crashed),
     };
   }
 
-  run(group: Group, judge: Judge): Promise<TestResult[]> {
+  run(group: Group, prepared: Prepared): Promise<TestResult[]> {
     const runOne = async (seed: number): Promise<TestResult> => {
-      const result = resultOf(group, seed, await judge.verdict(seed), judge.extras, this.settings);
+      const result = resultOf(group, seed, await prepared.verdict(seed), prepared.extras, this.settings);
       this.listener.onResult?.(result);
       return result;
     };
@@ -123,7 +125,7 @@ class Grader {
 
   private async buildBase(): Promise<Base> {
     const { jobs, engine, timeout } = this.settings;
-    const { system, warnings } = await openSystem(this.settings);
+    const { system, warnings } = await openSystem({ ...this.settings, loadMachine });
     const sources = new Sources(".");
     const shared = await forEachInput(this.sharedPaths, (path) => addFile(system, sources, path));
     requireDistinctNames(shared);
@@ -131,7 +133,7 @@ class Grader {
     return { system, warnings, shared, pool: new Pool("test", jobs, { bootDisk: system.bootDisk, engine, timeout }) };
   }
 
-  private unbuilt({ message }: InputError): Judge {
+  private unbuilt({ message }: InputError): Prepared {
     const verdict: Verdict = {
       status: "build-error",
       output: `${message}\n`,

@@ -2,7 +2,7 @@
 
 import type { Engine } from "../../emulator/index.js";
 import { serve } from "../pool.js";
-import { judgeBoot, judgeCommand, type Verdict } from "./judge.js";
+import { judge, type Trial, type Verdict } from "./judge.js";
 import { Rig } from "./rig.js";
 
 export interface TestSetup {
@@ -11,10 +11,9 @@ export interface TestSetup {
   readonly timeout: number;
 }
 
-export interface TestDisk {
+export interface TestDisk extends Pick<Trial, "image" | "files"> {
   /** The same for all jobs with this disk. */
   readonly id: number;
-  readonly image: Uint8Array;
 }
 
 export interface TestJob {
@@ -32,9 +31,6 @@ serve(({ bootDisk, engine, timeout }: TestSetup) => {
     if (rig?.session.machine.cpuCount !== job.cpus || !rig.accepts(disk.image)) {
       rig = new Rig(bootDisk, disk.image, job.cpus, engine);
     }
-    const booted = rig.boot(disk.image);
-    return booted.outcome.kind === "done"
-      ? judgeCommand(rig.session, job.command, job.seed, timeout)
-      : judgeBoot(booted);
+    return judge(rig, { ...disk, command: job.command, seed: job.seed, timeout });
   };
 });

@@ -57,7 +57,9 @@ int main(int argc, char **argv) {
       run_test();
     CHECK(pid > 0 && wait() == pid);
     // init may still have orphans to reap.
-    AWAIT(freepages() == pages_before);
+    for (int tries = -100; tries < 100 && freepages() != pages_before; tries++)
+      sleep(tries > 0);
+    CHECK(freepages() == pages_before);
     exit();
   }
 #endif

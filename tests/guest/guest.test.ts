@@ -1,22 +1,41 @@
-// Runs the C programs of the folders beside this file, many to a boot. Each prints its own verdict.
+// The bundled suites, on a few schedules. docs/grading.md gives the commands for many.
 
-import { readdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { BUGS, plant } from "../soak/bugs.js";
+import { fuzzRuns } from "../soak/fuzzer.js";
 import { ROOT, workspace } from "../support/workspace.js";
 
-const { xv6ts } = workspace();
+const { xv6ts, read, path } = workspace();
+const count = (...folders: string[]) => folders.flatMap((name) => readdirSync(join(ROOT, "tests/guest", name))).length;
 
-test.each([
-  ["threads", "1"],
-  ["threads", "4"],
-  ["kernel", "2"],
-])("the programs in %s/ pass on %s CPUs", async (name, cpus) => {
-  const folder = join(ROOT, "tests/guest", name);
-  const files = readdirSync(folder).map((file) => join(folder, file));
-  const names = files.map((file) => basename(file, ".c"));
-  const commands = names.flatMap((program) => ["-c", `echo TEST ${program}; ${program}`]);
-  const { status, stdout, stderr } = await xv6ts("run", ...files, "--cpus", cpus, "--timeout", "120", ...commands);
-  expect(stdout.match(/TEST .*/g)).toEqual(names.flatMap((program) => [`TEST ${program}`, "TEST PASSED"]));
-  expect([status, stderr]).toEqual([0, ""]);
+async function verdicts(...args: string[]) {
+  const { status, stderr } = await xv6ts("test", ...args, "--jobs", "1", "--json", "report.json");
+  const { results } = JSON.parse(read("report.json").toString());
+  return { status, stderr, runs: results.length, failures: results.filter((result) => result.status !== "pass") };
+}
+
+test("the thread suite passes on 1, 2, 4 and 8 CPUs", async () => {
+  const runs = count("assignment", "threads") * 4 * 2;
+  expect(await verdicts("--cpus", "1,2,4,8", "--seeds", "2")).toEqual({ status: 0, stderr: "", runs, failures: [] });
+});
+
+test("the kernel suite passes", async () => {
+  expect(await verdicts("--suite", "kernel")).toEqual({ status: 0, stderr: "", runs: count("kernel"), failures: [] });
+});
+
+test("random calls of every number leave the kernel and the disk sound", async () => {
+  const calls: number[] = [];
+  for await (const run of fuzzRuns(0, path("build"))) {
+    expect(run.problems, run.output).toEqual([]);
+    calls.push(...run.calls);
+    if (calls.length >= 10_000) break;
+  }
+  expect(Array.from({ length: 29 }, (_, i) => i + 1).filter((number) => !calls.includes(number))).toEqual([]);
+});
+
+test.each(BUGS)("the bug '$name' can be planted in today's source", (bug) => {
+  const source = readFileSync(join(ROOT, bug.file), "utf8");
+  expect(plant(bug, source)).not.toBe(source);
 });

@@ -1,25 +1,26 @@
-// exec takes one thread out of the space: join gives up on it, and wait reaps it.
+// exec takes one thread out of the space: join gives up on it at once, and wait reaps it.
 #include "../check.h"
 #include "../state.h"
 
-int parent, ends[2];
+int parent, in[2], out[2];
 
 void start(void *arg) {
-  char *argv[] = {"echo", "moved", 0};
-  AWAIT(asleep(parent));
+  char *argv[] = {"cat", 0};
   CHECK(exec("/missing", argv) == -1);
-  close(1);
-  dup(ends[1]);
-  exec("/echo", argv);
+  CHECK(close(0) == 0 && dup(in[0]) == 0 && close(in[1]) == 0);
+  CHECK(close(1) == 0 && dup(out[1]) == 1);
+  AWAIT(asleep(parent));
+  exec("/cat", argv);
   exit();
 }
 
 static void test(void) {
-  char said[8] = {0};
+  char said;
   parent = getpid();
-  CHECK(pipe(ends) == 0);
+  CHECK(pipe(in) == 0 && pipe(out) == 0);
   int pid = thread_create(start, 0);
+  // cat cannot end before we close its input.
   CHECK(thread_join() == -1);
-  CHECK(wait() == pid);
-  CHECK(read(ends[0], said, 7) == 6 && strcmp(said, "moved\n") == 0);
+  CHECK(write(in[1], "m", 1) == 1 && read(out[0], &said, 1) == 1 && said == 'm');
+  CHECK(close(in[1]) == 0 && wait() == pid);
 }

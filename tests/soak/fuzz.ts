@@ -1,0 +1,26 @@
+// `npm run test:fuzz [-- CALLS [FIRST-SEED]]`: random system calls, a million by default, until one does harm.
+
+import { join } from "node:path";
+import { PACKAGE_ROOT } from "../../builder/index.js";
+import { printable } from "../../cli/reports.js";
+import { fuzzRuns } from "./fuzzer.js";
+
+const [wanted = 1_000_000, firstSeed = 0] = process.argv.slice(2).map(Number);
+if (!Number.isInteger(wanted) || !Number.isInteger(firstSeed) || firstSeed < 0) {
+  console.error("usage: npm run test:fuzz -- [CALLS [FIRST-SEED]]");
+  process.exit(2);
+}
+
+let total = 0;
+for await (const { seed, cpus, calls, problems, output } of fuzzRuns(firstSeed, join(PACKAGE_ROOT, "build", "fuzz"))) {
+  total += calls.length;
+  if (problems.length > 0) {
+    console.log(`${printable(output.slice(-2000))}\nSeed ${seed} on ${cpus} CPUs: ${problems.join("; ")}`);
+    console.log(`replay: npm run test:fuzz -- 1 ${seed}`);
+    process.exitCode = 1;
+    break;
+  }
+  if (total < wanted) continue;
+  console.log(`${total} calls with seeds ${firstSeed} to ${seed}: no panic, hang, leak or damage to the disk`);
+  break;
+}
