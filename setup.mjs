@@ -13,7 +13,7 @@ const TOOLCHAIN = ["assembler", "compiler", "builder"];
 const REST = ["emulator", "inspector", "cli"];
 const ENTRIES = { xv6ts: "cli/main.ts", library: "cli/library.ts" };
 
-if (!process.argv.includes("--bundle-only") && !installed()) install();
+if (!installed()) install();
 await bundle();
 
 /** Whether each dependency is there in the version that the lock file names. */
@@ -29,7 +29,9 @@ function installed() {
 
 function install() {
   console.error("Installing dependencies...");
-  const command = "npm ci --include=dev --ignore-scripts --no-audit --no-fund";
+  // Under `npm pack` or `npm install --global`, the options of that command come along in the environment.
+  const inherited = "--global=false --location=project --prefix=. --dry-run=false";
+  const command = `npm ci --include=dev --ignore-scripts --no-audit --no-fund ${inherited}`;
   // Standard input and output are the guest's.
   const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
@@ -55,6 +57,20 @@ function workers() {
   );
 }
 
+/** The packages that the bundle holds code of ask that their licences go with it. */
+function licensesOf(output) {
+  const modules = output.flatMap(({ moduleIds = [] }) => moduleIds);
+  const folders = new Set(modules.flatMap((path) => /^.*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(path) ?? []));
+  const notice = (folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+    const texts = readdirSync(folder).filter((file) => /^(?:licen[cs]e|notice)/i.test(file));
+    return [`${name} ${version} (${license})`, ...texts.map((file) => readFileSync(join(folder, file), "utf8"))].join(
+      "\n\n",
+    );
+  };
+  return [...folders].map(notice).sort().join("\n\n");
+}
+
 async function bundle() {
   const toolchain = digestOf(TOOLCHAIN);
   const stamp = toolchain + digestOf([...REST, "setup.mjs", "setup-chunks.mjs", "package.json"]) + process.version;
@@ -78,7 +94,7 @@ async function bundle() {
 
   // A command may be running from dist/, so files are replaced whole, entry points last.
   mkdirSync(dist, { recursive: true });
-  const files = distFiles(output);
+  const files = distFiles(output).set("LICENSES.txt", licensesOf(output));
   for (const [fileName, content] of files) {
     const temporary = join(dist, `.${fileName}.${process.pid}`);
     writeFileSync(temporary, content, { mode: content.indexOf("#!") === 0 ? 0o755 : 0o644 });

@@ -54,7 +54,10 @@ export async function build({
     const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
     const added = await forEachInput(distinct, (path) => addFile(system, sources, path));
     requireDistinctNames(added);
-    for (const { name, path } of added) {
+    for (const { name, path, elf } of added) {
+      if (elf !== undefined && /[\s<>|&;()]/.test(name)) {
+        shop.warnings.add(`${path}: warning: xv6's shell has no quotes, so it cannot start '${name}'. Rename the file`);
+      }
       if (!system.files.some((file) => file.name === name)) continue;
       shop.warnings.add(`${path}: note: this takes the place of the system's own '${name}' on the disk`);
     }

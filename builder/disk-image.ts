@@ -4,7 +4,7 @@ import { accessSync, constants, existsSync, realpathSync, statSync } from "node:
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fail } from "../assembler/index.js";
-import type { Format } from "./fs/layout.js";
+import type { Layout } from "./fs/layout.js";
 import { requireSound } from "./fs/verify.js";
 import { Volume } from "./fs/volume.js";
 import { attempt, readInput, writeAtomically } from "./host-files.js";
@@ -36,12 +36,25 @@ export function requireUnclaimed(path: string): void {
   }
 }
 
-/** The bytes of the file, and the volume that they hold. Throws `InputError` for a damaged or foreign image. */
-export function readDisk(path: string, format?: Format): { image: Uint8Array; volume: Volume } {
+/**
+ * The bytes of the file, and the volume that they hold. Throws `InputError` for a damaged or foreign image.
+ * `like` is the layout of a disk that the kernel is known to use: it would ruin one of another revision of xv6.
+ */
+export function readDisk(path: string, like?: Layout): { image: Uint8Array; volume: Volume } {
   const image = readInput(path);
-  const volume = Volume.open(path, image, format);
+  const volume = Volume.open(path, image, like);
+  if (like !== undefined && placeOfLog(like) !== placeOfLog(volume.layout)) {
+    fail(
+      path,
+      `this disk is of another xv6: it has ${placeOfLog(volume.layout)}, but the kernel wants ${placeOfLog(like)}`,
+    );
+  }
   requireSound(volume);
   return { image, volume };
+}
+
+function placeOfLog({ logBlocks, logStart, inodeStart }: Layout): string {
+  return logBlocks === 0 ? "no log" : `a log at its ${logStart < inodeStart ? "start" : "end"}`;
 }
 
 /** The file holds the old image or the new, even if the host loses power. */

@@ -14,6 +14,7 @@ import {
   replaceDisk,
   requireBootable,
   SECTOR_BYTES,
+  Volume,
 } from "../../builder/index.js";
 import { MemoryDisk } from "../../emulator/index.js";
 import { type BuildFlags, buildOptions } from "../options.js";
@@ -49,8 +50,10 @@ export async function prepareDisks(files: readonly string[], flags: DiskFlags): 
   if (resolve(disk) === resolve(product) || isSameFile(disk, product)) {
     fail(disk, "each build replaces this file, so it cannot keep your changes. Give --disk another name");
   }
-  const existing = existsSync(disk) ? readDisk(disk) : undefined;
   const built = await build(buildOptions(files, flags));
+  const forKernel =
+    given === undefined ? Volume.open(product, built.fileSystem, built.system.format).layout : undefined;
+  const existing = existsSync(disk) ? readDisk(disk, forKernel) : undefined;
   let fileSystem = existing?.image ?? built.fileSystem;
   if (existing !== undefined && built.added.length > 0) {
     for (const file of built.added) putFile(existing.volume, file);

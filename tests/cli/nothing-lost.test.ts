@@ -94,6 +94,30 @@ describe("--disk", () => {
     expect([status, textOf(read("home.img"), "new")]).toEqual([0, "mine\n"]);
   });
 
+  test("a sound disk in the format of an older xv6 is refused untouched", async () => {
+    // 64 blocks: boot, superblock, 16 inodes in blocks 2 to 4, the bitmap, and the root directory. There is no log.
+    const old = Buffer.alloc(64 * 512);
+    for (const [at, word] of [
+      [512, 64],
+      [516, 58],
+      [520, 16],
+      [1088, 1],
+      [1094, 1],
+      [1096, 32],
+      [1100, 6],
+      [2560, 0x7f],
+    ]) {
+      old.writeUInt16LE(word, at);
+    }
+    old.write("\x01\0.", 3072);
+    old.write("\x01\0..", 3088);
+    write("old.img", old);
+    expect(verify(Volume.open("old.img", old)).problems).toEqual([]);
+    const { status, stderr } = await xv6ts("run", "--disk", "old.img", "-c", "echo a > a");
+    expect(stderr).toContain("old.img: error: this disk is of another xv6: it has no log");
+    expect([status, read("old.img").equals(old)]).toEqual([2, true]);
+  });
+
   test.skipIf(process.platform === "win32")("another name for a disk is the same disk", () => {
     write("one.img", fresh);
     symlinkSync("one.img", path("soft.img"));
@@ -161,6 +185,11 @@ describe("a build", () => {
       await xv6ts(...build);
       expect(isRight("other")).toEqual([true, true]);
     }
+  });
+
+  test("warns of a program that the shell cannot name", async () => {
+    write("my prog.c", program(""));
+    expect((await xv6ts("build", "my prog.c")).stderr).toContain("cannot start 'my prog'");
   });
 
   test("beside others in one folder gives each run its own program", async () => {

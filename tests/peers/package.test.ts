@@ -2,7 +2,7 @@
 // This needs git, and the npm registry for the tools that `prepare` bundles with.
 
 import { execFileSync, spawnSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
@@ -29,8 +29,8 @@ beforeAll(() => {
   tool(checkout, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "Copy");
 }, 600_000);
 
+/** Packed from a checkout in which nothing has been installed or bundled yet. */
 function tarball(): string {
-  symlinkSync(join(ROOT, "node_modules"), join(checkout, "node_modules"));
   return join(checkout, tool(checkout, "npm", "pack", "--silent").trim().replace(/^.*\n/s, ""));
 }
 
