@@ -1,14 +1,17 @@
 // Remembers the result of each build step, with the fingerprint of everything that the step read.
 //
-// One file per step, replaced atomically and carrying its own checksum. Staleness is judged by content alone, so
+// One file per step, carrying its own checksum. Staleness is judged by content alone, so
 // neither a clock, nor an interrupted build, nor two builds at once can make an entry give a wrong result.
 
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { digest, readIfPresent, writeAtomically } from "./host-files.js";
+import { attempt, digest, readIfPresent } from "./host-files.js";
 
 /** The bundler puts in a digest of the toolchain's sources, so that a new release rebuilds everything. */
 declare const TOOLCHAIN_DIGEST: string | undefined;
 const toolchain = typeof TOOLCHAIN_DIGEST === "string" ? TOOLCHAIN_DIGEST : "unbundled";
+/** Whether this code shares its cache entries with the worker scripts in dist/. */
+export const IS_BUNDLED = toolchain !== "unbundled";
 
 export interface Entry {
   readonly bytes: Uint8Array;
@@ -21,7 +24,7 @@ export interface Entry {
 const CHECKSUM_LENGTH = digest("").length;
 
 export class Cache {
-  constructor(private readonly folder: string) {}
+  constructor(readonly folder: string) {}
 
   /** The entry for `step`, if each input still has the fingerprint that it had. */
   get(step: string, fingerprint: (input: string) => string | undefined): Entry | undefined {
@@ -40,7 +43,9 @@ export class Cache {
 
   set(step: string, { bytes, inputs, warnings }: Entry): void {
     const body = Buffer.concat([Buffer.from(`${JSON.stringify({ toolchain, inputs, warnings })}\n`), bytes]);
-    writeAtomically(this.pathOf(step), Buffer.concat([Buffer.from(digest(body)), body]));
+    const path = this.pathOf(step);
+    // A file that is half written fails its checksum, and counts as absent.
+    attempt(path, "write it", () => writeFileSync(path, Buffer.concat([Buffer.from(digest(body)), body])));
   }
 
   private pathOf(step: string): string {

@@ -34,7 +34,8 @@ export const PROGRAM_LINK: LinkOptions = { entry: "_start", omagic: true, sectio
 export async function buildSystem(shop: Workshop, tree: Sources, optimise: 0 | 2): Promise<System> {
   const build = (): Promise<System> => buildInOrder(shop, tree, optimise);
   // What makes the first object stale makes all stale: a new folder, a new release or another level.
-  if (!IS_BUNDLED || !shop.cache || tree.confined || shop.hasObject(tree, BOOT_SOURCE, kernelFlags(optimise))) return build();
+  if (!IS_BUNDLED || !shop.cache || tree.confined || shop.hasObject(tree, BOOT_SOURCE, kernelFlags(optimise)))
+    return build();
   const { withSecondThread } = await import("./second-thread.js");
   return withSecondThread(shop, { root: tree.root, optimise, cacheFolder: shop.cache.folder }, build);
 }
