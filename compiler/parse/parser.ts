@@ -1,15 +1,19 @@
 // The C parser: preprocessed tokens to a syntax tree. One instance is built on first use and then reused.
 
 import { EOF } from "chevrotain";
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter, SourceFile } from "../../assembler/index.js";
 import type { Token } from "../preprocess/token.js";
 import type { Rule } from "./base.js";
-import { parserInput } from "./input.js";
+import { recall, remember } from "./header-memo.js";
+import { type ParserToken, parserInput } from "./input.js";
 import { StatementGrammar } from "./statements.js";
 import type { ExternalDeclaration } from "./syntax.js";
 import { createVocabulary } from "./vocabulary.js";
 
 export class CParser extends StatementGrammar {
+  /** Its declarations will not be met again, and so are not remembered. */
+  mainFile: SourceFile | undefined;
+
   /** With `validate`, Chevrotain checks the grammar for ambiguity and left recursion, which is slow. */
   constructor(
     validate: boolean,
@@ -21,8 +25,27 @@ export class CParser extends StatementGrammar {
 
   /** translation-unit = external-declaration* */
   readonly translationUnit: Rule<ExternalDeclaration[]> = this.RULE("translationUnit", () =>
-    this.itemsUntil(EOF, this.externalDeclaration),
+    this.itemsUntil(EOF, this.recalledOrParsed),
   );
+
+  private readonly recalledOrParsed: Rule<ExternalDeclaration | undefined> = this.RULE("recalledOrParsed", () => {
+    if (this.RECORDING_PHASE) return this.SUBRULE(this.externalDeclaration);
+    const input = this.input as ParserToken[];
+    const { startOffset: start, at } = this.peek();
+    const known = recall(input, start, this.names);
+    if (known !== undefined) {
+      const { tree, tokens } = known;
+      for (let i = 0; i < tokens.length; i++) this.SKIP_TOKEN();
+      if (tree.kind === "function") this.countCode(input[start + tokens.findIndex(({ at }) => at === tree.body.at)]);
+      return tree;
+    }
+    const mark = this.names.openScope();
+    const tree = this.SUBRULE(this.externalDeclaration);
+    if (tree !== undefined && at.source !== this.mainFile && this.reporter.diagnostics.length === 0) {
+      remember(tree, input.slice(start, this.peek(0).startOffset + 1), this.names, mark);
+    }
+    return tree;
+  });
 
   /** external-declaration = declaration-or-function | static-assertion | asm | ";" */
   private readonly externalDeclaration: Rule<ExternalDeclaration | undefined> = this.RULE("externalDeclaration", () => {
@@ -44,6 +67,7 @@ export function parse(tokens: readonly Token[], reporter: Reporter): ExternalDec
   parser ??= new CParser(false);
   const input = parserInput(tokens, parser.vocabulary, reporter);
   reporter.throwIfFailed();
+  parser.mainFile = tokens.at(-1)?.source;
   parser.begin(input, reporter);
   const unit = parser.translationUnit();
   reporter.throwIfFailed();

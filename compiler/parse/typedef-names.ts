@@ -19,6 +19,16 @@ export class TypedefNames {
     return this.visible.has(name);
   }
 
+  /** True for a typedef, false for any other name in scope. */
+  meaning(name: string): boolean | undefined {
+    return this.visible.get(name);
+  }
+
+  /** The names declared since `mark` that are still in scope. */
+  declaredSince(mark: number): [name: string, isType: boolean][] {
+    return this.hidden.slice(mark).map(([name]) => [name, this.isType(name)]);
+  }
+
   types(): string[] {
     return [...this.visible.keys()].filter((name) => this.isType(name));
   }

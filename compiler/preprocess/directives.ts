@@ -13,6 +13,8 @@ const MAX_INCLUDE_DEPTH = 200;
 
 /** A build includes the same headers in every file. */
 const lexed: Record<Language, WeakMap<SourceFile, PpToken[]>> = { c: new WeakMap(), assembly: new WeakMap() };
+/** By the word `define`. An error can leave a macro active, and it is then read afresh. */
+const definitions = new WeakMap<PpToken, Macro>();
 
 export class DirectiveReader implements TokenStream {
   private readonly files: OpenFile[] = [];
@@ -47,7 +49,8 @@ export class DirectiveReader implements TokenStream {
       } else if (!startsDirective(token)) {
         return token;
       } else {
-        const [name, ...rest] = file.restOfLine();
+        const rest = file.restOfLine();
+        const name = rest.shift();
         if (name?.text === "pragma" && !this.pragma(rest, file))
           return makeToken("pragma", spell(rest), token, true, true);
         if (name !== undefined && name.text !== "pragma") this.directive(name, rest, file);
@@ -133,8 +136,12 @@ export class DirectiveReader implements TokenStream {
 
   private define(directive: PpToken, rest: PpToken[]): void {
     const { macros, reporter } = this.env;
-    const macro = this.namesMacro(directive, rest) ? parseDefinition(rest[0], rest.slice(1), reporter) : undefined;
-    if (macro === undefined) return;
+    let macro = definitions.get(directive);
+    if (macro === undefined || macro.active) {
+      macro = this.namesMacro(directive, rest) ? parseDefinition(rest[0], rest.slice(1), reporter) : undefined;
+      if (macro === undefined) return;
+      definitions.set(directive, macro);
+    }
     const earlier = macros.get(macro.name.text);
     if (earlier !== undefined && !sameDefinition(earlier, macro)) {
       reporter.warning(macro.name, `macro '${macro.name.text}' is redefined`);

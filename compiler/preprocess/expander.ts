@@ -65,6 +65,7 @@ export class Expander {
   }
 
   nextUnexpanded(): PpToken | undefined {
+    if (this.replacements.length === 0) return this.input.next();
     this.dropFinished();
     const top = this.replacements.at(-1);
     if (top === undefined) return this.input.next();

@@ -32,9 +32,12 @@ export class OpenFile {
   }
 
   restOfLine(): PpToken[] {
-    const line: PpToken[] = [];
-    while (this.peek()?.startsLine === false) line.push(this.next() as PpToken);
-    return line;
+    const { tokens, at } = this;
+    let end = at;
+    while (end < tokens.length && !tokens[end].startsLine) end++;
+    if (this.renamed !== undefined) return Array.from({ length: end - at }, () => this.next() as PpToken);
+    this.at = end;
+    return tokens.slice(at, end);
   }
 
   /** `#line`: the line after the one just read is number `line` of `file`. */
