@@ -6,12 +6,15 @@ import { join, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import { PACKAGE_ROOT, readInput } from "../../builder/index.js";
 import type { Benchmark, Images, Sample } from "./benchmark.js";
+import { checkBenchmark } from "./check.js";
 import { codeBenchmark } from "./code-quality.js";
 import { buildBenchmark, startBenchmark } from "./edit-loop.js";
 import { givenWorkloadsBenchmark, threadsBenchmark, usertestsBenchmark, workloadsBenchmark } from "./emulation.js";
 import { idleBenchmark, memoryBenchmark } from "./footprint.js";
 import { timed } from "./host.js";
+import { suiteBenchmark } from "./suite.js";
 import { tabulate } from "./table.js";
+import { tuiBenchmark } from "./tui.js";
 
 interface Flags {
   readonly rounds: number;
@@ -25,11 +28,14 @@ function benchmarks(given?: Images): Benchmark[] {
     workloadsBenchmark,
     ...(given ? [givenWorkloadsBenchmark(given), usertestsBenchmark(given)] : []),
     threadsBenchmark,
+    suiteBenchmark,
+    checkBenchmark,
     codeBenchmark,
     buildBenchmark,
     startBenchmark,
     idleBenchmark(given),
     memoryBenchmark(given),
+    tuiBenchmark(given),
   ];
 }
 

@@ -1,0 +1,40 @@
+// The thread suite, graded by `xv6ts test` and typed at a shell in QEMU.
+
+import { readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import { suiteFolders } from "../../cli/test/options.js";
+import type { Benchmark } from "./benchmark.js";
+import { ourImages, qemu } from "./emulators.js";
+import { Guest, type Launch } from "./guest.js";
+import { timeXv6ts } from "./host.js";
+
+/** From QEMU's start to the last verdict. It boots only once, which a grader could not rely on. */
+async function timeInQemu(launch: Launch, names: readonly string[]): Promise<number> {
+  const start = performance.now();
+  return Guest.with(launch, async (guest) => {
+    for (const command of names) await guest.run({ command, result: "TEST PASSED" });
+    return (performance.now() - start) / 1000;
+  });
+}
+
+export const suiteBenchmark: Benchmark = {
+  name: "suite",
+  title: "The thread suite, 2 CPUs, already compiled",
+  async round(setting) {
+    const sources = suiteFolders("threads").flatMap((folder) =>
+      readdirSync(folder).flatMap((name) => (name.endsWith(".c") ? [join(folder, name)] : [])),
+    );
+    const names = sources.map((path) => basename(path, ".c"));
+    const test = (): number =>
+      timeXv6ts(setting, ["test"], new RegExp(`^${names.length} runs: ${names.length} pass$`, "m"));
+    // The first run compiles.
+    test();
+    const ours = test();
+    const images = ourImages(setting, sources);
+    const against: Record<string, number> = {};
+    for (const launch of [qemu(setting, images, 2), qemu(setting, images, 2, true)]) {
+      against[launch.name] = await timeInQemu(launch, names);
+    }
+    return [{ measure: `${names.length} programs`, unit: "s", ours, against, target: { ratio: 0.2 } }];
+  },
+};
