@@ -3,7 +3,7 @@
 import type { MachineBlock, MachineFunction } from "./machine.js";
 
 /** A jump to a block of at most this many instructions is replaced by a copy of that block. */
-const LONGEST_COPY = 3;
+const LONGEST_COPY = 4;
 
 export function layOutBlocks(machine: MachineFunction, small: boolean): void {
   const entry = machine.blocks[0];
@@ -17,7 +17,11 @@ export function layOutBlocks(machine: MachineFunction, small: boolean): void {
   machine.blocks.forEach((block, index) => {
     const target = block.successors[0];
     if (block.terminator.mnemonic !== "jump" || target === machine.blocks[index + 1] || target === block) return;
-    const follows = target.terminator.mnemonic === "return" || target.successors.includes(machine.blocks[index + 1]);
+    // The copy must seldom need a jump of its own: it returns, falls through, or mostly goes round its loop again.
+    const follows =
+      target.terminator.mnemonic === "return" ||
+      target.successors.includes(machine.blocks[index + 1]) ||
+      (target.terminator.mnemonic === "branch" && target.successors.some((next) => next === target.loop?.header));
     if (
       !follows ||
       target.instructions.length > LONGEST_COPY ||

@@ -32,7 +32,7 @@ export function orderBlocks(
     }
     if (around !== undefined) around.last = machineBlocks[order[order.length - 1].id];
   };
-  arrange(loops.dominators.order, undefined);
+  arrange(loops.order, undefined);
   for (const block of order) {
     machineBlocks[block.id].successors = block.successors.map(({ id }) => machineBlocks[id]);
     machineBlocks[block.id].predecessors = block.predecessors.map(({ id }) => machineBlocks[id]);

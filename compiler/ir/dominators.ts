@@ -33,8 +33,7 @@ export class Dominators {
   readonly preorder: number[];
   private readonly subtree: number[];
 
-  constructor(fn: IrFunction) {
-    const order = reversePostorder(fn);
+  constructor(fn: IrFunction, order = reversePostorder(fn)) {
     const rank: number[] = new Array(fn.blockCount).fill(0);
     for (let i = 0; i < order.length; i++) rank[order[i].id] = i;
     const parent: Block[] = new Array(fn.blockCount);

@@ -1,6 +1,6 @@
 // Natural loops and their nesting. A cycle with several entries is not seen as a loop.
 
-import { Dominators } from "./dominators.js";
+import { Dominators, reversePostorder } from "./dominators.js";
 import type { Block, IrFunction } from "./function.js";
 
 export interface Loop {
@@ -11,20 +11,35 @@ export interface Loop {
 }
 
 export class Loops {
-  readonly dominators: Dominators;
+  /** All the blocks, in reverse postorder. */
+  readonly order: Block[];
   /** Inner loops come before the loops around them. */
   readonly all: Loop[] = [];
   /** By block id: the innermost loop around it. */
   readonly innermost: (Loop | undefined)[];
 
-  constructor(fn: IrFunction) {
-    this.dominators = new Dominators(fn);
+  private knownDominators: Dominators | undefined = undefined;
+
+  constructor(private readonly fn: IrFunction) {
+    const order = reversePostorder(fn);
+    this.order = order;
     this.innermost = new Array(fn.blockCount).fill(undefined);
-    const { order } = this.dominators;
-    for (let i = order.length - 1; i > 0; i--) if (order[i].predecessors.length > 1) this.discover(order[i]);
+    const rank: number[] = new Array(fn.blockCount);
+    for (let i = 0; i < order.length; i++) rank[order[i].id] = i;
+    for (let i = order.length - 1; i > 0; i--) {
+      const { predecessors } = order[i];
+      if (predecessors.length > 1 && predecessors.some(({ id }) => rank[id] >= i)) this.discover(order[i]);
+    }
+    if (this.all.length === 0) return;
     for (const block of order) {
       for (let loop = this.innermost[block.id]; loop !== undefined; loop = loop.parent) loop.blocks.push(block);
     }
+  }
+
+  /** Most functions have no loop, and need none of this. */
+  get dominators(): Dominators {
+    this.knownDominators ??= new Dominators(this.fn, this.order);
+    return this.knownDominators;
   }
 
   /** Constants have no block, and are outside every loop. */

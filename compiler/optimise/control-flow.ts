@@ -4,15 +4,20 @@ import { type Block, type Case, type IrFunction, resolve, reversePostorder } fro
 
 export function cleanControlFlow(fn: IrFunction): void {
   pruneControlFlow(fn);
-  for (const block of fn.blocks) bypassIfEmpty(block);
-  pruneControlFlow(fn);
+  if (fn.blocks.length === 1) return;
+  let bypassed = false;
+  for (const block of fn.blocks) bypassed = bypassIfEmpty(block) || bypassed;
+  if (bypassed) pruneControlFlow(fn);
   for (const block of fn.blocks) absorbSuccessors(block);
-  fn.blocks = fn.blocks.filter((block) => block.instructions.length > 0);
+  const remaining = fn.blocks.filter((block) => block.instructions.length > 0);
+  if (remaining.length === fn.blocks.length) return;
+  fn.blocks = remaining;
   fn.sweep();
 }
 
 /** The part that -O0 does too. It keeps the order of the blocks. */
 export function pruneControlFlow(fn: IrFunction): void {
+  if (fn.blocks.length === 1) return;
   for (const block of fn.blocks) settleBranch(block);
   const reachable = reversePostorder(fn);
   if (reachable.length === fn.blocks.length) return;
@@ -42,17 +47,19 @@ function settleBranch(block: Block): void {
 }
 
 /** Two edges between the same blocks must give the phis the same values, so such a predecessor is left as it is. */
-function bypassIfEmpty(block: Block): void {
+function bypassIfEmpty(block: Block): boolean {
   if (block.instructions.length > 1 || block.terminator.op !== "jump" || block.phis.length > 0 || block.addressTaken)
-    return;
+    return false;
   const target = block.successors[0];
-  if (target === block) return;
+  if (target === block) return false;
   const staying: Block[] = [];
   for (const from of block.predecessors) {
     if (target.phis.length > 0 && from.successors.includes(target)) staying.push(from);
     else redirect(from, block, target);
   }
+  const changed = staying.length < block.predecessors.length;
   block.predecessors = staying;
+  return changed;
 }
 
 /** Turns an edge to `via` into one to its successor `target`. The caller updates the predecessors of `via`. */

@@ -5,10 +5,11 @@ import { mayOverlap } from "./known-memory.js";
 
 const REMEMBERED = 8;
 
-export function removeDeadStores(fn: IrFunction, aliased: ReadonlySet<string>): void {
+/** Tells whether there was such a store. */
+export function removeDeadStores(fn: IrFunction, aliased: ReadonlySet<string>): boolean {
+  const dead = new Set<Instruction>();
   for (const block of fn.blocks) {
     let later: Instruction[] = [];
-    const dead: Set<Instruction> = new Set();
     for (let i = block.instructions.length - 1; i >= 0; i--) {
       const instruction = block.instructions[i];
       const { op, args, size, volatile } = instruction;
@@ -21,4 +22,5 @@ export function removeDeadStores(fn: IrFunction, aliased: ReadonlySet<string>): 
     }
     if (dead.size > 0) block.instructions = block.instructions.filter((instruction) => !dead.has(instruction));
   }
+  return dead.size > 0;
 }

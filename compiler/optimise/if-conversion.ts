@@ -5,7 +5,9 @@ import { type Block, type IrFunction, isArithmetic, isDivision } from "../ir/ind
 /** The most instructions, the moves included, that may run for nothing. */
 const BUDGET = 2;
 
-export function convertBranches(fn: IrFunction): void {
+/** Tells whether there was such a branch. */
+export function convertBranches(fn: IrFunction): boolean {
+  let changed = false;
   for (const block of fn.blocks) {
     const branch = block.terminator;
     if (branch.op !== "branch" || block.successors[0] === block.successors[1]) continue;
@@ -25,7 +27,9 @@ export function convertBranches(fn: IrFunction): void {
       fn.create("select", [branch.args[0], args[ifTrue], args[ifFalse]], branch.at),
     );
     branch.args[0] = fn.constant(1);
+    changed = true;
   }
+  return changed;
 }
 
 function isArm({ predecessors, phis, instructions, terminator }: Block): boolean {

@@ -14,9 +14,18 @@ function hasOffset(address: Instruction): boolean {
   return address.op === "add" && address.args[1].op === "const";
 }
 
+function baseOf(address: Instruction): Instruction {
+  return address.op === "add" ? address.args[1] : address;
+}
+
+/** What is added to the address of a slot or symbol. Two fields of one element of an array have the same. */
+function indexOf(address: Instruction): Instruction | undefined {
+  return address.op === "add" ? address.args[0] : undefined;
+}
+
 /** The slot or symbol that an address is known to lie in. */
 function objectOf(address: Instruction): Slot | string | undefined {
-  const base = address.op === "add" ? address.args[1] : address;
+  const base = baseOf(address);
   return base.op === "symbol" ? base.name : base.slot;
 }
 
@@ -29,8 +38,8 @@ export function mayOverlap(first: Instruction, second: Instruction, aliased: Rea
   if (objectA !== undefined && objectB !== undefined) {
     // Parameters are reached from one another, and a symbol may be another name for something else.
     if (objectA !== objectB) return isShared(objectA, aliased) || isShared(objectB, aliased);
-    if (a.op === "add" || b.op === "add") return true;
-    distance = b.imm - a.imm;
+    if (indexOf(a) !== indexOf(b)) return true;
+    distance = (baseOf(b).imm - baseOf(a).imm) | 0;
   } else {
     if ((hasOffset(a) ? a.args[0] : a) !== (hasOffset(b) ? b.args[0] : b)) return true;
     distance = ((hasOffset(b) ? b.args[1].imm : 0) - (hasOffset(a) ? a.args[1].imm : 0)) | 0;

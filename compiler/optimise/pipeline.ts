@@ -10,10 +10,12 @@ import { convertBranches } from "./if-conversion.js";
 import { reduceStrength } from "./induction.js";
 import { type Candidate, copyBody, inlineCalls, inlineCandidate } from "./inline.js";
 import { promoteSlots } from "./promote.js";
+import { dropSignWords, Ranges } from "./ranges.js";
 import { dropUnreferenced, reachable } from "./references.js";
 import { rotateLoops } from "./rotate.js";
 import { removeTailRecursion } from "./tail-recursion.js";
 import { threadJumps } from "./thread-jumps.js";
+import { unrollLoops } from "./unroll.js";
 import { numberValues } from "./value-numbering.js";
 
 export interface OptimiseOptions {
@@ -96,17 +98,27 @@ function tidy(fn: IrFunction, aliased: ReadonlySet<string>): void {
 
 /** The passes that would hide from a caller what it could make of the function once inlined. */
 function finish(fn: IrFunction, aliased: ReadonlySet<string>, { small }: OptimiseOptions): void {
-  convertBranches(fn);
-  cleanControlFlow(fn);
+  let changed = convertBranches(fn);
+  if (changed) cleanControlFlow(fn);
   if (!small) {
-    const loops = prepareLoops(fn);
-    hoistInvariants(loops);
-    reduceStrength(fn, loops);
-    fn.sweep();
-    expandDivisions(fn);
+    let loops = prepareLoops(fn);
+    for (let round = 0; round < 2 && unrollLoops(fn, loops); round++) {
+      cleanControlFlow(fn);
+      tidy(fn, aliased);
+      loops = prepareLoops(fn);
+    }
+    if (loops.all.length > 0) {
+      hoistInvariants(loops);
+      reduceStrength(fn, loops);
+      fn.sweep();
+      changed = true;
+    }
+    const ranges = new Ranges(fn, loops);
+    changed = dropSignWords(fn, ranges) || changed;
+    changed = expandDivisions(fn, ranges) || changed;
   }
-  numberValues(fn, aliased);
-  removeDeadStores(fn, aliased);
+  if (changed) numberValues(fn, aliased);
+  if (!removeDeadStores(fn, aliased) && !changed) return;
   removeDeadCode(fn);
   cleanControlFlow(fn);
 }
@@ -127,18 +139,25 @@ function isWorthInlining(
   return size <= limit + 2 * call.args.filter(isConstant).length;
 }
 
-/** Makes tail recursion a loop, and inlines a small recursive function into itself once, which halves its calls. */
+/** Makes tail recursion a loop, and inlines a small recursive function into itself, which saves most calls. */
 function unfoldRecursion(fn: IrFunction, aliased: ReadonlySet<string>): void {
   const isOwnCall = ({ op, args }: Instruction): boolean =>
     op === "call" && args[0].op === "symbol" && args[0].name === fn.name;
-  if (!fn.blocks.some((block) => block.instructions.some(isOwnCall))) return;
+  const countOwnCalls = (): number =>
+    fn.blocks.reduce((sum, block) => sum + block.instructions.filter(isOwnCall).length, 0);
+  const calls = countOwnCalls();
+  if (calls === 0) return;
   const self = inlineCandidate(fn);
   if (self === undefined || self.frameBytes > 0) return;
-  if (removeTailRecursion(fn, self.argumentBytes)) cleanControlFlow(fn);
+  // `1 + depth(n - 1)` alone keeps its frames: a student who writes it may mean to fill the stack.
+  if (removeTailRecursion(fn, self.argumentBytes, calls > 1)) cleanControlFlow(fn);
   if (self.size <= INLINE.recursive) {
     const original = new IrFunction(fn.name, fn.attributes);
     original.blocks = copyBody(original, fn);
-    inlineCalls(fn, (call) => (isOwnCall(call) ? { ...self, fn: original } : undefined));
+    // With one call left in a loop, each further copy adds little code and divides the calls again.
+    const depth = countOwnCalls() === 1 && calls > 1 && self.size <= INLINE.leaf ? 3 : 1;
+    for (let level = 0; level < depth; level++)
+      inlineCalls(fn, (call) => (isOwnCall(call) ? { ...self, fn: original } : undefined));
     cleanControlFlow(fn);
   }
   tidy(fn, aliased);

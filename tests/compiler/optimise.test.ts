@@ -56,6 +56,11 @@ describe("cost of a loop's turn", () => {
       5,
     ],
     [
+      "two fields of one element",
+      "struct { int x, y; } a[200]; int main(void) { BEGIN for (int i = 0; i < n; i++) { a[i].x = i; a[i].y = 1; s += a[i].x; } return s; }",
+      6,
+    ],
+    [
       "tail recursion",
       "int sum(int n, int s) { return n ? sum(n - 1, s + n) : s; } int main(void) { BEGIN return sum(n, s); }",
       5,
