@@ -7,6 +7,7 @@ import { PanicWatch } from "./panic.js";
 /** xv6 drops input beyond 128 unread bytes, so a paste is fed in pieces, each after the last has had time to be read. */
 const KEYS_AT_ONCE = 32;
 const KEY_PAUSE = 2 * TIME_PER_TICK;
+const CTRL_C = 0x03;
 const STEP_INSTRUCTIONS = 1_000_000;
 /** Idle spells shorter than this are added up, since a host cannot sleep for less, and pays for each waking. */
 const SHORTEST_SLEEP = TIME_PER_TICK / 2;
@@ -31,9 +32,11 @@ export class Terminal {
   private countedUntil = 0;
   private userInstructionsAtSleep = 0;
 
+  /** `room` tells how many more bytes the guest's console can hold, where that is known. Keys then wait for it. */
   constructor(
     readonly machine: Machine,
     private readonly onOutput: (bytes: Uint8Array) => void,
+    private readonly room: () => number = () => Infinity,
   ) {
     this.panics = new PanicWatch(machine);
     machine.observe({
@@ -44,9 +47,15 @@ export class Terminal {
     });
   }
 
-  /** Keys typed during the boot are kept until the guest can take them. */
+  /** Keys typed during the boot are kept until the guest can take them. Ctrl-C drops those that wait for room. */
   type(bytes: Iterable<number>): void {
-    for (const byte of bytes) this.keys.push(byte);
+    for (const byte of bytes) {
+      if (byte !== CTRL_C || this.room() > 0) this.keys.push(byte);
+      else {
+        this.keys.length = 0;
+        this.machine.sendSerial([byte]);
+      }
+    }
   }
 
   /** Runs at most this many instructions. */
@@ -73,7 +82,7 @@ export class Terminal {
       if (fatal) return fatal;
       if (stop.kind !== "idle") return { kind: "busy" };
       this.listening = true;
-      if (this.keys.length > 0 && (stop.until === Infinity || machine.time >= this.nextKeys)) {
+      if (this.keys.length > 0 && (stop.until === Infinity || machine.time >= this.nextKeys) && this.room() > 0) {
         this.nextKeys = 0;
         continue;
       }
@@ -93,7 +102,8 @@ export class Terminal {
     const { machine, keys } = this;
     if (keys.length === 0 || machine.time < this.nextKeys) return;
     if (!this.listening && machine.userInstructions === 0) return;
-    const piece = keys.splice(0, KEYS_AT_ONCE);
+    const piece = keys.splice(0, Math.min(KEYS_AT_ONCE, this.room()));
+    if (piece.length === 0) return;
     machine.sendSerial(piece);
     if (keys.length > 0) this.nextKeys = machine.time + KEY_PAUSE;
   }

@@ -11,7 +11,8 @@ import { KeyDecoder } from "./keys.js";
 import { Painter } from "./painter.js";
 import type { Focus, Report, Request, TuiOptions } from "./protocol.js";
 
-const DRAWING_SHARE = 0.03;
+/** A machine that has been slowed is being watched, and has no speed to lose. */
+const DRAWING_SHARE = { fullSpeed: 0.04, slowed: 0.25 };
 /** Bounds on the time between frames that nobody is waiting for, and the least time between any two. */
 const [LEAST_REST_MS, LONGEST_REST_MS] = [100, 500];
 const URGENT_REST_MS = 12;
@@ -96,7 +97,8 @@ export class Display {
   }
 
   private get restMs(): number {
-    return Math.max(LEAST_REST_MS, Math.min(LONGEST_REST_MS, this.frameMs / DRAWING_SHARE));
+    const share = this.ui.view.pace.slowdown > 1 ? DRAWING_SHARE.slowed : DRAWING_SHARE.fullSpeed;
+    return Math.max(LEAST_REST_MS, Math.min(LONGEST_REST_MS, this.frameMs / share));
   }
 
   private drawSoon(urgent: boolean): void {

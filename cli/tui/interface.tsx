@@ -26,12 +26,16 @@ export interface Effects {
 
 const NEXT_ZOOM = { none: "console", console: "threads", threads: "none" } as const;
 
+/** A letter may be the start of a command for the shell, so it repeats only among steps. */
+function repeatsIn(mode: KeyMode, key: string): boolean {
+  if (/^[a-z]$/i.test(key)) return mode === "stepping" && "snp".includes(key);
+  return mode !== "guest" && (bindingOf(key)?.repeats ?? false);
+}
+
 export class Interface {
   readonly console: ConsoleBuffer;
   view: MachineView;
   private mode: KeyMode = "guest";
-  /** Whether the last command was a step, which the machine may not have reported yet. */
-  private stepping = false;
   private zoom: Zoom = "none";
   private help = false;
   private selected: number | undefined;
@@ -87,9 +91,10 @@ export class Interface {
     if (pasted) this.type(key);
     else if (key === PREFIX && mode !== "prefix") this.mode = "prefix";
     else if (key === PREFIX) this.type(key);
-    else if (mode === "prefix" || (mode === "repeat" && this.repeats(key)) || (crashed && binding)) {
+    else if (mode === "prefix" || repeatsIn(mode, key) || (crashed && binding)) {
       if (binding) this.carryOut(binding.command);
-      if (binding?.repeats) this.mode = "repeat";
+      const steps = binding?.command === "step" || binding?.command === "next-switch" || mode === "stepping";
+      if (binding?.repeats) this.mode = steps ? "stepping" : "repeat";
     } else if (this.help && binding?.repeats && key.length > 1) this.carryOut(binding.command);
     else if (this.help || (key === ESCAPE && (this.panel || this.console.back > 0))) this.close();
     else if (crashed && "\r\x03\x04".includes(key)) this.effects.control("quit");
@@ -152,12 +157,6 @@ export class Interface {
     return detailsPanel(area, selected, thread, view.details?.pid === selected ? view.details : undefined);
   }
 
-  /** A letter may be the start of a command for the shell, so it repeats only among steps. */
-  private repeats(key: string): boolean {
-    if (/^[a-z]$/i.test(key)) return this.stepping && "snp".includes(key);
-    return bindingOf(key)?.repeats ?? false;
-  }
-
   /** Whatever hides the echo gets out of the way. A notice stays until the next command is entered. */
   private type(text: string): void {
     if (this.view.pace.state === "crashed") return;
@@ -170,7 +169,6 @@ export class Interface {
 
   private carryOut(command: Command): void {
     const { effects } = this;
-    this.stepping = command === "step" || command === "next-switch" || (this.stepping && command.endsWith("thread"));
     if (command === "help") {
       this.help = !this.help;
       this.scroll = 0;

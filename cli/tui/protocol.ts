@@ -62,6 +62,9 @@ export type Request =
   | { readonly kind: "consumed"; readonly bytes: number };
 
 export type Report =
+  /** Until it is "ready", the terminal is the user's: a command that they must copy is printed there. */
+  | { readonly kind: "print"; readonly text: string }
+  | { readonly kind: "ready" }
   | { readonly kind: "output"; readonly bytes: Uint8Array }
   /** A view is `prompted` if it shows the effect of something that the user did. */
   | { readonly kind: "view"; readonly view: MachineView; readonly prompted: boolean }

@@ -6,6 +6,7 @@ import chalk from "chalk";
 import { InputError } from "../../assembler/index.js";
 import { PACKAGE_ROOT } from "../../builder/index.js";
 import { tuneHost } from "../host-tuning.js";
+import { printError } from "../print.js";
 import { Display } from "./display.js";
 import { takeTerminal } from "./host-terminal.js";
 import type { Report, TuiEnd, TuiOptions, WorkerData } from "./protocol.js";
@@ -40,14 +41,17 @@ export async function runTui(
       worker.on("message", (report: Report) => {
         if (report.kind === "end") resolve(report.end);
         else if (report.kind === "refused") fail(new InputError(report.diagnostics));
-        else display.receive(report);
+        else if (report.kind === "print") printError(report.text);
+        else if (report.kind !== "ready") display.receive(report);
+        else {
+          restore = takeTerminal({
+            input: (bytes) => display.input(bytes),
+            disturbed: () => display.redraw(),
+            hangUp: () => display.quit(),
+          });
+          display.redraw();
+        }
       });
-      restore = takeTerminal({
-        input: (bytes) => display.input(bytes),
-        disturbed: () => display.redraw(),
-        hangUp: () => display.quit(),
-      });
-      display.redraw();
     });
   } finally {
     display.close();

@@ -1,5 +1,6 @@
 // Threads, locks and backtraces of any xv6, read through the kernel's own symbols and debug information.
 
+export { consoleRoom } from "./console-room.js";
 export type * from "./model.js";
 export type { NameDepth } from "./names.js";
 export { formatFrame, ownFrame } from "./unwind.js";

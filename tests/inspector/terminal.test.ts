@@ -54,3 +54,17 @@ test("a panic is reported", () => {
   terminal.type(Buffer.from("p\n"));
   expect(wait(1)).toMatchObject({ kind: "panic", message: "out of cheese" });
 });
+
+test("keys wait while the guest has no room for them, and Ctrl-C drops them", () => {
+  const seen = { text: "", room: 0 };
+  const onOutput = (bytes: Uint8Array) => (seen.text += Buffer.from(bytes).toString());
+  const terminal = new Terminal(toyOs(), onOutput, () => seen.room);
+  const run = () => Array.from({ length: 5 }, () => terminal.step().kind).at(-1);
+  terminal.type(Buffer.from("!dropped\n"));
+  expect([run(), seen.text]).toEqual(["idle", "booting\n$ "]);
+  terminal.type(Buffer.from("\x03!kept\n"));
+  seen.room = 3;
+  run();
+  expect(seen.text).toContain("!kept\n");
+  expect(seen.text).not.toContain("dropped");
+});

@@ -27,7 +27,7 @@ function cpuLine({ index, load, pid, name = "", mode, status, frame }: CpuRow, w
   const spacious = width >= SPACIOUS;
   const percent = ` ${String(Math.round(100 * (load.user + load.kernel))).padStart(3)}%`;
   const thread = pid === undefined ? [] : [chip(pid, String(pid).padStart(pidWidth)), span(` ${name}`)];
-  const rest = status === "halted" ? "halted" : "spinning";
+  const rest = status === "halted" ? "halted" : "in the scheduler";
   return [
     span(spacious ? `cpu${index} ` : `${index} `, Styles.strong),
     ...loadBar(load, spacious ? Math.min(30, 10 + ((width - SPACIOUS) >> 2)) : 5),

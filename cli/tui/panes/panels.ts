@@ -76,7 +76,7 @@ const KEYS = [
 ];
 
 const NOTES = [
-  "Arrows, pages, - + [ ] and, while paused, s and n repeat without Ctrl-A.",
+  "Arrows, pages and - + [ ] repeat without Ctrl-A; so do s n p after a step.",
   "Esc closes a panel. Keys typed while paused reach the guest when it runs.",
   "",
   "Threads: ┌ │ └ join those of one address space. #1 runs next.",

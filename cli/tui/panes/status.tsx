@@ -7,8 +7,8 @@ import { clip, fit, type Line, type Style, span, takeFitting, widthOf } from "..
 import { rounded, Styles } from "../theme.js";
 import { Lines } from "./pane.js";
 
-/** What the next key will be taken for. */
-export type KeyMode = "guest" | "prefix" | "repeat";
+/** What the next key will be taken for. In the last two modes, some commands need no Ctrl-A. */
+export type KeyMode = "guest" | "prefix" | "repeat" | "stepping";
 
 export interface StatusProps {
   readonly area: Area;
@@ -69,7 +69,7 @@ function statusLine(props: StatusProps): Line {
   const right =
     pace.state === "crashed"
       ? hints("", AFTER_CRASH, room)
-      : stopped && mode === "repeat"
+      : stopped && mode === "stepping"
         ? hints("", ["s step", "n switch", "p resume"], room)
         : hints("Ctrl-A ", stopped ? WHILE_PAUSED : MENU, room);
   return [...fit(left, area.width - widthOf(right)), ...right];

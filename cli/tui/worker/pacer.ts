@@ -7,9 +7,12 @@ import { nextInstruction } from "./survey.js";
 
 /** From full speed down to ten instructions a second. */
 const SLOWDOWNS = [0, 1, 10, 30, 100, 300, 1e3, 1e4, 1e5, 1e6, 1e7];
-/** A slowed machine moves this often a second, and by at most this many instructions, so that keys never wait long. */
-const MOVES_PER_SECOND = 30;
-const LONGEST_MOVE = 1_000_000;
+/**
+ * A slowed machine moves this often a second, and any machine by at most this many instructions, so that keys never wait
+ * long. Neither keeps step with the timer, or every view would catch the CPUs in its interrupt handler.
+ */
+const MOVES_PER_SECOND = 29;
+const LONGEST_MOVE = 1_618_034;
 
 export class Pacer {
   /** Replaced whenever it changes. */
@@ -54,9 +57,9 @@ export class Pacer {
     const { state, slowdown } = this.pace;
     if (this.stepsAsked > 0) return this.step();
     if (state === "paused" || state === "crashed") return { kind: "idle", seconds: Infinity };
-    if (state === "seeking") return this.terminal.step();
+    if (state === "seeking") return this.terminal.step(LONGEST_MOVE);
     if (slowdown <= 1) this.schedule.economise();
-    return slowdown === 0 ? this.terminal.step() : this.creep(slowdown);
+    return slowdown === 0 ? this.terminal.step(LONGEST_MOVE) : this.creep(slowdown);
   }
 
   /** Only instructions are slowed. Idle time passes as usual, so that nobody waits long for a sleeper. */

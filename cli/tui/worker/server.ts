@@ -2,7 +2,7 @@
 
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Machine, type MemoryDisk } from "../../../emulator/index.js";
-import { isWedged, type Outcome, SystemView, Terminal } from "../../../inspector/index.js";
+import { consoleRoom, isWedged, type Outcome, SystemView, Terminal } from "../../../inspector/index.js";
 import { ExitCode } from "../../exit-code.js";
 import { attachDisks } from "../../run/disks.js";
 import { Supervisor } from "../../run/supervisor.js";
@@ -17,6 +17,7 @@ import { Survey } from "./survey.js";
 const MOST_UNCONSUMED = 1 << 18;
 const EXPLANATIONS_KEPT = 16;
 const LONGEST_SLEEP_MS = 60_000;
+const SPACE = 0x20;
 const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
 
 export class Server {
@@ -29,8 +30,8 @@ export class Server {
   private readonly reporter: Reporter;
   private readonly explanations: string[] = [];
   private unconsumed = 0;
-  /** Whether threads have been shown to be stuck, and nothing has been printed since. */
-  private hangShown = false;
+  /** Silence needs no looking into after a prompt, or when a deadlock has been shown. */
+  private expectsSilence = false;
   private quit = false;
   private wake = (): void => {};
 
@@ -45,15 +46,16 @@ export class Server {
     this.machine = new Machine({ cpus, seed, engine, disks });
     this.view = new SystemView(this.machine, symbolSources(options.disks));
     this.supervisor = new Supervisor(this.machine, options.disks, (topic, lines) => {
-      if (topic === "gdb") send({ kind: "notice", notice: { title: "GDB", lines } });
+      if (topic === "gdb") send({ kind: "print", text: `xv6ts: ${lines.join("\n")}` });
       else this.explain({ title: "Program fault", lines });
     });
-    this.terminal = new Terminal(this.machine, (bytes) => {
+    const onOutput = (bytes: Uint8Array): void => {
       this.supervisor.silence.reset();
-      this.hangShown = false;
+      this.expectsSilence = bytes.at(-1) === SPACE;
       this.unconsumed += bytes.length;
       send({ kind: "output", bytes });
-    });
+    };
+    this.terminal = new Terminal(this.machine, onOutput, () => consoleRoom(this.view));
     const survey = new Survey(this.view);
     this.pacer = new Pacer(this.terminal, survey.schedule);
     this.reporter = new Reporter(survey, () => this.pace, send);
@@ -83,7 +85,11 @@ export class Server {
     const { machine, supervisor, explanations } = this;
     const { trace, disks, gdb } = this.options;
     const finishTrace = trace === undefined ? undefined : startTrace(trace, machine, disks);
-    if (gdb) await supervisor.listenForGdb(gdb);
+    if (gdb) {
+      await supervisor.listenForGdb(gdb);
+      await supervisor.attend();
+    }
+    this.send({ kind: "ready" });
     if (prelude) {
       const notice = prelude(machine);
       this.terminal.flush();
@@ -114,10 +120,10 @@ export class Server {
     reporter.review();
     while ((await supervisor.attend()) && !this.quit) {
       if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
-      const hang = this.hangShown ? undefined : await supervisor.findHang(true);
+      const hang = this.expectsSilence ? undefined : await supervisor.findHang(true);
       if (hang === "kernel") return DEADLOCK;
       if (hang === "threads") {
-        this.hangShown = true;
+        this.expectsSilence = true;
         this.explain({ title: "Deadlock", lines: await supervisor.explain(DEADLOCK) });
       }
 
