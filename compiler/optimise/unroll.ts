@@ -64,14 +64,14 @@ function peel(fn: IrFunction, { header, blocks }: Loop, back: number): void {
   const copies = new Map(blocks.map((block) => [block, fn.newBlock()]));
   const values = new Map(header.phis.map((phi) => [phi, phi.args[1 - back]]));
   const copyOf = (block: Block): Block => copies.get(block) as Block;
-  const valueOf = (value: Instruction): Instruction => values.get(value) ?? value;
+  const translate = (value: Instruction): Instruction => values.get(value) ?? value;
   // In reverse postorder, every argument is copied before its use.
   for (const block of blocks) {
     const copy = copyOf(block);
-    if (block !== header) for (const phi of block.phis) values.set(phi, fn.newPhi(copy, phi.args.map(valueOf)));
+    if (block !== header) for (const phi of block.phis) values.set(phi, fn.newPhi(copy, phi.args.map(translate)));
     for (const it of block.instructions) {
       const isBackEdge = it === latch.terminator;
-      const made = isBackEdge ? fn.create("jump", [], it.at) : fn.create(it.op, it.args.map(valueOf), it.at);
+      const made = isBackEdge ? fn.create("jump", [], it.at) : fn.create(it.op, it.args.map(translate), it.at);
       values.set(it, copy.append(made.copyAttributes(it)));
     }
     copy.predecessors = block === header ? [entrance] : block.predecessors.map(copyOf);
@@ -80,5 +80,5 @@ function peel(fn: IrFunction, { header, blocks }: Loop, back: number): void {
   }
   entrance.successors[entrance.successors.indexOf(header)] = copyOf(header);
   header.predecessors[1 - back] = copyOf(latch);
-  for (const phi of header.phis) phi.args[1 - back] = valueOf(phi.args[back]);
+  for (const phi of header.phis) phi.args[1 - back] = translate(phi.args[back]);
 }
