@@ -1,8 +1,7 @@
 // Bounds the time and memory that a stranger's Makefile can take, and knows which of its lines is at work.
 
-import { createContext, Script } from "node:vm";
+import { type Context, createContext, Script } from "node:vm";
 import { InputError, type Location } from "../../assembler/index.js";
-import { errorCode } from "../host-files.js";
 
 const MEGABYTE = 1 << 20;
 /** A unit of work is about the cost of handling one character. Stock xv6 takes two million. */
@@ -25,6 +24,7 @@ export class Budget {
   place: Location | string = "make";
   private depth = 0;
   private written = 0;
+  private realm: Context | undefined;
   private readonly start = process.cpuUsage();
 
   constructor(private work = MAX_WORK) {}
@@ -98,9 +98,12 @@ export class Budget {
   matching<T>(action: () => T): T {
     this.useTool();
     try {
-      return new Script("action()").runInContext(createContext({ action }), { timeout: MAX_MATCH_SECONDS * 1000 });
+      this.realm ??= createContext();
+      this.realm.action = action;
+      return new Script("action()").runInContext(this.realm, { timeout: MAX_MATCH_SECONDS * 1000 });
     } catch (error) {
-      if (errorCode(Object.assign(new Error(), error)) !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+      // The error is of the script's own realm, and so no instance of our Error.
+      if (Object(error).code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
       return this.exceeded(`a regular expression has taken over ${MAX_MATCH_SECONDS} seconds`);
     }
   }

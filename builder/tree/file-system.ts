@@ -59,14 +59,26 @@ export class FileSystem {
   /** Whether this is something that a compiler once left in the tree. */
   isLeftOver(path: string): boolean {
     if (this.changes.has(path)) return false;
-    if (/\.[odai]$/.test(path)) return this.kind(path) === "file";
+    if (/\.[oda]$/.test(path)) return this.kind(path) === "file";
     const bytes = posix.extname(path) === "" ? this.read(path) : undefined;
     return bytes !== undefined && (isElf(bytes) || isArchive(bytes));
   }
 
+  /** Why a file cannot be read, if that is not simply that it is missing. */
+  whyRefused(path: string): string | undefined {
+    if (!isInTree(path)) return "it is outside the tree";
+    const isLink = this.mounted(path, (folder, inside) => !folder.kind(inside) && folder.refused.has(inside));
+    return isLink ? "it is a link that leads outside the tree" : undefined;
+  }
+
+  /** The names that a folder had before the build. */
+  handedIn(folder: string): string[] {
+    return this.mounted(folder, (mount, inside) => mount.list(inside)) ?? [];
+  }
+
   /** Sorted. */
   list(folder: string): string[] {
-    const names = new Set(this.mounted(folder, (mount, inside) => mount.list(inside)));
+    const names = new Set(this.handedIn(folder));
     this.budget.spend(this.changes.size * Cost.step);
     for (const path of this.changes.keys()) {
       if (path !== "/" && posix.dirname(path) === folder) names.add(posix.basename(path));

@@ -4,6 +4,7 @@
 import { join, posix } from "node:path";
 import {
   extractBinary,
+  type InputError,
   isElf,
   type LinkerCommand,
   linkCommand,
@@ -48,6 +49,8 @@ export class Workbench {
   readonly linkings = new Map<Uint8Array, Linking>();
   /** Executables that are meant to run on the host, such as mkfs. */
   readonly hostPrograms = new Set<Uint8Array>();
+  /** Empty files that stand for programs which need floating point. One such need not keep the system from booting. */
+  readonly leftOut = new Map<Uint8Array, InputError>();
   private readonly unstripped = new Map<Uint8Array, Uint8Array>();
 
   constructor(
@@ -111,11 +114,16 @@ export class Workbench {
   }
 
   stripped(name: string, elf: Uint8Array, level: StripLevel = "all"): Uint8Array {
+    if (this.isLeftOut(elf)) return elf;
     const given = [{ name, bytes: elf }];
     const recipe = () => ({ bytes: strip(elf, name, level), warnings: [] });
     const { bytes } = this.shop.cached(new Sources(this.tree.root), name, ["strip", level], given, recipe);
     this.unstripped.set(bytes, this.original(elf));
     return bytes;
+  }
+
+  isLeftOut(bytes: Uint8Array | undefined): boolean {
+    return bytes !== undefined && this.leftOut.has(bytes);
   }
 
   /** Whether this is a program as the linker left it. */

@@ -27,6 +27,10 @@ export function objcopy(call: Call, bench: Workbench): void {
   const { options, all, operands } = call.parse("Sgpj:R:O:I:B:", OBJCOPY_OPTIONS);
   const [from = call.fail("no input file"), to = from] = operands;
   const bytes = call.read(from);
+  if (bench.isLeftOut(bytes)) {
+    call.write(to, bytes);
+    return;
+  }
   if (options.get("I") === "binary") {
     call.write(to, link([{ name: from, bytes, format: "binary" }], { relocatable: true, output: to }).bytes);
     return;

@@ -8,6 +8,7 @@ import { BOOT_ADDRESS } from "../../system.js";
 import type { Stage } from "../../translate.js";
 import { recoverable, tryEach } from "../budget.js";
 import { isInTree, NULL_DEVICE, SYSTEM_HEADERS, TREE } from "../file-system.js";
+import { stringOf } from "../format.js";
 import { hostedLibrary } from "../hosted/library.js";
 import type { Call } from "../shell/call.js";
 import type { Workbench } from "../workbench.js";
@@ -83,23 +84,31 @@ function compile(call: Call, bench: Workbench, command: CcCommand, path: string,
   if (input.length === 0 && (stage === "preprocessed" || command.output === NULL_DEVICE)) return input;
   const includePaths = [...(command.flags.includePaths ?? []), ...(command.standardHeaders ? [SYSTEM_HEADERS] : [])];
   const flags = { ...command.flags, includePaths, ending: command.endings.get(path) };
-  return readingInside(
-    call,
-    bench,
-    (sources) =>
-      bench.compile({ sources, folder: shell.folder, path, flags, quiet: command.warnings === "hide" }, stage),
-    (wanted) => {
-      if (wanted === call.path(path)) return input;
-      shell.provide?.(wanted);
-      return files.kind(wanted) ? undefined : inAnotherCase(call, wanted);
-    },
-  );
+  // What a host program is warned of may be the doing of our headers.
+  const quiet = command.warnings === "hide" || (command.stage === "executable" && command.standardLibrary);
+  const supply = (wanted: string): Uint8Array | undefined => {
+    if (wanted === call.path(path)) return input;
+    shell.provide?.(wanted);
+    return files.kind(wanted) ? undefined : inAnotherCase(call, wanted);
+  };
+  try {
+    const step = (sources: Sources) => bench.compile({ sources, folder: shell.folder, path, flags, quiet }, stage);
+    return readingInside(call, bench, step, supply);
+  } catch (error) {
+    const refusal = recoverable(error);
+    const errors = refusal.diagnostics.filter(({ severity }) => severity === "error");
+    const isProgram = stage === "object" && /\bmain\s*\(/.test(stringOf(input));
+    if (!isProgram || !errors.every(({ message }) => message.startsWith("floating point"))) throw error;
+    const absent = new Uint8Array();
+    bench.leftOut.set(absent, refusal);
+    return absent;
+  }
 }
 
 /** A tree from macOS or Windows may spell a header's name in other capitals. */
 function inAnotherCase({ files }: Call, path: string): Uint8Array | undefined {
   const { dir, base } = posix.parse(path);
-  const name = isInTree(path) && files.list(dir).find((other) => other.toLowerCase() === base.toLowerCase());
+  const name = isInTree(path) && files.handedIn(dir).find((other) => other.toLowerCase() === base.toLowerCase());
   return name ? files.read(posix.join(dir, name)) : undefined;
 }
 
@@ -149,6 +158,15 @@ function link(call: Call, bench: Workbench, given: LinkerCommand, extra: Readonl
   );
   const command = { ...given, inputs };
   const { format, sectionStarts } = command.options;
+  const objects = inputs.map(({ path }) => extra.get(path) ?? call.files.read(call.path(path)));
+  for (const [absent, refusal] of bench.leftOut) {
+    if (!objects.includes(absent)) continue;
+    if (/kernel|mkfs/.test(posix.basename(command.output))) throw refusal;
+    const { at, message } = refusal.diagnostics.find(({ severity }) => severity === "error") ?? refusal.diagnostics[0];
+    call.shell.host.warn({ severity: "warning", at, message: `'${command.output}' is left off the disk: ${message}` });
+    call.write(command.output, absent);
+    return absent;
+  }
   let bytes = readingInside(call, bench, (sources) => bench.link({ sources, command, extra }));
   if (format === "binary" && sectionStarts?.[".text"] === BOOT_ADDRESS)
     bytes = bench.bootCode(command.output, bytes, call.budget);

@@ -25,7 +25,7 @@ export function runHostProgram(call: Call, bench: Workbench, program: Uint8Array
   const { name, args, streams, shell, budget } = call;
   const launch = {
     program,
-    args: [name, ...args],
+    args: [name, ...args.filter((word) => !bench.isLeftOut(call.files.read(call.path(word))))],
     input: streams.input.take(),
     folder: shell.folder,
     files: call.files.copy(),
@@ -60,14 +60,13 @@ export function whyFailed({ status, errors, read }: Ended): string {
 export function execute(launch: Launch, slot: unknown, bench: Workbench, budget: Budget): Ended {
   const { program, args, input, folder, files } = launch;
   budget.useTool();
+  const isWanted = (path: string): boolean => !files.isLeftOver(path) && !bench.isLeftOut(files.read(path));
   // To the cache, a folder's listing is a file whose name ends in a slash.
   const sources = new Sources(bench.hostPath(folder), (path) => {
     if (path.endsWith("/")) {
       const at = posix.resolve(path);
       if (files.kind(at) !== "folder") return undefined;
-      return Buffer.from(
-        [".", "..", ...files.list(at).filter((name) => !files.isLeftOver(posix.join(at, name)))].join("/"),
-      );
+      return Buffer.from([".", "..", ...files.list(at).filter((name) => isWanted(posix.join(at, name)))].join("/"));
     }
     const bytes = files.read(path);
     return bytes && bench.isExecutable(bytes) ? bench.stripped(shown(path), bytes) : bytes;

@@ -3,7 +3,7 @@
 import { fail } from "../../../assembler/index.js";
 import { MAKEFILE_NAMES } from "../../sources.js";
 import { recoverable } from "../budget.js";
-import { type FileSystem, isInTree, resolvePath, shown } from "../file-system.js";
+import { type FileSystem, resolvePath, shown } from "../file-system.js";
 import type { Call } from "../shell/call.js";
 import type { Host } from "../shell/shell.js";
 import { assign, parseAssignment } from "./assignment.js";
@@ -61,7 +61,7 @@ function remakeIncluded(make: Makefile, tried: Set<string>): boolean {
   }
   const missing = changed ? undefined : make.included.find(({ name, required }) => required && !make.exists(name));
   if (missing === undefined) return changed;
-  const cause = isInTree(make.path(missing.name)) ? "no such file" : "it is outside the tree";
+  const cause = make.files.whyRefused(make.path(missing.name)) ?? "no such file";
   return fail(missing.at, `cannot include '${missing.name}': ${cause}`);
 }
 

@@ -64,13 +64,7 @@ export class Updater {
     const { make } = this;
     const [scope, inherited] = [true, false].map((own) => this.scopeOf(target, outer, own));
     const rules = this.rulesFor(target, scope);
-    if (rules.length === 0 && !this.phony.has(target) && !make.exists(target)) {
-      const inTree = isInTree(make.path(target));
-      // A list of dependencies that was made on another machine names that machine's headers.
-      if (!inTree && target.endsWith(".h")) return true;
-      const cause = inTree ? "there is no such file, and no rule makes it" : "it is outside the tree";
-      fail(at, `${by === undefined ? "cannot make" : `'${by}' needs`} '${target}'${by ? ", but" : ":"} ${cause}`);
-    }
+    if (rules.length === 0 && !this.phony.has(target) && !make.exists(target)) this.lack(target, at, by);
     return rules.every((given) => {
       const request = { scope: inherited, at: given.at.file.startsWith("<") ? at : given.at, by: target };
       // A prerequisite that is itself waiting for this target is dropped, as make drops it.
@@ -82,6 +76,22 @@ export class Updater {
       if (rule.recipe.length > 0 && this.isStale(target, rule)) this.remake(target, rule, scope, at);
       return true;
     });
+  }
+
+  /** A target is not there, and no rule makes it. Two such lacks do no harm. */
+  private lack(target: string, at: Location | string, by: string | undefined): void {
+    const { make } = this;
+    const path = make.path(target);
+    // A list of dependencies that was made on another machine names that machine's headers.
+    if (!isInTree(path) && target.endsWith(".h")) return;
+    const refusal = make.files.whyRefused(path);
+    if (target === "README" && refusal === undefined) {
+      make.warn("there is no README for the disk, so a line of text stands in for it");
+      make.files.write(path, Buffer.from("This tree was handed in without its README.\n"));
+      return;
+    }
+    const cause = refusal ?? "there is no such file, and no rule makes it";
+    fail(at, by === undefined ? `cannot make '${target}': ${cause}` : `'${by}' needs '${target}', but ${cause}`);
   }
 
   private isStale(target: string, { prerequisites, doubleColon }: Rule): boolean {

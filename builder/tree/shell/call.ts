@@ -2,7 +2,7 @@
 
 import { fail } from "../../../assembler/index.js";
 import type { Budget } from "../budget.js";
-import { type FileSystem, isInTree, resolvePath } from "../file-system.js";
+import { type FileSystem, resolvePath } from "../file-system.js";
 import type { Shell } from "./shell.js";
 import { type Streams, textOf } from "./streams.js";
 
@@ -42,8 +42,8 @@ export class Call {
     const path = this.path(name);
     const bytes = this.files.read(path);
     if (bytes !== undefined) return bytes;
-    if (!isInTree(path)) return fail(name, "cannot read it: it is outside the tree");
-    return fail(name, `cannot read it: ${this.files.kind(path) ? "it is a folder" : "no such file"}`);
+    const cause = this.files.kind(path) ? "it is a folder" : (this.files.whyRefused(path) ?? "no such file");
+    return fail(name, `cannot read it: ${cause}`);
   }
 
   /** The named files one after another, or else standard input. */
