@@ -12,6 +12,7 @@ import type { AccessKind, Activity, Bus, Observers, Stop, UserWatch } from "./pr
 const { ESP, EIP } = Word;
 const { CS, SS } = Segment;
 const { SELECTOR, BASE, LIMIT, ATTRIBUTES } = SegmentField;
+const FS_AND_GS = (1 << Segment.FS) | (1 << Segment.GS);
 const STACK_AND_DATA = (1 << SS) | (1 << Segment.DS);
 
 /** State words that generated code never touches. */
@@ -44,7 +45,7 @@ export class Core {
   user = false;
   /** `userWatch` while in ring 3. */
   watch: UserWatch | undefined = undefined;
-  /** A bit for each segment register whose offsets are linear addresses that need no check, and that no observer sees. */
+  /** A bit for each segment register whose offsets are known to be linear addresses that need no check, and that no observer sees. */
   flatSegments = 0;
   /** Whether code and stack are 32-bit, and %cs, %ss and %ds all flat. */
   allFlat = false;
@@ -166,6 +167,12 @@ export class Core {
   refresh(): void {
     this.privilege = this.state[Word.CPL];
     for (let segment: number = Segment.ES; segment <= Segment.GS; segment++) this.refreshSegment(segment);
+  }
+
+  /** `refresh`, when %cs, %ss, %ds and %es are known to have stayed flat. */
+  refreshFlat(): void {
+    this.privilege = this.state[Word.CPL];
+    this.flatSegments &= ~FS_AND_GS;
   }
 
   private refreshSegment(segment: number): void {

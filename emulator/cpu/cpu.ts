@@ -1,12 +1,12 @@
 // A CPU as the machine sees it: its signals, runs, counts and saved state.
 
-import { REGISTERS_32, SEGMENT_REGISTERS } from "../../assembler/isa/index.js";
+import { REGISTERS_32 } from "../../assembler/isa/index.js";
 import { ARITHMETIC_FLAGS, Flag, Mmu, type PhysicalMemory, Segment, Word } from "../memory/index.js";
 import { Core, PrivateWord } from "./core.js";
 import { Attribute } from "./descriptors.js";
 import { setFlags } from "./flags.js";
 import { CR0_AT_RESET, DR6_AT_RESET, DR7_AT_RESET, SIGNATURE } from "./instructions/system.js";
-import { Interpreter } from "./interpreter.js";
+import { type Accelerator, Interpreter } from "./interpreter.js";
 import type {
   Activity,
   Bus,
@@ -29,16 +29,6 @@ const REQUESTED: Stop = { kind: "requested" };
 const FLAGS_AT_RESET = 2;
 const SETTABLE_FLAGS = ARITHMETIC_FLAGS | Flag.TF | Flag.IF | Flag.DF | Flag.IOPL | Flag.NT | Flag.AC | Flag.ID;
 
-/** A faster engine that works on the same state words. */
-export interface Accelerator {
-  /**
-   * Runs any number of whole instructions, even none, and takes them off Word.BUDGET. It is called at the start of
-   * each basic block, except when an interrupt is due, in a shadow, with TF set, or while each step is observed.
-   * It must return before an instruction that would fault, and as soon as an interrupt is due or a stop requested.
-   */
-  run(cpu: Cpu): void;
-}
-
 export class Cpu implements Processor {
   readonly mmu: Mmu;
   readonly state: Int32Array;
@@ -47,7 +37,6 @@ export class Cpu implements Processor {
 
   private readonly core: Core;
   private readonly interpreter: Interpreter;
-  private readonly accelerate = (): void => this.accelerator?.run(this);
   /** Those of the runs that have ended. */
   private earlierUserInstructions = 0;
   private observedEax = -1;
@@ -148,10 +137,10 @@ export class Cpu implements Processor {
     core.stop = undefined;
     state[BUDGET] = state[USER_MARK] = count;
     state[Word.STOP_REQUESTED] = 0;
-    state[Word.STOP_ON_SPIN] = this.stopOnSpin ? 1 : 0;
     this.publishObservers();
+    state[Word.STOP_ON_SPIN] = this.stopOnSpin ? 1 : 0;
     try {
-      this.interpreter.run(this.accelerator === null ? null : this.accelerate);
+      this.interpreter.run(this.accelerator);
     } finally {
       this.earlierUserInstructions = this.userInstructions;
       core.runEnd = core.instructions;
@@ -197,12 +186,28 @@ export class Cpu implements Processor {
 
   registers(): Registers {
     const { core, state } = this;
-    const [eax, ecx, edx, ebx, esp, ebp, esi, edi] = REGISTERS_32.map((_, number) => state[number] >>> 0);
-    const [es, cs, ss, ds, fs, gs] = SEGMENT_REGISTERS.map((_, segment) => core.selector(segment));
-    const [cr0, cr2, cr3, cr4] = [Word.CR0, Word.CR2, Word.CR3, Word.CR4].map((word) => state[word] >>> 0);
-    const eip = (this.interpreter.midInstruction ? core.startEip : state[Word.EIP]) >>> 0;
-    const eflags = state[EFLAGS];
-    return { eax, ecx, edx, ebx, esp, ebp, esi, edi, eip, eflags, es, cs, ss, ds, fs, gs, cr0, cr2, cr3, cr4 };
+    return {
+      eax: state[Word.EAX] >>> 0,
+      ecx: state[Word.ECX] >>> 0,
+      edx: state[Word.EDX] >>> 0,
+      ebx: state[Word.EBX] >>> 0,
+      esp: state[Word.ESP] >>> 0,
+      ebp: state[Word.EBP] >>> 0,
+      esi: state[Word.ESI] >>> 0,
+      edi: state[Word.EDI] >>> 0,
+      eip: (this.interpreter.midInstruction ? core.startEip : state[Word.EIP]) >>> 0,
+      eflags: state[EFLAGS],
+      es: core.selector(Segment.ES),
+      cs: core.selector(Segment.CS),
+      ss: core.selector(Segment.SS),
+      ds: core.selector(Segment.DS),
+      fs: core.selector(Segment.FS),
+      gs: core.selector(Segment.GS),
+      cr0: state[Word.CR0] >>> 0,
+      cr2: state[Word.CR2] >>> 0,
+      cr3: state[Word.CR3] >>> 0,
+      cr4: state[Word.CR4] >>> 0,
+    };
   }
 
   setRegisters(values: Parameters<Processor["setRegisters"]>[0]): void {

@@ -1,6 +1,7 @@
 // One i686 CPU: its interface, and the interpreter that implements it.
 
-export { type Accelerator, Cpu } from "./cpu.js";
+export { Cpu } from "./cpu.js";
 export { Attribute } from "./descriptors.js";
 export { Vector } from "./faults.js";
+export type { Accelerator } from "./interpreter.js";
 export type * from "./processor.js";

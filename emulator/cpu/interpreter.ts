@@ -13,6 +13,17 @@ import { runQuickForms } from "./quick-loop.js";
 const { EIP, ESP, EFLAGS, BUDGET, INTERRUPT_SHADOW, USER_MARK, USER_COUNT } = Word;
 const { NMI_PENDING, NMI_BLOCKED } = PrivateWord;
 
+/** A faster engine that works on the same state words. */
+export interface Accelerator {
+  /**
+   * Runs any number of whole instructions, even none, and takes them off Word.BUDGET. It is called at the start of
+   * each basic block of 32-bit code in ring 0 or 3 with flat %cs, %ss, %ds and %es, except when an interrupt is due,
+   * in a shadow, with TF set, or while each step is observed. It must return before an instruction that would fault,
+   * and as soon as an interrupt is due or a stop requested.
+   */
+  run(): void;
+}
+
 export class Interpreter {
   /** The chain that shut the CPU down. */
   faults: readonly Fault[] = [];
@@ -35,27 +46,24 @@ export class Interpreter {
   }
 
   /** Uses up Word.BUDGET, unless something ends the run first. */
-  run(accelerate: (() => void) | null): void {
+  run(accelerator: Accelerator | null): void {
     const { core, state } = this;
-    let accelerated = false;
     while (state[BUDGET] > 0 && state[Word.STOP_REQUESTED] === 0 && this.runnable) {
-      const interrupted = this.interruptDue();
-      const careful = this.needsCare();
-      const watched = core.watch !== undefined;
-      if (!watched) this.announced = false;
+      if (core.watch === undefined) this.announced = false;
       // The accelerator leaves where it cannot go on, so the interpreter always has the next turn.
-      accelerated = accelerate !== null && !(accelerated || interrupted || careful || watched || state[NMI_BLOCKED]);
-      if (accelerated) {
-        accelerate?.();
-        core.refresh();
-        continue;
+      if (accelerator !== null && this.canAccelerate()) {
+        const budget = state[BUDGET];
+        accelerator.run();
+        if (state[BUDGET] !== budget) core.refreshFlat();
+        if (state[BUDGET] === 0) return;
       }
+      const careful = this.needsCare();
       const wasUser = core.user;
       try {
-        if (interrupted) this.takeInterrupt();
-        else if (watched) this.runWatched(careful);
+        if (this.interruptDue()) this.takeInterrupt();
+        else if (core.watch !== undefined) this.runWatched(careful);
         else if (careful) this.stepCarefully();
-        else this.interpret(accelerate === null && !core.observers.entry ? Reach.SYSTEM : Reach.BRANCH, false);
+        else this.interpret(accelerator === null && !core.observers.entry ? Reach.SYSTEM : Reach.BRANCH, false);
       } catch (thrown) {
         if (!(thrown instanceof Unsupported)) throw thrown;
         this.refuse(thrown, []);
@@ -63,6 +71,12 @@ export class Interpreter {
       if (core.user && !wasUser) state[USER_MARK] = state[BUDGET];
       if (wasUser && !core.user) state[USER_COUNT] += state[USER_MARK] - state[BUDGET];
     }
+  }
+
+  private canAccelerate(): boolean {
+    const { core } = this;
+    if (!core.allFlat || !core.isFlat(Segment.ES) || !(core.user || core.privilege === 0)) return false;
+    return core.protectedMode && this.state[NMI_BLOCKED] === 0 && !this.interruptDue() && !this.needsCare();
   }
 
   private nmiDue(): boolean {

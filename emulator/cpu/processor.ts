@@ -13,10 +13,20 @@
 
 export type AccessSize = 1 | 2 | 4;
 
+/** Data that passes through a port, as far as moving it has no other effect. */
+export interface PortBuffer {
+  /** In bytes. */
+  readonly room: number;
+  /** Takes the next bytes to have been moved, and gives the place where they are or belong. */
+  advance(length: number): Uint8Array;
+}
+
 /** What one CPU sees of the devices. Memory-mapped devices belong to the memory layer. */
 export interface Bus {
   readPort(port: number, size: AccessSize): number;
   writePort(port: number, size: AccessSize, value: number): void;
+  /** Lets `rep ins` and `rep outs` move many elements at once. */
+  portBuffer?(port: number, direction: AccessKind): PortBuffer | undefined;
   /** Returns the vector of the interrupt being taken, and lowers the line unless another one waits. */
   acknowledgeInterrupt(): number;
   /** The guest time for `rdtsc`. Without it, the CPU gives its own count of instructions. */

@@ -1,6 +1,6 @@
 // What all devices have in common: guest time, saved state, ports and interrupt wires.
 
-import type { AccessSize } from "../cpu/index.js";
+import type { AccessKind, AccessSize, PortBuffer } from "../cpu/index.js";
 
 /** Guest time is counted in the instructions that one busy CPU would run. */
 export const TIME_PER_SECOND = 100_000_000;
@@ -23,6 +23,7 @@ export interface PortDevice extends Device {
   readonly wide?: boolean;
   read(port: number, size: AccessSize): number;
   write(port: number, value: number, size: AccessSize): void;
+  portBuffer?(port: number, direction: AccessKind): PortBuffer | undefined;
 }
 
 export interface Timer {

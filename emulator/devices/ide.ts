@@ -1,7 +1,7 @@
 // The primary IDE channel: two ATA disks with programmed I/O.
 // A command completes at once, so the channel is never busy and no guest time is spent waiting for it.
 
-import type { AccessSize } from "../cpu/index.js";
+import type { AccessKind, AccessSize, PortBuffer } from "../cpu/index.js";
 import { type BlockDevice, SECTOR_SIZE } from "./block-device.js";
 import type { IrqLine, PortDevice } from "./device.js";
 
@@ -88,6 +88,19 @@ export class IdeChannel implements PortDevice {
       state.control = byte;
       if (byte & CONTROL_RESET) this.endTransfer();
     }
+  }
+
+  /** Stops short of a sector's last byte, which makes the disk act. */
+  portBuffer(port: number, direction: AccessKind): PortBuffer | undefined {
+    const { state } = this;
+    if (port !== PORT.data || state.direction !== direction) return undefined;
+    return {
+      room: SECTOR_SIZE - 1 - state.position,
+      advance(length) {
+        state.position += length;
+        return state.buffer.subarray(state.position - length, state.position);
+      },
+    };
   }
 
   private get selected(): number {

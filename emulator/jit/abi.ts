@@ -1,35 +1,51 @@
 // What regions, the runtime and TypeScript agree on: the JIT's area of memory, and why generated code returns.
 
-import { JIT_AREA, JIT_AREA_SIZE, PAGE_SHIFT, PAGE_SIZE, Table } from "../memory/index.js";
-import { add, type Code, load, shl, shrU, store } from "./wasm/code.js";
+import { JIT_AREA, JIT_AREA_SIZE, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, Table } from "../memory/index.js";
+import { add, and, type Code, load, rotr, shl, shrU, store } from "./wasm/code.js";
+
+/** Hosts take a load for dependent on a store at the same offset in another page, so these avoid the registers'. */
+const SCRATCH = JIT_AREA + 0x840;
 
 /** Host addresses of words that belong to whichever CPU is in generated code. */
 export const Scratch = {
   /** The arithmetic flags between two regions: see flags.ts. */
-  FLAG_RECIPE: JIT_AREA,
-  FLAG_A: JIT_AREA + 4,
-  FLAG_B: JIT_AREA + 8,
+  FLAG_RECIPE: SCRATCH,
+  FLAG_A: SCRATCH + 4,
+  FLAG_B: SCRATCH + 8,
   /** The stack window is one writable page. This is what to add to its linear addresses to get host addresses. */
-  WINDOW_DELTA: JIT_AREA + 12,
+  WINDOW_DELTA: SCRATCH + 12,
   /** Its linear address. Read with the next word as 64 bits, it is out of every address's reach when that is not 0. */
-  WINDOW_START: JIT_AREA + 16,
-  WINDOW_CLOSED: JIT_AREA + 20,
+  WINDOW_START: SCRATCH + 16,
+  WINDOW_CLOSED: SCRATCH + 20,
   /** The address of the indirect branch by which the last region was left, or 0. */
-  EXIT_SITE: JIT_AREA + 24,
+  EXIT_SITE: SCRATCH + 24,
   /** The table slot of the last region that ran. */
-  LAST_SLOT: JIT_AREA + 28,
-  /** Indirect exits left until the next `Exit.SAMPLE`. */
-  SAMPLE_COUNTDOWN: JIT_AREA + 32,
+  LAST_SLOT: SCRATCH + 28,
+  /** DIRECT and INDIRECT exits left until the next sample. */
+  SAMPLE_COUNTDOWN: SCRATCH + 32,
+  /** The host address of the CPU's block. */
+  CPU: SCRATCH + 40,
+  RAM_SIZE: SCRATCH + 36,
 } as const;
 
 /** A code page's record in memory. Its address is the page's identity, and is what the TLB's CODE tables hold. */
 export const PageRecord = {
-  /** A word per byte of the page: 0, or `slot << 16 | label` of the region that can be entered there. */
+  /** A word per byte of the page: 0, or the `entryWord` of the region that can be entered there. */
   ENTRIES: 0,
   /** A byte per byte of the page: 0xff where the translations or the profile depend on it. */
   WATCHED: 4 * PAGE_SIZE,
+  /** The page's linear address, plus 1 for user code. */
+  KEY: 5 * PAGE_SIZE + 4,
   SIZE: 5 * PAGE_SIZE + 64,
 } as const;
+
+/** Where the three fields of an entry begin. */
+export const EntryField = { SLOT: 20, NEED: 12 } as const;
+
+/** `need` is the budget without which the region must not be entered at `label`. It is below 256. */
+export function entryWord(slot: number, label: number, need: number): number {
+  return (slot << EntryField.SLOT) | (need << EntryField.NEED) | label;
+}
 
 export const FIRST_RECORD = JIT_AREA + PAGE_SIZE;
 export const MAX_RECORDS = Math.floor((JIT_AREA_SIZE - PAGE_SIZE) / PageRecord.SIZE);
@@ -38,17 +54,18 @@ export const MAX_RECORDS = Math.floor((JIT_AREA_SIZE - PAGE_SIZE) / PageRecord.S
 export const Exit = {
   /** From a region: go on at %eip. From the dispatcher: no region can be entered there. */
   CONTINUE: 0,
-  /** As CONTINUE, by an indirect jump or call. The dispatcher passes on one in SAMPLE_PERIOD. */
-  SAMPLE: 1,
+  /** As CONTINUE, by a direct or an indirect jump or call. The dispatcher passes on one in SAMPLE_PERIOD. */
+  DIRECT: 1,
+  INDIRECT: 2,
   /** The interpreter must run the next instruction. */
-  INTERPRET: 2,
+  INTERPRET: 3,
   /** As INTERPRET, because a group of stack accesses does not fit in a window. */
-  NO_WINDOW: 3,
+  NO_WINDOW: 4,
   /** As INTERPRET, because the instruction ends in a page that is not known to hold the expected code. */
-  STRADDLE: 4,
+  STRADDLE: 5,
   /** For the dispatcher to carry out. The vector of an `int` is in the second byte. */
-  IRET: 5,
-  INT: 6,
+  IRET: 6,
+  INT: 7,
 } as const;
 
 /** A prime, so that samples do not fall in step with a guest's loop. */
@@ -56,6 +73,9 @@ export const SAMPLE_PERIOD = 1021;
 
 /** An access is described to the runtime by its size in bytes and these bits. */
 export const Access = { SIZE: 7, WRITE: 8, USER: 16 } as const;
+
+/** A group of stack accesses is described by the mode of the first, these bits, and two numbers at these shifts. */
+export const StackGroup = { WRITES: 32, THROUGH_EBP: 64, LENGTH_SHIFT: 8, BELOW_SHIFT: 20 } as const;
 
 export function accessMode(size: number, write: boolean, user: boolean): number {
   return size | (write ? Access.WRITE : 0) | (user ? Access.USER : 0);
@@ -68,11 +88,19 @@ export function dataTable(write: boolean, user: boolean): number {
 
 export const codeTable = (user: boolean): number => (user ? Table.USER_CODE : Table.KERNEL_CODE);
 
-/** The word for a linear address in one of the TLB tables of the CPU whose block is at `cpu`. */
-export function tlbWord(cpu: Code, table: number, address: Code): Code {
-  const offset = shl(shrU(address, PAGE_SHIFT), 2);
-  return typeof offset === "number" ? load(cpu, table + offset) : load(add(cpu, offset), table);
+/** The word at `offset + index` in the block at `cpu`. Constants become part of the instruction. */
+function blockWord(cpu: Code, offset: number, index: Code): Code {
+  if (typeof cpu === "number") return load(index, cpu + offset);
+  return typeof index === "number" ? load(cpu, offset + index) : load(add(cpu, index), offset);
 }
+
+/** The word for a linear address in one of the TLB tables of the CPU whose block is at `cpu`. */
+export const tlbWord = (cpu: Code, table: number, address: Code): Code =>
+  blockWord(cpu, table, shl(shrU(address, PAGE_SHIFT), 2));
+
+/** `tlbWord` in a data table, but 0 unless the address is aligned: its low bits rotate into the zeros that follow. */
+export const alignedTlbWord = (cpu: Code, table: number, address: Code, size: number): Code =>
+  blockWord(cpu, table, rotr(and(address, ~PAGE_MASK | (size - 1)), PAGE_SHIFT - 2));
 
 export const stateWord = (cpu: Code, word: number): Code => load(cpu, 4 * word);
 export const setStateWord = (cpu: Code, word: number, value: Code): Code => store(cpu, 4 * word, value);
@@ -81,13 +109,17 @@ export const setScratch = (address: number, value: Code): Code => store(0, addre
 
 /** The runtime's functions that regions call. Each gives 0 to leave the instruction to the interpreter. */
 export const Helper = {
-  /** (cpu, address, mode): the host address. */
+  /** (cpu, address, mode): what to add to the address to get the host address. */
   access: { name: "access", parameters: 3 },
-  /** (cpu, start, length, mode, first, firstMode): the host address of `start`. See runtime/access.ts. */
-  aimWindow: { name: "aimWindow", parameters: 6 },
+  /** (cpu, address, group): the same for a `StackGroup` whose first access is at the address. */
+  aimWindow: { name: "aimWindow", parameters: 3 },
   /** (cpu, to, value or from, count, mode): how many elements were done. */
   fill: { name: "fill", parameters: 5 },
   copy: { name: "copy", parameters: 5 },
   /** (cpu, segment, selector): 1. */
   loadSegment: { name: "loadSegment", parameters: 3 },
+  /** (cpu, selector): 1. */
+  loadTask: { name: "loadTask", parameters: 2 },
+  /** (cpu, value): 1. */
+  loadCr3: { name: "loadCr3", parameters: 2 },
 } as const;

@@ -36,6 +36,7 @@ export class CodePage {
     readonly key: number,
   ) {
     this.entries = new Int32Array(memory.bytes.buffer, record + PageRecord.ENTRIES, PAGE_SIZE);
+    memory.words[(record + PageRecord.KEY) >> 2] = key;
     this.watched = new Int32Array(memory.bytes.buffer, record + PageRecord.WATCHED, PAGE_SIZE / 4);
   }
 }

@@ -9,18 +9,17 @@
 //
 // CF, OF and AF derive as for a - b. That covers addition too: x + y = r carries and overflows exactly when r - y does.
 //
-// Setting the flags is three assignments to locals, which the WebAssembly compiler deletes if they are overwritten
-// before an exit or a use. Where the recipe is known at translation time, a condition is one comparison.
+// In a region, setting the flags is up to three assignments to locals, which the WebAssembly compiler deletes if they
+// are overwritten before an exit or a use. Where the recipe is known at translation time, a condition is one comparison.
 
 import { ARITHMETIC_FLAGS, Flag } from "../memory/index.js";
-import { Scratch } from "./abi.js";
+import { Scratch, scratch, setScratch } from "./abi.js";
 import {
   and,
   anyOf,
   type Code,
   eq,
   eqz,
-  type Local,
   leS,
   leU,
   ltS,
@@ -28,7 +27,6 @@ import {
   or,
   popcnt,
   select,
-  set,
   shl,
   shrU,
   sub,
@@ -54,6 +52,26 @@ export function sameShape(x: Shape, y: Shape): boolean {
   return x.derived === y.derived && x.given === y.given && x.shift === y.shift && x.subtract === y.subtract;
 }
 
+/** The three values. They are numbered after the general registers, and are cached with them. */
+export const FlagSlot = { RECIPE: 8, A: 9, B: 10 } as const;
+
+export const flagHome = (slot: number): number => Scratch.FLAG_RECIPE + 4 * (slot - FlagSlot.RECIPE);
+
+export interface FlagStore {
+  read(slot: number): Code;
+  write(slot: number, value: Code): Code;
+  /** The value no longer matters. */
+  discard(slot: number): Code;
+}
+
+export const FLAGS_AT_HOME: FlagStore = {
+  read: (slot) => scratch(flagHome(slot)),
+  write: (slot, value) => setScratch(flagHome(slot), value),
+  discard: () => [],
+};
+
+const needsB = ({ derived, subtract }: Shape): boolean => subtract || (derived & ~RESULT_FLAGS) !== 0;
+
 const position = (flag: number): number => 31 - Math.clz32(flag);
 
 /** Moves a value of 0 or 1 to the place of `flag`. */
@@ -63,19 +81,18 @@ export class Flags {
   /** Undefined where paths with different recipes meet. */
   shape: Shape | undefined;
 
-  constructor(
-    readonly recipe: Local,
-    readonly a: Local,
-    readonly b: Local,
-  ) {}
+  constructor(private readonly store: FlagStore) {}
 
-  /** Each local, and where its value is kept between regions. */
-  get homes(): (readonly [Local, number])[] {
-    return [
-      [this.recipe, Scratch.FLAG_RECIPE],
-      [this.a, Scratch.FLAG_A],
-      [this.b, Scratch.FLAG_B],
-    ];
+  private get recipe(): Code {
+    return this.store.read(FlagSlot.RECIPE);
+  }
+
+  private get a(): Code {
+    return this.store.read(FlagSlot.A);
+  }
+
+  private get b(): Code {
+    return this.store.read(FlagSlot.B);
   }
 
   /** The flags of `left - right`. With `keepCarry`, as for `dec`. */
@@ -103,16 +120,16 @@ export class Flags {
   replace(mask: number, bits: Code): Code {
     const { shape } = this;
     this.shape = shape && { ...shape, derived: shape.derived & ~mask, given: shape.given | mask };
-    return set(this.recipe, or(and(this.recipe, ~(mask | (mask << DERIVED_SHIFT))), bits));
+    return this.store.write(FlagSlot.RECIPE, or(and(this.recipe, ~(mask | (mask << DERIVED_SHIFT))), bits));
   }
 
   /** One flag, as 0 or 1. */
   bit(flag: number): Code {
-    const { shape, recipe } = this;
-    const given = shrU(recipe, position(flag));
-    if (!shape) return and(or(given, and(shrU(recipe, position(flag) + DERIVED_SHIFT), this.derive(flag))), 1);
-    if (shape.derived & flag) return this.derive(flag);
-    return shape.given & flag ? and(given, 1) : 0;
+    const { shape } = this;
+    if (shape && shape.derived & flag) return this.derive(flag);
+    if (shape && !(shape.given & flag)) return 0;
+    const given = shrU(this.recipe, position(flag));
+    return and(shape ? given : or(given, and(shrU(this.recipe, position(flag) + DERIVED_SHIFT), this.derive(flag))), 1);
   }
 
   /** All six, in their EFLAGS positions. */
@@ -131,18 +148,20 @@ export class Flags {
   }
 
   private evenCondition(pair: number): Code {
-    const { shape, a, b } = this;
+    const { shape } = this;
     const compared = shape?.subtract && shape.derived === ARITHMETIC_FLAGS;
     const tested = shape?.derived === RESULT_FLAGS && shape.given === 0;
     const less = (): Code => xor(this.bit(SF), this.bit(OF));
-    if (pair === 3) return compared ? leU(a, b) : or(this.bit(ZF), this.bit(CF));
-    if (pair === 6) return compared ? ltS(a, b) : less();
-    if (pair === 7) return compared ? leS(a, b) : tested ? leS(a, 0) : or(this.bit(ZF), less());
+    if (pair === 3) return compared ? leU(this.a, this.b) : or(this.bit(ZF), this.bit(CF));
+    if (pair === 6) return compared ? ltS(this.a, this.b) : less();
+    if (pair === 7) return compared ? leS(this.a, this.b) : tested ? leS(this.a, 0) : or(this.bit(ZF), less());
     return this.bit([OF, CF, ZF, 0, SF, PF][pair]);
   }
 
   private derive(flag: number): Code {
-    const { shape, recipe, a, b } = this;
+    const { shape, a } = this;
+    const recipe = shape ? 0 : this.recipe;
+    const b = !shape || needsB(shape) ? this.b : 0;
     const difference = sub(a, b);
     const shift = shape ? shape.shift : shrU(recipe, WIDTH_SHIFT);
     const value = shape ? (shape.subtract ? difference : a) : select(and(recipe, SUBTRACT), difference, a);
@@ -173,6 +192,11 @@ export class Flags {
     const { derived, shift, subtract } = shape;
     const fixed = (derived << DERIVED_SHIFT) | (shift << WIDTH_SHIFT) | (subtract ? SUBTRACT : 0);
     this.shape = shape;
-    return [set(this.recipe, or(bits, fixed)), set(this.a, shl(a, shift)), set(this.b, shl(b, shift))];
+    const { store } = this;
+    return [
+      store.write(FlagSlot.RECIPE, or(bits, fixed)),
+      derived === 0 ? store.discard(FlagSlot.A) : store.write(FlagSlot.A, shl(a, shift)),
+      needsB(shape) ? store.write(FlagSlot.B, shl(b, shift)) : store.discard(FlagSlot.B),
+    ];
   }
 }

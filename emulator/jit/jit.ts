@@ -1,12 +1,11 @@
 // When to translate, and the way into generated code. One Jit serves all the CPUs of a machine.
 
 import type { Accelerator } from "../cpu/index.js";
-import { Mmu, PAGE_MASK, PAGE_SHIFT, type PhysicalMemory, Word } from "../memory/index.js";
-import { Access, codeTable, Exit, SAMPLE_PERIOD, Scratch } from "./abi.js";
+import { Entry, Mmu, PAGE_MASK, PAGE_SHIFT, type PhysicalMemory, Word } from "../memory/index.js";
+import { codeTable, EntryField, Exit, entryWord, Scratch } from "./abi.js";
 import { type CodePage, CodePages } from "./code-pages.js";
-import { canRunCompiled } from "./flat-mode.js";
 import { formBlocks } from "./region/blocks.js";
-import { discover } from "./region/discover.js";
+import { discover, type Step } from "./region/discover.js";
 import { generate } from "./region/generate.js";
 import { CodeReader, type Site } from "./region/reader.js";
 import { Runtime } from "./runtime/index.js";
@@ -46,7 +45,10 @@ interface LoadedRegion {
 
 const MAX_TARGETS = 32;
 /** A sample stands for SAMPLE_PERIOD trips through the dispatcher, each much cheaper than one through the interpreter. */
-const SAMPLE_COST = 64;
+const INDIRECT_COST = 64;
+const DIRECT_COST = 4;
+/** How many times longer a region is left alone when a new translation would not have helped. */
+const FRUITLESS_DELAY = 16;
 
 export class Jit {
   readonly counters: JitCounters = {
@@ -60,7 +62,8 @@ export class Jit {
   };
   private readonly options: Required<JitOptions>;
   private readonly pages: CodePages;
-  private readonly runtime: Runtime;
+  /** Made with the first region. */
+  private runtime: Runtime | undefined;
   /** By slot. Slot 0 is not used, so that 0 can mean no entry. */
   private regions: (LoadedRegion | undefined)[] = [undefined];
   /** That of the CPU which is running. */
@@ -73,12 +76,6 @@ export class Jit {
   ) {
     this.options = { hotCount: 200, patience: 2000, maxRegions: 2000, ...options };
     this.pages = new CodePages(memory);
-    this.runtime = new Runtime(memory, this.options.maxRegions + 1, {
-      fillTlb: (address, mode) =>
-        this.mmu.tryTranslate(address, (mode & Access.WRITE) !== 0, (mode & Access.USER) !== 0) < 0 ? 0 : 1,
-      bindCode: (address) => this.bind(address),
-    });
-    memory.words[Scratch.SAMPLE_COUNTDOWN >> 2] = SAMPLE_PERIOD;
   }
 
   accelerator(cpu: number): Accelerator {
@@ -98,18 +95,18 @@ export class Jit {
 
   private run(mmu: Mmu): void {
     const { state } = mmu;
-    if (!canRunCompiled(state)) return;
     this.mmu = mmu;
     if (this.pages.full || this.regions.length > this.options.maxRegions) this.flush();
     for (let fromRegion = false; this.prepare(fromRegion); fromRegion = true) {
       const budget = state[Word.BUDGET];
-      const exit = this.runtime.dispatch(mmu.block);
+      const exit = (this.runtime as Runtime).dispatch(mmu.block);
       this.counters.entries++;
       this.counters.compiledInstructions += budget - state[Word.BUDGET];
-      if (exit === Exit.SAMPLE) this.noteTarget();
+      if (exit === Exit.DIRECT) this.blameLastRegion(DIRECT_COST, true, state[Word.EIP]);
+      else if (exit === Exit.INDIRECT) this.noteTarget();
       else if (exit === Exit.NO_WINDOW) this.noteWindowFailure();
       else if (exit === Exit.STRADDLE) this.noteStraddle();
-      if (exit > Exit.SAMPLE || state[Word.BUDGET] === 0) return;
+      if (exit >= Exit.INTERPRET || state[Word.BUDGET] === 0) return;
     }
   }
 
@@ -122,7 +119,8 @@ export class Jit {
     const page = this.pageAt(eip);
     if (!page) return false;
     const offset = eip & PAGE_MASK;
-    if (page.entries[offset] !== 0) return true;
+    const entry = page.entries[offset];
+    if (entry !== 0) return ((entry >>> EntryField.NEED) & 0xff) <= this.mmu.state[Word.BUDGET];
     const heat = page.heat[offset];
     if (heat === 0) this.pages.depend(page, this.mmu.tlb.get(eip >>> PAGE_SHIFT) >>> PAGE_SHIFT, offset, 1);
     else if (page.translated[offset] !== 0 && !fromRegion) return false;
@@ -131,7 +129,7 @@ export class Jit {
     page.heat[offset] = 1;
     const reader = new CodeReader(this.mmu, this.pages, this.user, this.avoided);
     if (!reader.site(eip)?.translatable) return false;
-    this.translate(reader, eip, this.regions.length, 0);
+    this.translate(reader, discover(reader, eip, true), this.regions.length, 0);
     return true;
   }
 
@@ -145,22 +143,22 @@ export class Jit {
     return this.memory.words[((this.mmu.block + codeTable(this.user)) >> 2) + (address >>> PAGE_SHIFT)];
   }
 
-  /** Does what a fetch does to the TLB, and notes there which code the page holds. Gives its record, or 0. */
+  /** Notes in the TLB which code a page holds, if the TLB already allows a fetch. Gives its record, or 0. */
   private bind(address: number): number {
     const { mmu, user } = this;
-    const physical = mmu.tryTranslate(address, false, user);
-    if (physical < 0 || physical >= this.memory.ramSize) return 0;
-    const record = this.pages.findOrAdd(physical >>> PAGE_SHIFT, address, user)?.record ?? 0;
+    const entry = mmu.tlb.get(address >>> PAGE_SHIFT);
+    if (!(entry & (user ? Entry.USER : Entry.PRESENT)) || entry >>> 0 >= this.memory.ramSize) return 0;
+    const record = this.pages.findOrAdd(entry >>> PAGE_SHIFT, address, user)?.record ?? 0;
     mmu.tlb.setShortcut(codeTable(user), address >>> PAGE_SHIFT, record);
     return record;
   }
 
-  private translate(reader: CodeReader, seed: number, slot: number, generation: number): void {
-    const isFree = ({ page, address }: Site): boolean => page.entries[address & PAGE_MASK] === 0;
-    const steps = discover(reader, seed);
-    const blocks = formBlocks(steps, isFree);
-    const { definition, entries } = generate(blocks, reader.user, isFree);
-    this.counters.wasmBytes += this.runtime.load(slot, definition);
+  private translate(reader: CodeReader, steps: readonly Step[], slot: number, generation: number): void {
+    const blocks = formBlocks(steps);
+    const soleCpu = this.memory.cpuCount === 1 ? this.mmu.block : undefined;
+    const { functions, entries } = generate(blocks, { user: reader.user, soleCpu });
+    this.runtime ??= new Runtime(this.memory, this.options.maxRegions + 1);
+    this.counters.wasmBytes += this.runtime.load(slot, functions);
     this.counters.regions++;
     for (const block of blocks) {
       for (const { site, caller } of block.steps) {
@@ -169,8 +167,8 @@ export class Jit {
       }
       this.counters.translatedInstructions += block.steps.length;
     }
-    for (const { site, label } of entries) {
-      site.page.entries[site.address & PAGE_MASK] = (slot << 16) | label;
+    for (const { site, label, need } of entries) {
+      site.page.entries[site.address & PAGE_MASK] = entryWord(slot, label, need);
       site.page.heat[site.address & PAGE_MASK] ||= 1;
     }
     const patience = this.options.patience * 2 ** generation;
@@ -181,14 +179,13 @@ export class Jit {
   /** Learns where an indirect branch that left its region went. */
   private noteTarget(): void {
     const { words } = this.memory;
-    words[Scratch.SAMPLE_COUNTDOWN >> 2] = SAMPLE_PERIOD;
     const address = words[Scratch.EXIT_SITE >> 2];
     const page = this.pageAt(address);
     const targets = page?.targets.get(address) ?? [];
     const target = this.mmu.state[Word.EIP];
     const isNew = targets.length < MAX_TARGETS && !targets.includes(target);
     if (isNew) page?.targets.set(address, [...targets, target]);
-    this.blameLastRegion(SAMPLE_COST, isNew);
+    this.blameLastRegion(INDIRECT_COST, isNew);
   }
 
   private noteWindowFailure(): void {
@@ -204,7 +201,8 @@ export class Jit {
     else this.blameLastRegion(1, true);
   }
 
-  private blameLastRegion(cost: number, learnt: boolean): void {
+  /** With `wanted`, the region is replaced only by one that has that address. */
+  private blameLastRegion(cost: number, learnt: boolean, wanted?: number): void {
     const slot = this.memory.words[Scratch.LAST_SLOT >> 2];
     const region = this.regions[slot] as LoadedRegion;
     region.outdated ||= learnt;
@@ -216,13 +214,18 @@ export class Jit {
     const current = reader.site(seed.address);
     region.patience = this.options.patience;
     if (current?.page !== seed.page || !current.translatable) return;
+    const steps = discover(reader, seed.address, false);
+    if (wanted !== undefined && !steps.some(({ site }) => site.address === wanted)) {
+      region.patience *= FRUITLESS_DELAY;
+      return;
+    }
     for (const { page, address } of entries) page.entries[address & PAGE_MASK] = 0;
-    this.translate(reader, seed.address, slot, generation + 1);
+    this.translate(reader, steps, slot, generation + 1);
     this.counters.retranslations++;
   }
 
   private flush(): void {
-    for (let slot = 1; slot < this.regions.length; slot++) this.runtime.unload(slot);
+    for (let slot = 1; slot < this.regions.length; slot++) this.runtime?.unload(slot);
     this.regions = [undefined];
     this.pages.clear();
     this.counters.flushes++;

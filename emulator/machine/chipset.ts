@@ -1,6 +1,6 @@
 // The motherboard: it holds the devices, and wires them to ports, addresses and interrupt controllers.
 
-import type { AccessSize } from "../cpu/index.js";
+import type { AccessKind, AccessSize, PortBuffer } from "../cpu/index.js";
 import {
   type ApicBus,
   type BlockDevice,
@@ -95,6 +95,10 @@ export class Chipset implements ApicBus, Mmio {
     const device = this.ports.get(port);
     if (device?.wide) device.write(port, (value & (-1 >>> (32 - 8 * size))) >>> 0, size);
     else for (let i = 0; i < size; i++) this.ports.get(port + i)?.write(port + i, (value >> (8 * i)) & 0xff, 1);
+  }
+
+  portBuffer(port: number, direction: AccessKind): PortBuffer | undefined {
+    return this.ports.get(port)?.portBuffer?.(port, direction);
   }
 
   acknowledgeInterrupt(cpu: number): number {

@@ -15,8 +15,10 @@ const KERNEL_ATTEMPTS = [32, 2048];
 /** One routine probe in sixteen also waits for a very long lap in the kernel. */
 const THOROUGH_ATTEMPTS = [...KERNEL_ATTEMPTS, 16384];
 /** Instructions between routine probes. The gap doubles while they find nothing. */
-const FIRST_GAP = 50_000;
-const LONGEST_GAP = 12_800_000;
+const FIRST_GAP = 250_000;
+const LONGEST_GAP = 16_000_000;
+/** Once a long loop is known, it is most likely the kernel's only one. */
+const LONGEST_GAP_WITH_LOOP = 128_000_000;
 /** How often a CPU must look idle before it is probed out of turn. This too doubles while probes find nothing. */
 const FIRST_PATIENCE = 2;
 /** A spin that does work, such as counting its attempts, is left alone for this many instructions. */
@@ -93,7 +95,7 @@ export class IdleDetector {
     if (this.followKnownLoop()) return;
     if (spun) this.probe(SPIN_ATTEMPTS);
     else if (state.untilProbe <= 0) {
-      state.gap = Math.min(LONGEST_GAP, 2 * state.gap);
+      state.gap = Math.min(state.longLoop ? LONGEST_GAP_WITH_LOOP : LONGEST_GAP, 2 * state.gap);
       state.untilProbe = state.gap;
       this.probe(this.attempts(++state.probes % 16 === 4));
     } else if (this.registersStoodStill()) this.suspect();

@@ -293,6 +293,7 @@ export class Machine {
     const bus: Bus = {
       readPort: (port, size) => this.chipset.readPort(port, size),
       writePort: (port, size, value) => this.chipset.writePort(port, size, value),
+      portBuffer: (port, direction) => this.chipset.portBuffer(port, direction),
       timeStamp: () => {
         this.scheduler.deviceUsed();
         return Math.floor(this.time);

@@ -1,6 +1,6 @@
 // Where everything lies in the machine's one WebAssembly.Memory. TypeScript and generated code both read this file.
 //
-//   FRAME_DIRTY, FRAME_WATCH   one record per page of RAM
+//   FRAME_DIRTY to FRAME_WATCH one record per page of RAM
 //   JIT_AREA                   the JIT's own tables
 //   RAM                        guest physical memory
 //   one block per CPU          its state words, then its TLB tables
@@ -18,7 +18,9 @@ export const MAX_RAM_SIZE = 1024 * MEGABYTE;
 export const MAX_CPUS = 8;
 
 /** A byte per frame: nonzero once the frame may differ from the last snapshot taken or restored. */
-export const FRAME_DIRTY = 1 * MEGABYTE;
+export const FRAME_DIRTY = MEGABYTE / 2;
+/** The number of those frames, and then a word for each. */
+export const DIRTY_LIST = MEGABYTE - 4;
 /** A word per frame: 0, or the host address of a map with a nonzero byte for each byte whose change is reported. */
 export const FRAME_WATCH = 2 * MEGABYTE;
 
@@ -113,28 +115,41 @@ const TABLE_SIZE = 4 * MEGABYTE + 320;
 const table = (index: number): number => PAGE_SIZE + index * TABLE_SIZE;
 
 /**
- * Offsets of the TLB's tables within a CPU's block. ENTRY is the TLB that the guest can observe. The READ, WRITE and
- * CODE tables are shortcuts derived from it: any of their words may be zeroed at any time with no visible effect.
+ * Offsets of the TLB's tables within a CPU's block. ENTRY is the TLB that the guest can observe. The READ, WRITE,
+ * SHARED and CODE tables are shortcuts derived from it: a page's may be zeroed at any time with no visible effect.
  */
 export const Table = {
   /** The frame's physical address and the `Entry` bits. */
   ENTRY: table(0),
-  /** READ and WRITE: what to add to a linear address to get the host address, or 0 to take the slow path. */
-  KERNEL_READ: table(1),
-  KERNEL_WRITE: table(2),
-  USER_READ: table(3),
-  USER_WRITE: table(4),
   /** CODE: the JIT's record of the code in the page, or 0. */
-  KERNEL_CODE: table(5),
-  USER_CODE: table(6),
-  /** Not indexed by page: the list of the pages whose ENTRY is not 0. */
-  IN_USE: table(7),
+  KERNEL_CODE: table(1),
+  USER_CODE: table(2),
+  /** Not indexed by page: the number of the pages whose ENTRY is not 0, and then those pages. */
+  IN_USE: table(3),
+  /**
+   * READ and WRITE: what to add to a linear address to get the host address, or 0 to take the slow path. Each is
+   * followed by three tables of zeros, where generated code looks up the addresses that are not aligned.
+   */
+  KERNEL_READ: table(4),
+  KERNEL_WRITE: table(8),
+  USER_READ: table(12),
+  USER_WRITE: table(16),
+  /** For a page that is writable but for its watched bytes: what to add to a linear address to find it in their map. */
+  USER_SHARED: table(20),
 } as const;
 
 /** The low bits of a word of Table.ENTRY. Those that a page-table entry also has are in the same place. */
-export const Entry = { PRESENT: 1, WRITABLE: 2, USER: 4, DIRTY: 0x40, LARGE: 0x80, LISTED: 0x200 } as const;
+export const Entry = {
+  PRESENT: 1,
+  WRITABLE: 2,
+  USER: 4,
+  ACCESSED: 0x20,
+  DIRTY: 0x40,
+  LARGE: 0x80,
+  LISTED: 0x200,
+} as const;
 
-const CPU_BLOCK_SIZE = 33 * MEGABYTE;
+const CPU_BLOCK_SIZE = 97 * MEGABYTE;
 
 /** The host address of a CPU's block; for `index` equal to the number of CPUs, the size of the whole memory. */
 export function cpuBlock(ramSize: number, index: number): number {

@@ -18,8 +18,7 @@ import {
 import type { PhysicalMemory } from "./physical.js";
 import type { Tlb } from "./tlb.js";
 
-const { PRESENT, WRITABLE, USER, DIRTY, LARGE } = Entry;
-const ACCESSED = 0x20;
+const { PRESENT, WRITABLE, USER, ACCESSED, DIRTY, LARGE } = Entry;
 const LARGE_FRAME = 0xffc00000 | 0;
 
 /** Thrown by an access that the page tables refuse. The catcher loads CR2 and delivers the exception. */
@@ -100,6 +99,16 @@ export class Mmu {
     return this.words[slot] === 0 ? 0 : (address + this.words[slot]) | 0;
   }
 
+  /** The host address at which `length` bytes within one page are about to be written, or 0 if they are not RAM. */
+  openForWrite(address: number, length: number, user: boolean): number {
+    const host = this.hostAddress(address, true, user);
+    if (host !== 0) return host;
+    const physical = this.translate(address, true, user);
+    if (physical >= this.memory.ramSize) return 0;
+    this.memory.willWrite(physical, length);
+    return RAM + physical;
+  }
+
   /** The unsigned physical address for an access. Fills the TLB and sets the accessed and dirty bits, or faults. */
   translate(address: number, write: boolean, user: boolean): number {
     const page = address >>> PAGE_SHIFT;
@@ -112,21 +121,6 @@ export class Mmu {
       }
       this.fill(page, entry);
     }
-    return this.use(address, entry, write, user);
-  }
-
-  /**
-   * `translate` for generated code, which cannot survive a fault, a replaced TLB entry or a change to translated
-   * code. Where one of those might follow, this changes nothing and gives -1.
-   */
-  tryTranslate(address: number, write: boolean, user: boolean): number {
-    const page = address >>> PAGE_SHIFT;
-    const cached = this.tlb.get(page);
-    const walks = !(cached & PRESENT) || (write && !(cached & DIRTY));
-    const current = walks ? this.walk(address) : cached;
-    const entry = cached & PRESENT ? cached : current;
-    if (!this.permits(entry, write, user) || (walks && this.walkMetCode(current))) return -1;
-    if (!(cached & PRESENT)) this.fill(page, entry);
     return this.use(address, entry, write, user);
   }
 
@@ -200,12 +194,6 @@ export class Mmu {
   /** Page tables outside RAM map nothing. */
   private tableEntry(slot: number): number {
     return slot < this.memory.ramSize ? this.words[(RAM + slot) >> 2] : 0;
-  }
-
-  /** Whether the last `walk`, which gave `entry`, went through bytes that are also translated code. */
-  private walkMetCode(entry: number): boolean {
-    if (!this.paging || entry === 0) return false;
-    return this.memory.isWatched(this.directorySlot, 4) || this.memory.isWatched(this.leafSlot, 4);
   }
 
   private setTableBit(slot: number, bit: number): void {

@@ -5,6 +5,7 @@
 
 import {
   cpuBlock,
+  DIRTY_LIST,
   FRAME_DIRTY,
   FRAME_WATCH,
   MAX_CPUS,
@@ -49,7 +50,6 @@ export class PhysicalMemory {
   /** Called when a watched byte is about to change. By then the frame is no longer watched. */
   onWatchedWrite: (frame: number) => void = () => {};
 
-  private dirtyFrames: number[] = [];
   /** What RAM holds, apart from the dirty frames. */
   private baseline: MemorySnapshot["frames"] = new Map();
 
@@ -116,7 +116,7 @@ export class PhysicalMemory {
   markDirty(frame: number): void {
     if (this.bytes[FRAME_DIRTY + frame] !== 0) return;
     this.bytes[FRAME_DIRTY + frame] = 1;
-    this.dirtyFrames.push(frame);
+    this.words[(DIRTY_LIST >> 2) + ++this.words[DIRTY_LIST >> 2]] = frame;
   }
 
   /** The host address of the frame's map of watched bytes, or 0. */
@@ -177,6 +177,10 @@ export class PhysicalMemory {
     });
   }
 
+  private get dirtyFrames(): Int32Array {
+    return new Int32Array(this.bytes.buffer, DIRTY_LIST + 4, this.words[DIRTY_LIST >> 2]);
+  }
+
   /** The word that a frame is filled with, if it is. */
   private repeatedWord(frame: number): number | undefined {
     const { words } = this;
@@ -187,7 +191,7 @@ export class PhysicalMemory {
 
   private rebase(frames: MemorySnapshot["frames"]): void {
     for (const frame of this.dirtyFrames) this.bytes[FRAME_DIRTY + frame] = 0;
-    this.dirtyFrames = [];
+    this.words[DIRTY_LIST >> 2] = 0;
     this.baseline = frames;
   }
 

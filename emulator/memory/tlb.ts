@@ -6,7 +6,6 @@ import { Entry, PAGE_SHIFT, Table } from "./layout.js";
 const LARGE_PAGE_SHIFT = 10;
 
 export class Tlb {
-  private inUse = 0;
   /** Word indexes of this CPU's block and of two of its tables. */
   private readonly block: number;
   private readonly entries: number;
@@ -18,7 +17,15 @@ export class Tlb {
   ) {
     this.block = block >> 2;
     this.entries = (block + Table.ENTRY) >> 2;
-    this.list = (block + Table.IN_USE) >> 2;
+    this.list = ((block + Table.IN_USE) >> 2) + 1;
+  }
+
+  private get inUse(): number {
+    return this.words[this.list - 1];
+  }
+
+  private set inUse(count: number) {
+    this.words[this.list - 1] = count;
   }
 
   get(page: number): number {
@@ -95,6 +102,7 @@ export class Tlb {
     words[slot + (Table.KERNEL_CODE >> 2)] = 0;
     words[slot + (Table.USER_READ >> 2)] = 0;
     words[slot + (Table.USER_WRITE >> 2)] = 0;
+    words[slot + (Table.USER_SHARED >> 2)] = 0;
     words[slot + (Table.USER_CODE >> 2)] = 0;
   }
 }

@@ -31,8 +31,11 @@ function repeat(core: Core, instruction: Instruction, once: Handler, bulk?: Bulk
     advance(core, instruction, 1);
     return;
   }
-  for (let count = (state[ECX] & core.addressMask) >>> 0; count > 0; ) {
-    const inBulk = bulk !== undefined && !core.attention && instruction.addressSize === 4 && !(state[EFLAGS] & Flag.DF);
+  // The first use of a port checks the right to it, and may end the run.
+  let ready = once !== input && once !== output;
+  for (let count = (state[ECX] & core.addressMask) >>> 0; count > 0; ready = true) {
+    const inBulk =
+      bulk !== undefined && ready && !core.attention && instruction.addressSize === 4 && !(state[EFLAGS] & Flag.DF);
     let done = inBulk ? bulk(core, instruction, Math.min(count, state[BUDGET])) : 0;
     if (done === 0) {
       once(core, instruction);
@@ -60,24 +63,47 @@ function elementsInPage(core: Core, { segment, base, size }: Operand): number {
 
 const fillPage: Bulk = (core, { a, b }, most) => {
   const count = Math.min(most, elementsInPage(core, a));
-  const start = count === 0 ? 0 : core.mmu.hostAddress(core.state[a.base], true, core.user);
+  const start = count === 0 ? 0 : core.mmu.openForWrite(core.state[a.base], count * a.size, core.user);
   if (start === 0) return 0;
   const { bytes } = core.mmu.memory;
   const value = core.get(b);
   const length = count * a.size;
   if (a.size === 1 || value === Math.imul(value & 0xff, 0x01010101)) bytes.fill(value, start, start + length);
-  else for (let i = 0; i < length; i++) bytes[start + i] = value >> (8 * (i & (a.size - 1)));
+  else {
+    for (let i = 0; i < a.size; i++) bytes[start + i] = value >> (8 * i);
+    for (let done = a.size; done < length; done *= 2) {
+      bytes.copyWithin(start + done, start, start + Math.min(done, length - done));
+    }
+  }
   return count;
 };
 
 const copyPage: Bulk = (core, { a, b }, most) => {
   const count = Math.min(most, elementsInPage(core, a), elementsInPage(core, b));
   const from = count === 0 ? 0 : core.mmu.hostAddress(core.state[b.base], false, core.user);
-  const to = from === 0 ? 0 : core.mmu.hostAddress(core.state[a.base], true, core.user);
+  const to = from === 0 ? 0 : core.mmu.openForWrite(core.state[a.base], count * a.size, core.user);
   const end = from + count * a.size;
   // A destination just ahead of the source repeats a pattern, which a block copy would not.
   if (to === 0 || (to > from && to < end)) return 0;
   core.mmu.memory.bytes.copyWithin(to, from, end);
+  return count;
+};
+
+const readBlock: Bulk = (core, { a, b }, most) => {
+  const buffer = core.bus.portBuffer?.(core.get(b), "read");
+  const count = buffer ? Math.min(most, elementsInPage(core, a), Math.floor(buffer.room / a.size)) : 0;
+  const to = count === 0 ? 0 : core.mmu.openForWrite(core.state[a.base], count * a.size, core.user);
+  if (!buffer || to === 0) return 0;
+  core.mmu.memory.bytes.set(buffer.advance(count * a.size), to);
+  return count;
+};
+
+const writeBlock: Bulk = (core, { a, b }, most) => {
+  const buffer = core.bus.portBuffer?.(core.get(a), "write");
+  const count = buffer ? Math.min(most, elementsInPage(core, b), Math.floor(buffer.room / b.size)) : 0;
+  const from = count === 0 ? 0 : core.mmu.hostAddress(core.state[b.base], false, core.user);
+  if (!buffer || from === 0) return 0;
+  buffer.advance(count * b.size).set(core.mmu.memory.bytes.subarray(from, from + count * b.size));
   return count;
 };
 
@@ -104,8 +130,8 @@ export const strings = {
   lods: (core, instruction) => repeat(core, instruction, move),
   cmps: (core, instruction) => repeat(core, instruction, compare),
   scas: (core, instruction) => repeat(core, instruction, compare),
-  ins: (core, instruction) => repeat(core, instruction, input),
-  outs: (core, instruction) => repeat(core, instruction, output),
+  ins: (core, instruction) => repeat(core, instruction, input, readBlock),
+  outs: (core, instruction) => repeat(core, instruction, output, writeBlock),
   in: input,
   out: output,
 } satisfies Handlers;

@@ -1,7 +1,7 @@
 // Groups a region's steps into blocks, and picks those at which the region can be entered.
 
 import type { Step } from "./discover.js";
-import type { Site } from "./reader.js";
+import { isFree } from "./reader.js";
 
 const MAX_BLOCK_STEPS = 48;
 
@@ -41,10 +41,10 @@ function runsOn({ site }: Step, { site: next }: Step): boolean {
 }
 
 /**
- * `isFree` tells whether a site has no way in yet. Where it has, this region gets no entry, and code that nothing
- * else reaches is dropped. The first block is that of the first step.
+ * Where another region can be entered, this one gets no entry, and code that nothing else reaches is dropped.
+ * The first block is that of the first step.
  */
-export function formBlocks(steps: readonly Step[], isFree: (site: Site) => boolean): Block[] {
+export function formBlocks(steps: readonly Step[]): Block[] {
   const entries = new Set([...entrySteps(steps)].filter(({ site }) => isFree(site)));
   const reached = new Set(entries);
   const arrivals = new Map<Step, number>();

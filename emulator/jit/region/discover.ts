@@ -3,15 +3,18 @@
 // First comes the code of the same procedure that has already run. Then come the procedures that it calls, each with
 // all of its own callees or not at all; a small leaf is copied for each call. What room is left goes to code that has
 // not run yet, so that the first use of a rare path seldom needs another region.
+//
+// Translation costs as much as thousands of trips between regions, so a region is first made `frugal`: it has no
+// callees but leaves, and it ends where another can be entered.
 
 import { PAGE_SHIFT } from "../../memory/index.js";
-import type { CodeReader, Site } from "./reader.js";
+import { type CodeReader, isFree, type Site } from "./reader.js";
 
 /** V8 allocates registers badly in a function much larger than this many guest instructions make. */
 const MAX_STEPS = 400;
 const MAX_CALLEE_STEPS = 160;
 const MAX_LEAF_STEPS = 24;
-const MAX_COLD_STEPS = 60;
+const MAX_COLD_STEPS = 30;
 
 /** An instruction's place in a region. */
 export interface Step {
@@ -43,12 +46,14 @@ class Discovery {
   constructor(
     private readonly reader: CodeReader,
     seed: number,
+    private readonly frugal: boolean,
   ) {
-    const root = this.procedure(seed);
+    const root = this.explore(seed, frugal);
     for (const site of root.sites) this.add(site, undefined);
     for (const call of root.calls) {
       for (const target of this.callees(call)) {
         const room = Math.min(MAX_CALLEE_STEPS, MAX_STEPS - this.steps.length);
+        if (frugal && !this.isLeaf(target)) continue;
         if (this.cost(target, new Set()) <= room) this.addCallee(call, target);
       }
     }
@@ -58,20 +63,24 @@ class Discovery {
   }
 
   /** The code that has run and can be reached from `start` without entering a call, nearest first. */
-  private procedure(start: number): Procedure {
-    const known = this.procedures.get(start);
-    if (known) return known;
+  private explore(start: number, stopAtEntries: boolean, limit = MAX_STEPS): Procedure {
     const sites: Site[] = [];
     const queue = new Set([start]);
     for (const address of queue) {
       const site = this.reader.site(address);
-      if (!site) continue;
-      if (site.translatable && sites.push(site) === MAX_STEPS) break;
+      if (!site || (stopAtEntries && !isFree(site))) continue;
+      if (site.translatable && sites.push(site) === limit) break;
       for (const next of onward(site)) {
         if (site.flow === "next" || site.flow === "jump" || this.reader.hasRun(next)) queue.add(next);
       }
     }
-    const procedure = { sites, calls: sites.filter((site) => site.flow === "call") };
+    return { sites, calls: sites.filter((site) => site.flow === "call") };
+  }
+
+  /** A callee, or enough of it to tell that it is too large. */
+  private procedure(start: number): Procedure {
+    const limit = 1 + (this.frugal ? MAX_LEAF_STEPS : MAX_CALLEE_STEPS);
+    const procedure = this.procedures.get(start) ?? this.explore(start, false, limit);
     this.procedures.set(start, procedure);
     return procedure;
   }
@@ -91,6 +100,7 @@ class Discovery {
     if (this.isLeaf(start)) return sites.length;
     if (counted.has(start) || this.shared.has(start)) return 0;
     if (counted.add(start).size > MAX_CALLEE_STEPS) return Number.POSITIVE_INFINITY;
+    if (sites.length > MAX_CALLEE_STEPS) return sites.length;
     let total = sites.filter(({ address }) => !this.shared.has(address)).length;
     for (const target of calls.flatMap((call) => this.callees(call))) {
       if (total <= MAX_CALLEE_STEPS) total += this.cost(target, counted);
@@ -114,7 +124,8 @@ class Discovery {
       if (site.flow === "call" || site.flow === "outside") continue;
       for (const address of onward(site)) {
         const next = (address ^ site.address) >>> PAGE_SHIFT === 0 ? this.reader.site(address) : undefined;
-        if (next?.translatable && next.flow !== "call" && this.steps.length < limit) this.add(next, caller);
+        if (!next?.translatable || next.flow === "call" || (this.frugal && !caller && !isFree(next))) continue;
+        if (this.steps.length < limit) this.add(next, caller);
       }
     }
   }
@@ -156,6 +167,6 @@ class Discovery {
 }
 
 /** The first step is the one at `seed`, which must be translatable. */
-export function discover(reader: CodeReader, seed: number): Step[] {
-  return new Discovery(reader, seed).steps;
+export function discover(reader: CodeReader, seed: number, frugal: boolean): Step[] {
+  return new Discovery(reader, seed, frugal).steps;
 }

@@ -4,9 +4,12 @@
 // ends just before its target, or back to a loop. A loop that can be entered elsewhere than at its header is
 // `routed`: it begins by looking at `label`, which every jump to it sets.
 
+import { Word } from "../../memory/index.js";
 import { sameShape } from "../flags.js";
-import { Emitter, type Facts } from "../translate/emitter.js";
-import { Frame } from "../translate/frame.js";
+import { missRoutine } from "../translate/addresses.js";
+import { ALL_SLOTS, Cache, REGISTER_SLOTS, Zone } from "../translate/cache.js";
+import { Emitter, type Facts, type Way } from "../translate/emitter.js";
+import { Frame, type Target } from "../translate/frame.js";
 import { translate } from "../translate/index.js";
 import {
   block,
@@ -24,18 +27,21 @@ import {
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
 import type { Block } from "./blocks.js";
-import type { Site } from "./reader.js";
-import { type Part, structure } from "./structure.js";
+import { type BudgetPlan, planBudget } from "./budget.js";
+import { isFree, type Site } from "./reader.js";
+import { blocksOf, type Loop, type Part, structure } from "./structure.js";
+import { unroll } from "./unroll.js";
 
 /** Up to this many ways on, comparisons are faster than a jump table. */
 const MAX_COMPARISONS = 3;
+/** A loop of up to this many instructions keeps registers and flags in locals. */
+const MAX_ZONE_STEPS = 120;
+const KEPT_IN_REGION = 1 << Word.ESP;
 
 export interface Region {
-  readonly definition: Definition;
-  readonly entries: readonly { readonly site: Site; readonly label: number }[];
+  readonly functions: readonly Definition[];
+  readonly entries: readonly { readonly site: Site; readonly label: number; readonly need: number }[];
 }
-
-type Loop = Extract<Part, { kind: "loop" }>;
 
 /** One part of a sequence. It holds the blocks numbered `first` to `last`, and a branch to it arrives at its start. */
 interface Item {
@@ -50,8 +56,6 @@ interface Level {
   readonly loop: Loop | undefined;
 }
 
-const blocksOf = (part: Part): Block[] => (part.kind === "block" ? [part.block] : part.body.flatMap(blocksOf));
-
 class Generator {
   private readonly frame: Frame;
   private readonly numbers = new Map<Block, number>();
@@ -59,18 +63,32 @@ class Generator {
   private readonly doors = new Map<Loop, Block[]>();
   private readonly levels: Level[] = [];
   private readonly factsAfter = new Map<Block, Facts>();
+  private readonly wholeRegion = new Zone(KEPT_IN_REGION);
+  /** For the blocks in tight loops. */
+  private readonly zones = new Map<Block, Zone>();
+  private readonly budget: BudgetPlan;
   readonly region: Region;
 
-  constructor(blocks: readonly Block[], user: boolean, isFree: (site: Site) => boolean) {
-    this.frame = new Frame(user);
+  constructor(blocks: readonly Block[], target: Target) {
+    this.frame = new Frame(target);
     const parts = structure(blocks);
+    unroll(parts);
     for (const member of parts.flatMap(blocksOf)) this.numbers.set(member, this.numbers.size);
-    this.findDoors(parts, isFree);
+    this.findDoors(parts);
+    this.findZones(parts);
+    this.budget = planBudget(
+      [...this.numbers.keys()],
+      [...this.doors.keys()].map(({ header }) => header),
+    );
     const entries = blocks.filter(({ entry }) => entry);
     const body = this.sequence(parts, undefined, entries);
     this.region = {
-      definition: this.frame.define(body),
-      entries: entries.map((entry) => ({ site: entry.steps[0].site, label: this.number(entry) })),
+      functions: [this.frame.define([this.wholeRegion.enter(this.frame), body]), missRoutine()],
+      entries: entries.map((entry) => ({
+        site: entry.steps[0].site,
+        label: this.number(entry),
+        need: this.need(entry),
+      })),
     };
   }
 
@@ -78,16 +96,37 @@ class Generator {
     return this.numbers.get(member) as number;
   }
 
+  private need(member: Block): number {
+    return this.budget.needs.get(member) as number;
+  }
+
+  private zone(member: Block): Zone {
+    return this.zones.get(member) ?? this.wholeRegion;
+  }
+
+  private findZones(parts: readonly Part[]): void {
+    for (const part of parts) {
+      if (part.kind === "block") continue;
+      const steps = blocksOf(part).flatMap((member) => member.steps);
+      const returns = steps.some(({ site, caller }) => site.flow === "return" && !caller);
+      if (steps.length > MAX_ZONE_STEPS || returns) this.findZones(part.body);
+      else {
+        const zone = new Zone(ALL_SLOTS, this.wholeRegion);
+        for (const member of blocksOf(part)) this.zones.set(member, zone);
+      }
+    }
+  }
+
   /** Also makes loop headers entries, so that a run which ended anywhere is soon back in generated code. */
-  private findDoors(parts: readonly Part[], isFree: (site: Site) => boolean): void {
+  private findDoors(parts: readonly Part[]): void {
     for (const part of parts) {
       if (part.kind === "block") continue;
       const [{ site, caller }] = part.header.steps;
       if (!caller && isFree(site)) part.header.entry = true;
-      this.findDoors(part.body, isFree);
-      const inside = new Set(part.blocks);
+      this.findDoors(part.body);
+      const inside = new Set(blocksOf(part));
       const isDoor = ({ entry, predecessors }: Block): boolean => entry || predecessors.some((p) => !inside.has(p));
-      this.doors.set(part, part.blocks.filter(isDoor));
+      this.doors.set(part, [...inside].filter(isDoor));
     }
   }
 
@@ -122,7 +161,13 @@ class Generator {
 
   private part(part: Part): Code {
     if (part.kind === "block") return this.block(part.block);
-    return loop(part, this.sequence(part.body, part, this.doors.get(part) ?? []));
+    const zone = this.zone(part.header);
+    const around = this.levels[this.levels.length - 1].loop;
+    const entersZone = zone !== (around ? this.zone(around.header) : this.wholeRegion);
+    return [
+      entersZone ? zone.enter(this.frame) : [],
+      loop(part, this.sequence(part.body, part, this.doors.get(part) ?? [])),
+    ];
   }
 
   private jump(target: Block): Code {
@@ -137,33 +182,50 @@ class Generator {
     throw new Error("a block's successor is not in its region");
   }
 
+  /** Whether a block can be reached only from one earlier block, in its own zone. */
+  private continues(member: Block): boolean {
+    const { entry, predecessors } = member;
+    const [only] = predecessors;
+    if (entry || predecessors.length !== 1) return false;
+    return this.number(only) < this.number(member) && this.zone(only) === this.zone(member);
+  }
+
   /** What holds on every way into a block. */
-  private factsBefore({ entry, predecessors }: Block): Facts {
-    const all = predecessors.map((predecessor) => this.factsAfter.get(predecessor));
+  private factsBefore(member: Block): Facts {
+    const all = member.predecessors.map((predecessor) => this.factsAfter.get(predecessor));
     const [first] = all;
-    if (entry || !first) return {};
-    if (all.length === 1) return first;
-    const { shape } = first;
-    return shape && all.every((facts) => facts?.shape && sameShape(facts.shape, shape)) ? { shape } : {};
+    const zone = this.zone(member);
+    if (first && this.continues(member)) return { ...first, cache: new Cache(this.frame, zone, first.cache) };
+    const fresh = { cache: new Cache(this.frame, zone), spent: 0 };
+    const shape = member.entry ? undefined : first?.shape;
+    return shape && all.every((facts) => facts?.shape && sameShape(facts.shape, shape)) ? { ...fresh, shape } : fresh;
+  }
+
+  private way(from: Block, to: Block): Way {
+    const zone = this.zone(from) === this.zone(to) ? this.zone(to) : this.wholeRegion;
+    const spared = (): number => zone.kept | (this.factsAfter.get(to) as Facts).cache.dead;
+    return { jump: this.jump(to), spared: this.continues(to) ? undefined : spared };
   }
 
   private block(member: Block): Code {
     const { steps, successors, predecessors } = member;
-    const ways = new Map(successors.map((next) => [next.steps[0].site.address, this.jump(next)]));
+    const ways = new Map(successors.map((next) => [next.steps[0].site.address, this.way(member, next)]));
     const emitter = new Emitter(this.frame, this.factsBefore(member), steps.length, ways);
     const { site } = steps[0];
     const sameAsBefore = predecessors.every((before) => before.steps[0].site.lastPage === site.page);
-    emitter.enter(site, !sameAsBefore);
+    emitter.enter(site, this.budget.checked.has(member) ? this.need(member) : 0, !sameAsBefore);
     for (const step of steps) {
       emitter.begin(step.site);
       translate(emitter, step.site.instruction);
       emitter.end();
     }
+    if (successors.length > 2) emitter.cache.payEarly(ALL_SLOTS);
+    else if (!this.zones.has(member)) emitter.cache.payEarly(REGISTER_SLOTS);
     this.factsAfter.set(member, emitter.facts);
     return emitter.code;
   }
 }
 
-export function generate(blocks: readonly Block[], user: boolean, isFree: (site: Site) => boolean): Region {
-  return new Generator(blocks, user, isFree).region;
+export function generate(blocks: readonly Block[], target: Target): Region {
+  return new Generator(blocks, target).region;
 }

@@ -23,13 +23,16 @@ export interface Site {
   readonly lastPage: CodePage;
 }
 
+/** Whether no region can be entered at a site. */
+export const isFree = ({ page, address }: Site): boolean => page.entries[address & PAGE_MASK] === 0;
+
 function flowOf({ operation, repeat, a }: Instruction): Flow {
   if (repeat !== "none" && (operation === "movs" || operation === "stos")) return "branch";
   if (operation === "jmp") return a.kind === "relative" ? "jump" : "branch";
   if (operation === "call") return "call";
   if (a.kind === "relative") return "branch";
   if (operation === "ret") return "return";
-  return operation === "int" || operation === "iret" ? "outside" : "next";
+  return operation === "int" || operation === "iret" || operation === "movToControl" ? "outside" : "next";
 }
 
 export class CodeReader {

@@ -9,7 +9,11 @@ import type { Block } from "./blocks.js";
 export type Part =
   | { readonly kind: "block"; readonly block: Block }
   /** The header is the first item of the body. */
-  | { readonly kind: "loop"; readonly header: Block; readonly blocks: readonly Block[]; readonly body: Part[] };
+  | { readonly kind: "loop"; readonly header: Block; readonly body: Part[] };
+
+export type Loop = Extract<Part, { kind: "loop" }>;
+
+const SMALL_LOOP = 12;
 
 /** Tarjan's algorithm. The components come in topological order. */
 function components(blocks: readonly Block[], successors: (block: Block) => Block[]): Block[][] {
@@ -33,21 +37,37 @@ function components(blocks: readonly Block[], successors: (block: Block) => Bloc
   return found.reverse();
 }
 
-/** A block that the code before the loop leads to, or failing that the lowest, which is where compilers put one. */
+/** The edges within `blocks`, but for those to the header. */
+function edgesWithin(blocks: readonly Block[], header: Block | undefined): (block: Block) => Block[] {
+  const members = new Set(blocks);
+  return (block) => block.successors.filter((next) => next !== header && members.has(next));
+}
+
+/**
+ * A block that the code before the loop leads to, if there is one. In a small loop it is the one that leaves the
+ * fewest blocks in inner loops, and otherwise the lowest, which is where compilers put a header.
+ */
 function chooseHeader(component: readonly Block[]): Block {
   const members = new Set(component);
   const entered = component.filter(({ predecessors }) => predecessors.some((block) => !members.has(block)));
-  const rank = ({ steps: [first] }: Block): number => (first.site.address >>> 0) + (first.caller ? 2 ** 32 : 0);
-  return (entered.length > 0 ? entered : component).reduce((best, block) => (rank(block) < rank(best) ? block : best));
+  const candidates = entered.length > 0 ? entered : component;
+  if (candidates.length === 1) return candidates[0];
+  const ranks = candidates.map((block) => {
+    const [{ site, caller }] = block.steps;
+    const parts = component.length <= SMALL_LOOP ? components([block], edgesWithin(component, block)).length : 0;
+    return (site.address >>> 0) + (caller ? 2 ** 40 : 0) - parts * 2 ** 32;
+  });
+  return candidates[ranks.indexOf(Math.min(...ranks))];
 }
 
 export function structure(blocks: readonly Block[], header?: Block): Part[] {
-  const members = new Set(blocks);
-  const successors = (block: Block): Block[] => block.successors.filter((next) => next !== header && members.has(next));
+  const successors = edgesWithin(blocks, header);
   return components(header ? [header] : blocks, successors).map((component): Part => {
     const [block] = component;
     if (component.length === 1 && !successors(block).includes(block)) return { kind: "block", block };
     const inner = chooseHeader(component);
-    return { kind: "loop", header: inner, blocks: component, body: structure(component, inner) };
+    return { kind: "loop", header: inner, body: structure(component, inner) };
   });
 }
+
+export const blocksOf = (part: Part): Block[] => (part.kind === "block" ? [part.block] : part.body.flatMap(blocksOf));

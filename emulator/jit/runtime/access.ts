@@ -1,17 +1,7 @@
 // The slow paths of memory access. They fill the TLB exactly as the interpreter would for the same access.
 
-import {
-  Entry,
-  Flag,
-  FRAME_DIRTY,
-  FRAME_WATCH,
-  PAGE_MASK,
-  PAGE_SHIFT,
-  PAGE_SIZE,
-  Table,
-  Word,
-} from "../../memory/index.js";
-import { Access, dataTable, Helper, Scratch, setScratch, stateWord, tlbWord } from "../abi.js";
+import { Entry, Flag, PAGE_MASK, PAGE_SIZE, Table, Word } from "../../memory/index.js";
+import { Access, accessMode, Helper, Scratch, StackGroup, setScratch, stateWord, tlbWord } from "../abi.js";
 import {
   add,
   and,
@@ -43,56 +33,50 @@ import {
   xor,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
+import { frameOf, inRam, ringOffset, TRANSLATE, watchMap } from "./paging.js";
 import { type Routine, routine } from "./routine.js";
 
-/** Imported from TypeScript. (address, mode): `Mmu.tryTranslate`, giving whether it succeeded. */
-export const FILL_TLB = { name: "fillTlb", parameters: 2 };
-
-const LOOK_UP = { name: "lookUp", parameters: 3 };
+/** (cpu, address, mode): the page's READ or WRITE shortcut, which is made if need be, or 0. */
+export const OPEN_PAGE = { name: "openPage", parameters: 3 };
 
 /** Below this many bytes, a loop is faster than the host's `memory.fill`. */
 const SHORT_FILL = 64;
 
 export const offsetInPage = (address: Code): Code => and(address, PAGE_MASK);
 
-/** The READ or WRITE shortcut for an address. Only the USER bit of `mode` matters. */
-export function shortcut(cpu: Code, address: Code, write: boolean, mode: Code): Code {
-  const kernel = dataTable(write, false);
-  return tlbWord(add(cpu, select(and(mode, Access.USER), dataTable(write, true) - kernel, 0)), kernel, address);
+/** The READ or WRITE shortcut for an address. */
+function shortcut(cpu: Code, address: Code, mode: Code): Code {
+  const kind = select(and(mode, Access.WRITE), Table.KERNEL_WRITE - Table.KERNEL_READ, 0);
+  return tlbWord(add(cpu, add(ringOffset(mode), kind)), Table.KERNEL_READ, address);
 }
 
-/** The host address for an access that needs nothing more of the TLB, or 0. */
-const lookUp = (): Definition =>
-  routine(LOOK_UP, (r, cpu, address, mode) => {
-    const entry = r.let(tlbWord(cpu, Table.ENTRY, address));
-    const readable = r.let(shortcut(cpu, address, false, mode));
-    r.when(eqz(and(mode, Access.WRITE)), () => {
-      r.emit(when(readable, result(add(address, readable))));
-      const steady = r.let(stateWord(cpu, Word.STEADY_ADDRESS));
-      const needed = r.let(select(and(mode, Access.USER), Entry.PRESENT | Entry.USER, Entry.PRESENT));
-      r.declineIf(eqz(steady), ne(and(entry, needed), needed), ne(and(mode, Access.SIZE), 4));
-      r.declineIf(ne(or(and(entry, ~PAGE_MASK), offsetInPage(address)), steady));
-      r.emit(result(add(cpu, 4 * Word.STEADY_VALUE)));
-    });
-    r.emit(when(shortcut(cpu, address, true, mode), result(add(address, readable))));
-
-    // Data that shares its page with translated code.
-    const written = Entry.WRITABLE | Entry.DIRTY;
-    r.declineIf(eqz(readable), ne(and(entry, written), written));
-    const frame = r.let(shrU(entry, PAGE_SHIFT));
-    const map = r.let(load(shl(frame, 2), FRAME_WATCH));
-    r.declineIf(eqz(map), eqz(load(frame, FRAME_DIRTY, 1)));
-    r.declineIf(shl(load(add(map, offsetInPage(address))), sub(32, shl(and(mode, Access.SIZE), 3))));
-    return add(address, readable);
+const openPage = (): Definition =>
+  routine(OPEN_PAGE, (r, cpu, address, mode) => {
+    const delta = r.let(shortcut(cpu, address, mode));
+    r.emit(when(delta, result(delta)));
+    r.declineIf(eqz(call(TRANSLATE, cpu, address, mode)));
+    return shortcut(cpu, address, mode);
   });
 
 const access = (): Definition =>
   routine(Helper.access, (r, cpu, address, mode) => {
+    const entry = r.let(tlbWord(cpu, Table.ENTRY, address));
+    const steady = stateWord(cpu, Word.STEADY_ADDRESS);
+    const isSteady = and(eq(or(and(entry, ~PAGE_MASK), offsetInPage(address)), steady), ne(steady, 0));
+    const readSteady = when(isSteady, result(sub(add(cpu, 4 * Word.STEADY_VALUE), address)));
+    r.emit(when(and(eq(mode, accessMode(4, false, false)), entry), readSteady));
+
     r.declineIf(gtU(add(offsetInPage(address), and(mode, Access.SIZE)), PAGE_SIZE));
-    const host = r.let(call(LOOK_UP, cpu, address, mode));
-    r.emit(when(host, result(host)));
-    r.declineIf(eqz(call(FILL_TLB, address, mode)));
-    return call(LOOK_UP, cpu, address, mode);
+    r.declineIf(eqz(tee(entry, call(TRANSLATE, cpu, address, mode))));
+    const delta = r.let(shortcut(cpu, address, mode));
+    r.emit(when(delta, result(delta)), when(eq(and(mode, ~Access.USER), 4), readSteady));
+
+    // What is left of RAM is a write to a page that also holds translated code.
+    r.declineIf(eqz(inRam(entry)));
+    const toMap = r.let(sub(watchMap(frameOf(entry)), and(address, ~PAGE_MASK)));
+    r.emit(when(and(mode, Access.USER), store(add(cpu, shl(frameOf(address), 2)), Table.USER_SHARED, toMap)));
+    r.declineIf(shl(load(add(address, toMap)), sub(32, shl(and(mode, Access.SIZE), 3))));
+    return shortcut(cpu, address, and(mode, Access.USER));
   });
 
 /**
@@ -100,23 +84,36 @@ const access = (): Definition =>
  * the TLB; the others must be covered by what is then there.
  */
 const aimWindow = (): Definition =>
-  routine(Helper.aimWindow, (r, cpu, start, length, mode, first, firstMode) => {
-    r.declineIf(gtU(add(offsetInPage(start), length), PAGE_SIZE), eqz(call(Helper.access, cpu, first, firstMode)));
-    const delta = r.let(shortcut(cpu, start, true, mode));
+  routine(Helper.aimWindow, (r, cpu, first, group) => {
+    const start = r.let(sub(first, shrU(group, StackGroup.BELOW_SHIFT)));
+    const length = and(shrU(group, StackGroup.LENGTH_SHIFT), PAGE_MASK);
+    // Where %ebp is not a frame pointer, it would drag the window away from the stack.
+    const strays = gtU(sub(stateWord(cpu, Word.EBP), stateWord(cpu, Word.ESP)), PAGE_SIZE);
+    r.declineIf(
+      select(and(group, StackGroup.THROUGH_EBP), strays, 0),
+      gtU(add(offsetInPage(start), length), PAGE_SIZE),
+    );
+    const entry = r.let(call(TRANSLATE, cpu, first, group));
+    r.declineIf(eqz(entry));
+    // A page that is already dirty and writable can be opened for writing with no effect that the guest can see.
+    const written = Entry.WRITABLE | Entry.DIRTY;
+    const writing = r.let(or(group, Access.WRITE));
+    const delta = r.let(0);
+    r.emit(when(eq(and(entry, written), written), set(delta, call(OPEN_PAGE, cpu, first, writing))));
+    r.emit(when(eqz(delta), set(delta, shortcut(cpu, first, writing))));
     r.when(delta, () => {
       r.emit(setScratch(Scratch.WINDOW_START, and(start, ~PAGE_MASK)), setScratch(Scratch.WINDOW_CLOSED, 0));
-      r.emit(setScratch(Scratch.WINDOW_DELTA, delta), result(add(start, delta)));
+      r.emit(setScratch(Scratch.WINDOW_DELTA, delta), result(delta));
     });
-    r.declineIf(and(mode, Access.WRITE), eqz(tee(delta, shortcut(cpu, start, false, mode))));
-    return add(start, delta);
+    r.declineIf(and(group, StackGroup.WRITES));
+    return shortcut(cpu, first, group);
   });
 
 /** The host address of a string operand in a page of plain RAM. Cuts `count` to the elements left in the page. */
 function stringOperand(r: Routine, cpu: Code, address: Code, count: Code, mode: Code, write: boolean): [Code, Code] {
-  r.declineIf(eqz(call(Helper.access, cpu, address, or(mode, write ? Access.WRITE : 0))));
-  const delta = r.let(shortcut(cpu, address, write, mode));
-  r.declineIf(eqz(delta));
   const room = r.let(shrU(sub(PAGE_SIZE, offsetInPage(address)), ctz(mode)));
+  const delta = r.locals.add();
+  r.declineIf(eqz(room), eqz(tee(delta, call(OPEN_PAGE, cpu, address, or(mode, write ? Access.WRITE : 0)))));
   return [r.let(add(address, delta)), r.let(minU(count, room))];
 }
 
@@ -152,4 +149,4 @@ const copy = (): Definition =>
     return count;
   });
 
-export const accessRoutines = (): Definition[] => [lookUp(), access(), aimWindow(), fill(), copy()];
+export const accessRoutines = (): Definition[] => [openPage(), access(), aimWindow(), fill(), copy()];

@@ -3,8 +3,21 @@
 // Regions return here and do not call one another, because V8 gives every instance that imports a table its own copy.
 
 import { PAGE_MASK, Word } from "../../memory/index.js";
-import { codeTable, Exit, PageRecord, Scratch, scratch, setScratch, setStateWord, stateWord, tlbWord } from "../abi.js";
-import { Flags } from "../flags.js";
+import {
+  Access,
+  codeTable,
+  EntryField,
+  Exit,
+  PageRecord,
+  SAMPLE_PERIOD,
+  Scratch,
+  scratch,
+  setScratch,
+  setStateWord,
+  stateWord,
+  tlbWord,
+} from "../abi.js";
+import { FLAGS_AT_HOME, Flags } from "../flags.js";
 import {
   add,
   and,
@@ -19,62 +32,78 @@ import {
   load,
   loop,
   ltU,
+  ne,
+  or,
   rarely,
   select,
   set,
   shl,
   shrU,
+  store,
   sub,
   tee,
   when,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
 import { wholeFlags } from "./eflags.js";
+import { frameOf, inRam, TRANSLATE, watchMap } from "./paging.js";
 import { routine } from "./routine.js";
 import { INT, IRET } from "./transfers.js";
 
-/** Imported from TypeScript. (address): fills the CODE table for a fetch, and gives the page's record or 0. */
-export const BIND_CODE = { name: "bindCode", parameters: 1 };
+/** (cpu, address): does what a fetch does to the TLB, and gives the record of the code in the page, or 0. */
+const FIND_CODE = { name: "findCode", parameters: 2 };
+
+const codeTables = (cpu: Code): Code =>
+  add(cpu, select(stateWord(cpu, Word.CPL), codeTable(true) - codeTable(false), 0));
+
+/** Knows only the frames that are already bound to a page. */
+const findCode = (): Definition =>
+  routine(FIND_CODE, (r, cpu, address) => {
+    const user = r.let(ne(stateWord(cpu, Word.CPL), 0));
+    const entry = r.let(call(TRANSLATE, cpu, address, select(user, Access.USER, 0)));
+    r.declineIf(eqz(entry), eqz(inRam(entry)));
+    const record = r.let(watchMap(frameOf(entry)));
+    r.declineIf(eqz(record));
+    r.emit(set(record, sub(record, PageRecord.WATCHED)));
+    r.declineIf(ne(load(record, PageRecord.KEY), or(and(address, ~PAGE_MASK), user)));
+    r.emit(store(add(codeTables(cpu), shl(frameOf(address), 2)), codeTable(false), record));
+    return record;
+  });
 
 /** (cpu): runs from %eip, and gives an `Exit` below IRET. */
 const DISPATCH = { name: "dispatch", parameters: 1 };
 
-export const dispatcher = (): Definition =>
+const dispatch = (): Definition =>
   routine(DISPATCH, (r, cpu) => {
-    const [eip, record, entry, reason, done, countdown] = Array.from({ length: 6 }, () => r.locals.add());
-    const flags = new Flags(r.locals.add(), r.locals.add(), r.locals.add());
+    const [eip, record, entry, reason, done, countdown, budget, tables] = Array.from({ length: 8 }, () =>
+      r.locals.add(),
+    );
+    const flags = new Flags(FLAGS_AT_HOME);
     const [out, afresh, next] = [{}, {}, {}];
     const leave = (why: number): Code => [set(reason, why), branch(out)];
     const closeWindow = setScratch(Scratch.WINDOW_CLOSED, 1);
 
-    const settleFlags = [
-      flags.homes.map(([local, home]) => set(local, scratch(home))),
-      setStateWord(cpu, Word.EFLAGS, wholeFlags(cpu, flags)),
-    ];
-    const unsettleFlags = [
-      flags.ofWord(stateWord(cpu, Word.EFLAGS)),
-      flags.homes.map(([local, home]) => setScratch(home, local)),
-    ];
+    const settleFlags = setStateWord(cpu, Word.EFLAGS, wholeFlags(cpu, flags));
+    const unsettleFlags = flags.ofWord(stateWord(cpu, Word.EFLAGS));
 
-    const tables = add(cpu, select(stateWord(cpu, Word.CPL), codeTable(true) - codeTable(false), 0));
     const runRegion = [
-      when(eqz(stateWord(cpu, Word.BUDGET)), leave(Exit.INTERPRET)),
+      when(eqz(tee(budget, stateWord(cpu, Word.BUDGET))), leave(Exit.INTERPRET)),
       set(eip, stateWord(cpu, Word.EIP)),
       rarely(
         eqz(tee(record, tlbWord(tables, codeTable(false), eip))),
-        // Binding may take away the shortcut that the window was made from.
-        closeWindow,
-        when(eqz(tee(record, call(BIND_CODE, eip))), leave(Exit.INTERPRET)),
+        when(eqz(tee(record, call(FIND_CODE, cpu, eip))), leave(Exit.CONTINUE)),
       ),
       when(eqz(tee(entry, load(add(record, shl(and(eip, PAGE_MASK), 2)), PageRecord.ENTRIES))), leave(Exit.CONTINUE)),
-      setScratch(Scratch.LAST_SLOT, shrU(entry, 16)),
-      set(reason, callSlot(shrU(entry, 16), cpu, and(entry, 0xffff))),
+      when(ltU(budget, and(shrU(entry, EntryField.NEED), 0xff)), leave(Exit.INTERPRET)),
+      setScratch(Scratch.LAST_SLOT, shrU(entry, EntryField.SLOT)),
+      set(reason, callSlot(shrU(entry, EntryField.SLOT), cpu, and(entry, (1 << EntryField.NEED) - 1))),
     ];
     const sample = [
       setScratch(Scratch.SAMPLE_COUNTDOWN, tee(countdown, sub(scratch(Scratch.SAMPLE_COUNTDOWN), 1))),
       branchIf(countdown, next),
+      setScratch(Scratch.SAMPLE_COUNTDOWN, SAMPLE_PERIOD),
     ];
-    const chain = loop(next, [runRegion, branchIf(eqz(reason), next), when(eq(reason, Exit.SAMPLE), sample)]);
+    const chain = loop(next, [runRegion, branchIf(eqz(reason), next), when(ltU(reason, Exit.INTERPRET), sample)]);
 
     const finish = {};
     const transfer = [
@@ -84,6 +113,21 @@ export const dispatcher = (): Definition =>
       branchIf(done, afresh),
       set(reason, Exit.INTERPRET),
     ];
-    r.emit(block(finish, loop(afresh, [closeWindow, unsettleFlags, block(out, chain), settleFlags, transfer])));
+    r.emit(
+      setScratch(Scratch.CPU, cpu),
+      block(
+        finish,
+        loop(afresh, [
+          closeWindow,
+          unsettleFlags,
+          set(tables, codeTables(cpu)),
+          block(out, chain),
+          settleFlags,
+          transfer,
+        ]),
+      ),
+    );
     return reason;
   });
+
+export const dispatchRoutines = (): Definition[] => [dispatch(), findCode()];

@@ -1,17 +1,12 @@
 // The fixed WebAssembly module that every region relies on, and the loading of regions beside it.
 
 import type { PhysicalMemory } from "../../memory/index.js";
-import { Helper } from "../abi.js";
+import { Helper, SAMPLE_PERIOD, Scratch } from "../abi.js";
 import { type Definition, encodeModule } from "../wasm/module.js";
-import { accessRoutines, FILL_TLB } from "./access.js";
-import { BIND_CODE, dispatcher } from "./dispatcher.js";
+import { accessRoutines } from "./access.js";
+import { dispatchRoutines } from "./dispatcher.js";
+import { pagingRoutines } from "./paging.js";
 import { transferRoutines } from "./transfers.js";
-
-/** What the runtime asks of TypeScript, about the CPU that is running. See FILL_TLB and BIND_CODE. */
-export interface Callbacks {
-  fillTlb(address: number, mode: number): number;
-  bindCode(address: number): number;
-}
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -20,27 +15,29 @@ export class Runtime {
   private readonly table: WebAssembly.Table;
   private readonly regionImports: WebAssembly.Imports;
 
-  constructor(memory: PhysicalMemory, slots: number, callbacks: Callbacks) {
+  constructor(memory: PhysicalMemory, slots: number) {
     compiled ??= new WebAssembly.Module(
       encodeModule({
-        imports: [FILL_TLB, BIND_CODE],
+        imports: [],
         table: true,
-        functions: [dispatcher(), ...accessRoutines(), ...transferRoutines()],
+        functions: [...dispatchRoutines(), ...pagingRoutines(), ...accessRoutines(), ...transferRoutines()],
       }),
     );
+    memory.words[Scratch.SAMPLE_COUNTDOWN >> 2] = SAMPLE_PERIOD;
+    memory.words[Scratch.RAM_SIZE >> 2] = memory.ramSize;
     this.table = new WebAssembly.Table({ element: "anyfunc", initial: slots });
     const { exports } = new WebAssembly.Instance(compiled, {
-      env: { ...callbacks, memory: memory.wasm, table: this.table },
+      env: { memory: memory.wasm, table: this.table },
     });
     this.dispatch = exports.dispatch as (cpu: number) => number;
     this.regionImports = { env: { ...exports, memory: memory.wasm } };
   }
 
-  /** Compiles a region's function into a slot, and gives the size of its module in bytes. */
-  load(slot: number, region: Definition): number {
-    const bytes = encodeModule({ imports: Object.values(Helper), functions: [region] });
+  /** Compiles a region's functions, puts the first in a slot, and gives the size of its module in bytes. */
+  load(slot: number, functions: readonly Definition[]): number {
+    const bytes = encodeModule({ imports: Object.values(Helper), functions });
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), this.regionImports);
-    this.table.set(slot, exports[region.name]);
+    this.table.set(slot, exports[functions[0].name]);
     return bytes.length;
   }
 

@@ -1,16 +1,17 @@
-// Segment loads, `int` and `iret` in their everyday forms: flat segments from the GDT, and rings 0 and 3.
+// Segment loads, `ltr`, `int` and `iret` in their everyday forms: flat segments from the GDT, and rings 0 and 3.
 //
-// These routines use only pages that already have a shortcut, and check everything before they change anything, so
-// one that declines leaves no trace. The interpreter has the full rules.
+// These routines touch pages in the interpreter's order, and check everything before they change a register, so one
+// that declines has done only what the interpreter is about to do. The interpreter has the full rules.
 
 import { Attribute } from "../../cpu/index.js";
 import { Flag, PAGE_SIZE, SEGMENT_ATTRIBUTES, Segment, SegmentField, segmentWord, Word } from "../../memory/index.js";
-import { Helper, setStateWord, stateWord } from "../abi.js";
+import { accessMode, dataTable, Helper, setStateWord, stateWord, tlbWord } from "../abi.js";
 import {
   add,
   and,
   anyOf,
   type Code,
+  call,
   eq,
   eqz,
   gtU,
@@ -18,6 +19,7 @@ import {
   ltU,
   ne,
   or,
+  rarely,
   result,
   select,
   set,
@@ -27,7 +29,7 @@ import {
   sub,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
-import { offsetInPage, shortcut } from "./access.js";
+import { OPEN_PAGE, offsetInPage } from "./access.js";
 import { flagsNeedInterpreter } from "./eflags.js";
 import { type Routine, routine } from "./routine.js";
 
@@ -48,6 +50,8 @@ const AVAILABLE = 0x100000;
 /** A present 32-bit interrupt gate, and the bit that makes it a trap gate. */
 const INTERRUPT_GATE = PRESENT | 0xe00;
 const TRAP_GATE = 0x100;
+const TYPE = 0xf00;
+const AVAILABLE_TSS = 0x900;
 const TSS_ESP0 = 4;
 
 interface Descriptor {
@@ -62,8 +66,10 @@ const privilegeOf = (high: Code): Code => and(shrU(high, PRIVILEGE_SHIFT), 3);
 /** The host address of `length` bytes, with the kernel's rights. */
 function kernelBytes(r: Routine, cpu: Code, linear: Code, length: Code, write = false): Code {
   const address = r.let(linear);
-  const delta = r.let(shortcut(cpu, address, write, 0));
-  r.declineIf(eqz(delta), gtU(add(offsetInPage(address), length), PAGE_SIZE));
+  r.declineIf(gtU(add(offsetInPage(address), length), PAGE_SIZE));
+  const delta = r.let(tlbWord(cpu, dataTable(write, false), address));
+  r.emit(rarely(eqz(delta), set(delta, call(OPEN_PAGE, cpu, address, accessMode(0, write, false)))));
+  r.declineIf(eqz(delta));
   return r.let(add(address, delta));
 }
 
@@ -91,6 +97,23 @@ function setSegment(cache: Code, segment: number, { selector, high }: Descriptor
   );
 }
 
+/** A descriptor's base and limit. */
+function extent(r: Routine, { low, high }: Descriptor): [Code, Code] {
+  const base = r.let(anyOf(shrU(low, 16), shl(and(high, 0xff), 16), and(high, 0xff000000)));
+  const units = r.let(or(and(low, 0xffff), and(high, 0xf0000)));
+  return [base, r.let(select(and(high, GRANULAR), or(shl(units, 12), 0xfff), units))];
+}
+
+const loadTask = (): Definition =>
+  routine(Helper.loadTask, (r, cpu, selector) => {
+    const descriptor = readDescriptor(r, cpu, selector);
+    r.declineIf(ne(and(descriptor.high, PRESENT | NOT_SYSTEM | TYPE), PRESENT | AVAILABLE_TSS));
+    const host = kernelBytes(r, cpu, add(stateWord(cpu, Word.GDT_BASE), and(selector, ~7)), 8, true);
+    const high = r.let(or(descriptor.high, Attribute.BUSY));
+    r.emit(store(host, 4, high), setSegment(cpu, TR, { ...descriptor, high }, ...extent(r, descriptor)));
+    return 1;
+  });
+
 const loadSegment = (): Definition =>
   routine(Helper.loadSegment, (r, cpu, segment, selector) => {
     const cache = r.let(add(cpu, shl(segment, 4)));
@@ -100,13 +123,11 @@ const loadSegment = (): Definition =>
       r.emit(setSegment(cache, 0, { selector, low: 0, high: 0 }, 0, 0), result(1));
     });
     const descriptor = readDescriptor(r, cpu, selector);
-    const { low, high } = descriptor;
+    const { high } = descriptor;
     const usual = PRESENT | NOT_SYSTEM | ACCESSED | WRITABLE;
     r.declineIf(ne(and(high, usual | CODE | EXPAND_DOWN), usual));
     r.declineIf(ltU(privilegeOf(high), and(selector, 3)), ltU(privilegeOf(high), stateWord(cpu, Word.CPL)));
-    const base = r.let(anyOf(shrU(low, 16), shl(and(high, 0xff), 16), and(high, 0xff000000)));
-    const units = r.let(or(and(low, 0xffff), and(high, 0xf0000)));
-    const limit = r.let(select(and(high, GRANULAR), or(shl(units, 12), 0xfff), units));
+    const [base, limit] = extent(r, descriptor);
     r.declineIf(and(mustBeFlat, or(ne(base, 0), ne(limit, -1))));
     r.emit(setSegment(cache, 0, descriptor, base, limit));
     return 1;
@@ -158,10 +179,11 @@ const int = (): Definition =>
 const iret = (): Definition =>
   routine(IRET, (r, cpu) => {
     const esp = r.let(stateWord(cpu, Word.ESP));
+    r.declineIf(and(stateWord(cpu, Word.EFLAGS), Flag.NT));
     const frame = kernelBytes(r, cpu, esp, 12);
     const flags = r.let(or(load(frame, 8), 2));
     const level = r.let(and(load(frame, 4), 3));
-    r.declineIf(and(stateWord(cpu, Word.EFLAGS), Flag.NT), flagsNeedInterpreter(cpu, flags, false));
+    r.declineIf(flagsNeedInterpreter(cpu, flags, false));
     const code = flatDescriptor(r, cpu, load(frame, 4), CODE, level);
     r.emit(set(esp, add(esp, 12)));
     r.when(level, () => {
@@ -186,4 +208,4 @@ const iret = (): Definition =>
     return 1;
   });
 
-export const transferRoutines = (): Definition[] => [loadSegment(), int(), iret()];
+export const transferRoutines = (): Definition[] => [loadSegment(), loadTask(), int(), iret()];

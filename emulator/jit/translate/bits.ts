@@ -18,7 +18,6 @@ import {
   shrU,
   signExtend,
   sub,
-  when,
   xor,
 } from "../wasm/code.js";
 import type { Emitter } from "./emitter.js";
@@ -71,11 +70,12 @@ function shift(shifter: Shifter): Translation {
     const incoming = isDouble ? e.read(b) : 0;
     const place = e.place(a, true);
     if (count === 0) return;
-    const start = e.code.length;
-    place.put(shifter(e, e.hold(place.value), count, a.size, incoming));
-    if (typeof count === "number") return;
-    e.emit(when(count, e.code.splice(start)));
-    e.flags.shape = undefined;
+    const apply = (): void => place.put(shifter(e, e.hold(place.value), count, a.size, incoming));
+    if (typeof count === "number") apply();
+    else {
+      e.when(count, apply);
+      e.flags.shape = undefined;
+    }
   };
 }
 

@@ -2,7 +2,7 @@
 
 import type { Operand } from "../../../assembler/isa/index.js";
 import { Word } from "../../memory/index.js";
-import { type Code, eqz, sub, when } from "../wasm/code.js";
+import { type Code, eqz, rarely, sub, when } from "../wasm/code.js";
 import type { Emitter } from "./emitter.js";
 import { push, top } from "./moves.js";
 import { only32, type Rules } from "./rule.js";
@@ -11,7 +11,9 @@ const { ECX } = Word;
 
 function branchOn(e: Emitter, condition: Code): void {
   const [target] = e.site.targets;
-  e.emit(when(condition, e.jump(target)), e.jump(e.site.next));
+  const { next } = e.site;
+  if (e.reaches(target) && !e.reaches(next)) e.emit(rarely(eqz(condition), e.jump(next)), e.jump(target));
+  else e.emit((e.reaches(target) ? when : rarely)(condition, e.jump(target)), e.jump(next));
 }
 
 /** `before` runs once the target has been read. */

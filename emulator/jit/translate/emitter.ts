@@ -6,31 +6,15 @@
 
 import type { Operand } from "../../../assembler/isa/index.js";
 import { Attribute } from "../../cpu/index.js";
-import { PAGE_SIZE, Segment, SegmentField, segmentWord, Word } from "../../memory/index.js";
-import {
-  accessMode,
-  codeTable,
-  dataTable,
-  Exit,
-  Helper,
-  Scratch,
-  scratch,
-  setScratch,
-  stateWord,
-  tlbWord,
-} from "../abi.js";
-import type { Flags, Shape } from "../flags.js";
+import { Segment, SegmentField, segmentWord, Word } from "../../memory/index.js";
+import { codeTable, Exit, Scratch, setScratch, setStateWord, stateWord, tlbWord } from "../abi.js";
+import { Flags, type Shape } from "../flags.js";
 import type { Site } from "../region/reader.js";
 import {
   add,
   and,
-  block,
-  branch,
-  branchIf,
   type Code,
-  call,
   eq,
-  eqz,
   gtU,
   type Local,
   load,
@@ -39,23 +23,34 @@ import {
   ne,
   or,
   rarely,
+  result,
   set,
   shl,
   shrU,
   store,
   sub,
-  tee,
   truncate,
   when,
-  wide,
 } from "../wasm/code.js";
+import { hostAddress, startGroup } from "./addresses.js";
+import type { Cache } from "./cache.js";
 import type { Frame } from "./frame.js";
-import { type Anchor, type Anchors, anchorAfter, type Group, isStackRegister, join, moved } from "./stack-groups.js";
+import { type Anchor, type Anchors, anchorAfter, isStackRegister, join, moved } from "./stack-groups.js";
 
 /** What a block may assume of the code that ran before it. */
 export interface Facts {
   readonly shape?: Shape;
   readonly anchors?: Anchors;
+  readonly cache: Cache;
+  /** Instructions that have run and are not yet taken off the budget. */
+  readonly spent: number;
+}
+
+/** The way to one of a block's successors. */
+export interface Way {
+  readonly jump: Code;
+  /** The slots that need not be stored on the way; undefined if the successor takes over all the block's `Facts`. */
+  readonly spared: (() => number) | undefined;
 }
 
 /** An operand that can now be read and written with no further check. Values are extended with zeros. */
@@ -66,10 +61,27 @@ export interface Place {
   put(value: Code): void;
 }
 
+/** Is not loaded if it is only written. */
+class WholeRegister implements Place {
+  constructor(
+    private readonly emitter: Emitter,
+    private readonly register: number,
+  ) {}
+
+  get value(): Code {
+    return this.emitter.get(this.register);
+  }
+
+  put(value: Code): void {
+    this.emitter.set(this.register, value);
+  }
+}
+
 export class Emitter {
   readonly code: Code[] = [];
   readonly flags: Flags;
-  readonly cpu: Local;
+  readonly cache: Cache;
+  readonly cpu: Code;
   readonly user: boolean;
   /** The instruction being translated. */
   site!: Site;
@@ -77,36 +89,43 @@ export class Emitter {
   private nextAnchor: Anchor | undefined;
   private windowless = false;
   private temporaries = 0;
+  private spent: number;
 
   constructor(
     readonly frame: Frame,
     facts: Facts,
     /** Instructions of the block from the current one on. */
     private remaining: number,
-    /** The jumps to the block's successors in the region, by address. */
-    private readonly ways: ReadonlyMap<number, Code>,
+    /** By address. */
+    private readonly ways: ReadonlyMap<number, Way>,
   ) {
-    this.flags = frame.flags;
+    this.cache = facts.cache;
+    this.flags = new Flags(this.cache);
     this.flags.shape = facts.shape;
     this.anchors = [...(facts.anchors ?? [])];
+    this.spent = facts.spent;
     this.cpu = frame.cpu;
     this.user = frame.user;
   }
 
   get facts(): Facts {
-    return { shape: this.flags.shape, anchors: this.anchors };
+    return { shape: this.flags.shape, anchors: this.anchors, cache: this.cache, spent: this.spent };
   }
 
   get endsBlock(): boolean {
     return this.remaining === 1;
   }
 
-  /** Charges for the whole block, and makes sure that its pages hold the code that was translated. */
-  enter(first: Site, checkPage: boolean): void {
-    const { budget } = this.frame;
+  /** The instructions that the run has left, the current one included. */
+  get budget(): Code {
+    return sub(this.frame.budget, this.spent);
+  }
+
+  /** Makes sure of a budget of `need`, and that the block's pages hold the code that was translated. */
+  enter(first: Site, need: number, checkPage: boolean): void {
     const pageAt = (address: number): Code => tlbWord(this.cpu, codeTable(this.user), address);
     this.site = first;
-    this.bailIf(ltS(tee(budget, sub(budget, this.remaining)), 0));
+    if (need > 0) this.bailIf(ltS(this.frame.budget, this.spent + need));
     if (checkPage) this.bailIf(ne(pageAt(first.address), first.page.record), Exit.CONTINUE);
     if (first.lastPage !== first.page) this.bailIf(ne(pageAt(first.next), first.lastPage.record), Exit.STRADDLE);
   }
@@ -116,6 +135,8 @@ export class Emitter {
     this.temporaries = 0;
     this.windowless ||= site.page.windowless.has(site.address);
     this.nextAnchor = anchorAfter(site.instruction, this.anchors);
+    this.cache.loads = [];
+    this.code.push(this.cache.loads);
   }
 
   end(): void {
@@ -123,6 +144,7 @@ export class Emitter {
     if (this.nextAnchor) this.anchors[instruction.a.register] = this.nextAnchor;
     if (flow === "next") this.emit(this.jump(next));
     this.remaining--;
+    this.spent++;
   }
 
   emit(...code: Code[]): void {
@@ -141,35 +163,61 @@ export class Emitter {
     return this.frame.temporary(this.temporaries++);
   }
 
+  /** Makes the code that `translate` emits depend on a condition. */
+  when(condition: Code, translate: () => void): void {
+    const start = this.code.length;
+    const after = this.cache.conditionally(translate);
+    this.emit(when(condition, this.code.splice(start)), after);
+  }
+
+  /** Returns from the region, whose debts have been paid. */
+  leave(reason: number, eip: Code = this.site.address, budget: Code = this.budget): Code {
+    return [setStateWord(this.cpu, Word.BUDGET, budget), setStateWord(this.cpu, Word.EIP, eip), result(reason)];
+  }
+
   /** Leaves the region with the current instruction not started. */
   bail(reason: number = Exit.INTERPRET): Code {
-    return this.frame.exit(reason, this.site.address, this.remaining);
+    return [this.cache.pay(), this.leave(reason)];
   }
 
   bailIf(condition: Code, reason?: number): void {
     this.emit(rarely(condition, this.bail(reason)));
   }
 
+  /** Ends the current instruction and leaves the region. */
+  exit(eip: Code, reason: number = Exit.CONTINUE): Code {
+    return [this.cache.pay(), this.leave(reason, eip, sub(this.frame.budget, this.spent + 1))];
+  }
+
+  /** Whether control stays in the region when it goes on at `address`. */
+  reaches(address: number): boolean {
+    return this.ways.has(address);
+  }
+
   /** Ends the current instruction and goes on at `address`. */
   jump(address: number): Code {
     if (!this.endsBlock) return [];
-    return this.ways.get(address) ?? this.frame.exit(Exit.CONTINUE, address, 0);
+    const way = this.ways.get(address);
+    if (!way) return this.exit(address, Exit.DIRECT);
+    if (!way.spared) return way.jump;
+    const { budget } = this.frame;
+    return [this.cache.pay(way.spared), set(budget, sub(budget, this.spent + 1)), way.jump];
   }
 
   /** Goes on at a held address, within the region if it is one of those expected. A miss may be `sampled`. */
   jumpIndirect(target: Code, sampled: boolean): void {
-    for (const [address, way] of this.ways) this.emit(when(eq(target, address), way));
+    for (const address of this.ways.keys()) this.emit(when(eq(target, address), this.jump(address)));
     if (sampled) this.emit(setScratch(Scratch.EXIT_SITE, this.site.address));
-    this.emit(this.frame.exit(sampled ? Exit.SAMPLE : Exit.CONTINUE, target, 0));
+    this.emit(this.exit(target, sampled ? Exit.INDIRECT : Exit.CONTINUE));
   }
 
   get(register: number): Code {
-    return this.frame.registers[register];
+    return this.cache.read(register);
   }
 
   set(register: number, value: Code): void {
     this.anchors[register] = undefined;
-    this.emit(this.frame.setRegister(register, value));
+    this.emit(this.cache.write(register, value));
   }
 
   /** Sets %esp to a stack register plus a constant. */
@@ -180,7 +228,7 @@ export class Emitter {
   }
 
   register(number: number, size: number): Place {
-    if (size === 4) return { value: this.get(number), put: (value) => this.set(number, value) };
+    if (size === 4) return new WholeRegister(this, number);
     const [register, shift] = size === 1 && number >= 4 ? [number - 4, 8] : [number, 0];
     const others = ~((size === 1 ? 0xff : 0xffff) << shift);
     const whole = this.get(register);
@@ -215,7 +263,10 @@ export class Emitter {
     const address = add(this.get(base), distance);
     let anchor = this.anchors[base];
     if (!anchor && !this.windowless) {
-      anchor = { group: this.startGroup(base, address, size, write), offset: -distance };
+      const { stackHosts } = this.frame;
+      const other = this.anchors[base === Word.ESP ? Word.EBP : Word.ESP];
+      const host = stackHosts[other?.group.host === stackHosts[0] ? 1 : 0];
+      anchor = { group: startGroup(this, host, base, address, size, write), offset: -distance };
       this.anchors[base] = anchor;
     }
     if (!anchor || !join(anchor.group, anchor.offset + distance, size, write)) return this.memory(address, size, write);
@@ -226,20 +277,8 @@ export class Emitter {
     };
   }
 
-  /** Memory at a linear address. The fast path is for an aligned access to a page with a shortcut. */
   private memory(linear: Code, size: number, write: boolean): Place {
-    const address = this.hold(linear);
-    const host = this.temporary();
-    const [slow, done] = [{}, {}];
-    const misalignment = size === 1 ? 0 : and(address, size - 1);
-    const fast = [
-      branchIf(eqz(tee(host, tlbWord(this.cpu, dataTable(write, this.user), address))), slow, "unlikely"),
-      misalignment === 0 ? [] : branchIf(misalignment, slow, "unlikely"),
-      set(host, add(host, address)),
-      branch(done),
-    ];
-    const found = tee(host, call(Helper.access, this.cpu, address, accessMode(size, write, this.user)));
-    this.emit(block(done, [block(slow, fast), branchIf(found, done), this.bail()]));
+    const host = hostAddress(this, this.hold(linear), size, write);
     return { value: load(host, 0, size), put: (value) => this.emit(store(host, 0, value, size)) };
   }
 
@@ -252,32 +291,5 @@ export class Emitter {
     const limit = this.hold(field(SegmentField.LIMIT));
     this.bailIf(or(ne(kind, wanted), or(gtU(offset, limit), ltU(sub(limit, offset), operand.size - 1))));
     return add(field(SegmentField.BASE), offset);
-  }
-
-  private startGroup(base: number, first: Code, size: number, write: boolean): Group {
-    const { stackHosts } = this.frame;
-    const other = this.anchors[base === Word.ESP ? Word.EBP : Word.ESP];
-    const host = stackHosts[other?.group.host === stackHosts[0] ? 1 : 0];
-    const group: Group = { low: 0, high: size, writes: write, host };
-    const start = this.temporary();
-    const [slow, done] = [{}, {}];
-    const bail = this.bail(Exit.NO_WINDOW);
-    const { cpu, user } = this;
-    // Where %ebp is not a frame pointer, it would drag the window away from the stack.
-    const strays = base === Word.EBP ? when(gtU(sub(this.get(base), this.get(Word.ESP)), PAGE_SIZE), bail) : [];
-    this.emit(() => {
-      const length = group.high - group.low;
-      const distance = wide.sub(wide.from(start, false), wide.load(Scratch.WINDOW_START));
-      const fast = [
-        branchIf(wide.gtU(distance, wide.from(PAGE_SIZE - length, false)), slow, "unlikely"),
-        set(host, add(start, scratch(Scratch.WINDOW_DELTA))),
-        branch(done),
-      ];
-      const modes = [accessMode(0, group.writes, user), accessMode(size, write, user)];
-      const aim = call(Helper.aimWindow, cpu, start, length, modes[0], first, modes[1]);
-      const slowPath = [strays, branchIf(tee(host, aim), done), bail];
-      return [set(start, add(first, group.low)), block(done, [block(slow, fast), slowPath])];
-    });
-    return group;
   }
 }

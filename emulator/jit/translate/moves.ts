@@ -1,5 +1,6 @@
 // Moves, exchanges and the stack.
 
+import { REGISTERS_32 } from "../../../assembler/isa/index.js";
 import { Word } from "../../memory/index.js";
 import { stateWord } from "../abi.js";
 import { and, type Code, eq, ne, rarely, select, shrS, signExtend } from "../wasm/code.js";
@@ -78,12 +79,12 @@ export const moves: Rules = {
     e.set(EBP, saved);
   }),
   pusha: only32((e) => {
-    const slots = e.frame.registers.map((_, register) => e.stack(-4 * (register + 1), 4, true));
+    const slots = REGISTERS_32.map((_, register) => e.stack(-4 * (register + 1), 4, true));
     for (const [register, slot] of slots.entries()) slot.put(e.get(register));
     e.moveStack(-32);
   }),
   popa: only32((e) => {
-    const slots = e.frame.registers.map((_, i) => e.stack(4 * i, 4, false));
+    const slots = REGISTERS_32.map((_, i) => e.stack(4 * i, 4, false));
     for (const [i, slot] of slots.entries()) if (EDI - i !== ESP) e.set(EDI - i, slot.value);
     e.moveStack(32);
   }),

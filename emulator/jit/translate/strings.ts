@@ -30,13 +30,13 @@ const compareOne: Translation = (e, instruction) => {
   step(e, instruction);
 };
 
-/** The block has been charged for one iteration. */
+/** The last iteration is charged for as any instruction is. */
 const moveMany: Translation = (e, instruction) => {
   const { operation, a } = instruction;
   const { budget } = e.frame;
   const [helper, source] = operation === "stos" ? [Helper.fill, EAX] : [Helper.copy, ESI];
   e.emit(when(eqz(e.get(ECX)), e.jump(e.site.next)));
-  const most = minU(e.get(ECX), add(budget, 1));
+  const most = minU(e.get(ECX), e.budget);
   const done = e.hold(call(helper, e.cpu, e.get(EDI), e.get(source), most, accessMode(a.size, false, e.user)));
   e.bailIf(eqz(done));
   advance(e, instruction, mul(done, a.size));

@@ -1,9 +1,9 @@
-// The instructions that every system call and every kernel lock uses.
+// The instructions that system calls, kernel locks and context switches use.
 
 import { Flag, Segment, SegmentField, segmentWord, Word } from "../../memory/index.js";
 import { Exit, Helper, setStateWord, stateWord } from "../abi.js";
 import { flagsNeedInterpreter, wholeFlags } from "../runtime/eflags.js";
-import { and, type Code, call, eqz, or } from "../wasm/code.js";
+import { and, type Code, call, drop, eq, eqz, or } from "../wasm/code.js";
 import type { Emitter } from "./emitter.js";
 import { push, top } from "./moves.js";
 import { only, only32, type Rule, type Rules, type Translation } from "./rule.js";
@@ -25,7 +25,7 @@ export const system: Rules = {
   cli: privileged((e) => setEflags(e, and(eflags(e), ~IF))),
   // The shadow need not be recorded if no interrupt waits and the run cannot end before the next instruction.
   sti: privileged((e) => {
-    e.bailIf(e.endsBlock ? eqz(and(eflags(e), IF)) : stateWord(e.cpu, Word.INTERRUPT_PENDING));
+    e.bailIf(or(stateWord(e.cpu, Word.INTERRUPT_PENDING), e.endsBlock ? eq(e.budget, 1) : 0));
     setEflags(e, or(eflags(e), IF));
   }),
   pushf: only32((e) => push(e, and(wholeFlags(e.cpu, e.flags), ~(Flag.RF | Flag.VM)))),
@@ -49,6 +49,13 @@ export const system: Rules = {
       loadSegment(e, a.register, top(e));
       e.moveStack(4);
     },
+  ),
+
+  ltr: privileged((e, { a }) => e.bailIf(eqz(call(Helper.loadTask, e.cpu, e.read(a))))),
+  // The next instruction must be fetched through the new page tables, so the region ends.
+  movToControl: only(
+    ({ a }, user) => a.register === 3 && !user,
+    (e, { b }) => e.emit(drop(call(Helper.loadCr3, e.cpu, e.read(b))), e.exit(e.site.next)),
   ),
 
   int: only(

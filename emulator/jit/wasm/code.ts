@@ -75,7 +75,7 @@ export const shl = binary(0x74, (a, b) => a << b, 0);
 export const shrS = binary(0x75, (a, b) => a >> b, 0);
 export const shrU = binary(0x76, (a, b) => a >>> b, 0);
 export const rotl = binary(0x77);
-export const rotr = binary(0x78);
+export const rotr = binary(0x78, (a, b) => (a >>> b) | (a << -b));
 
 export const eqz = (a: Code): Code => plain(a, 0x45);
 export const clz = (a: Code): Code => plain(a, 0x67);

@@ -20,7 +20,7 @@ export interface ModuleDescription {
 const I32 = 0x7f;
 const NO_RESULT = 0x40;
 const END = 0x0b;
-const MAX_PARAMETERS = 6;
+const MAX_PARAMETERS = 5;
 const Section = { CUSTOM: 0, TYPE: 1, IMPORT: 2, FUNCTION: 3, EXPORT: 7, CODE: 10 } as const;
 const External = { FUNCTION: 0, TABLE: 1, MEMORY: 2 } as const;
 

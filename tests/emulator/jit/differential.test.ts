@@ -22,7 +22,7 @@ test.each(seeds)("a random system is in the interpreter's state after every run 
   const r = new Random(seed);
   const hostile = seed % 3 === 0;
   const options = { hotCount: r.pick([6, 20]), patience: 4, maxRegions: r.pick([40, 2000]) };
-  const pair = new Lockstep(program(randomSystem(r, hostile)), options);
+  const pair = new Lockstep(program(randomSystem(r, hostile)), options, 1 + (seed % 2));
   const snapshots = new Map();
   for (let round = 0; round < 1200; round++) {
     const [interrupt, stopOnSpin] = [r.below(6) === 0, r.below(4) === 0];

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import type { JitOptions } from "../../../emulator/jit/index.js";
 import { Random } from "../../support/random-instructions.js";
-import { Lockstep, program, SMALL_SEGMENT } from "./rig.js";
+import { Lockstep, program, SMALL_SEGMENT, TABLES } from "./rig.js";
 
 /** Runs a program on both engines until it halts, and gives what the JIT's side ended with. */
 function finish(text: string, options: JitOptions = {}, slice = () => 50_000) {
@@ -48,6 +48,14 @@ describe("results", () => {
     const { memory, share } = finish(repeat(20, `${fill}; ${spread}`), {}, () => 1 + r.below(2000));
     expect([...memory.ram.subarray(0x200002 + 8994, 0x200002 + 9000)]).toEqual([1, 0, 0, 1, 0, 0]);
     expect(share).toBeGreaterThan(0.7);
+  });
+
+  test("an unrolled loop stops after any instruction, with its flags", () => {
+    const r = new Random(3);
+    const sum =
+      "mov $0x200000, %esi; 1: movb $3, (%esi); adc (%esi), %eax; lea 7(%esi), %esi; cmp $0x207000, %esi; jb 1b";
+    // Every lap but the first adds the carry of the comparison too.
+    expect(finish(`clc; ${sum}`, {}, () => 1 + r.below(300)).eax).toBe(4096 * 4 - 1);
   });
 
   test("%gs adds its base", () => {
@@ -106,6 +114,13 @@ describe("code that changes", () => {
     expect(finish(`${repeat(20, rewrite)}\njmp 9f\n${sum}\n9:`).eax).toBe((100 * 20 * 21) / 2);
   });
 
+  test("stores from ring 3 reach the variables next to the code, and then the code", () => {
+    const body = "mov $2f - 1, %esi; cmp $100, %ebx; je 1f; mov $3f, %esi; 1: incb (%esi); add $1, %edi; 2:";
+    const { edi, share } = finish(`${ENTER_USER}; ${repeat(5000, body)}; int $64; 3: .byte 0; trap:`);
+    expect(edi).toBe(5000 + 100);
+    expect(share).toBeGreaterThan(0.98);
+  });
+
   test("a variable next to the code disturbs nothing", () => {
     const { eax, regions, share } = finish(`${repeat(5000, "incl 1f; jmp 2f; 1: .long 0; 2:")}\nmov 1b, %eax`);
     expect([eax, regions]).toEqual([5000, 1]);
@@ -153,7 +168,8 @@ describe("code that changes", () => {
 
 describe("staying in WebAssembly", () => {
   test("system calls, segment loads, locks and the steady register", () => {
-    const state = finish(`${ENTER_USER}\n${repeat(3000, "int $64")}\nint $66
+    const state = finish(`${ENTER_USER}\njmp 1f\n.balign 4096\n1: ${repeat(3000, "int $64")}\nint $66
+      .balign 4096
       trap: cmpl $66, (%esp); je 9f
         push %ds; pusha; mov $0x10, %eax; mov %eax, %ds
         pushf; cli; mov $1, %eax; xchg %eax, 0x70000; mov DEVICE + 0x20, %eax; add %eax, 0x70004
@@ -162,6 +178,20 @@ describe("staying in WebAssembly", () => {
       9: mov 0x70004, %eax`);
     expect(state.eax).toBe(3000 * 7);
     expect(state.entries).toBeLessThan(100);
+  });
+
+  test("context switches and the TLB misses after them", () => {
+    const body = `mov $DIRECTORY, %eax; mov %eax, %cr3; andb $~2, GDT + 0x28 + 5; mov $0x28, %eax; ltr %ax
+      andl $~0x60, TABLES + (0x200000 >> 10); incl 0x200000; incl LARGE + 0x1000; sti; 1: cli`;
+    const { memory, entries } = finish(repeat(3000, body));
+    expect([0x200000, 0x401000, TABLES + 0x800].map((at) => memory.read(at, 4))).toEqual([3000, 3000, 0x200067]);
+    expect(entries).toBeLessThan(30);
+  });
+
+  test("a callee joins its caller's region only when the calls are many", () => {
+    const text = (count: number) => `${repeat(count, "call f")}; jmp 9f; f: call g; call g; ret; g: inc %eax; ret; 9:`;
+    expect(finish(text(3000), { patience: 100 })).toMatchObject({ eax: 6000, retranslations: 0 });
+    expect(finish(text(60_000), { patience: 100 })).toMatchObject({ eax: 120_000, retranslations: 1 });
   });
 
   test("a region learns where an indirect call goes", () => {

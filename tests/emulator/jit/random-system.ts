@@ -69,7 +69,7 @@ trap:
   lea -(HEAP >> 12)(%eax), %edx
   cmp $8, %edx
   jae restart
-  orl $3, TABLES(,%eax,4)
+  orl $7, TABLES(,%eax,4)
   jmp resume
 tick:
   incl TICKS
@@ -79,7 +79,7 @@ tick:
   mov %eax, %edx
   and $7, %eax
   shr $8, %edx
-  and $0x1063, %edx
+  and $0x1067, %edx
   xor %edx, TABLES + (HEAP >> 10)(,%eax,4)
   testb $0x10, SUM
   jz 1f
@@ -87,6 +87,11 @@ tick:
   invlpg HEAP(%eax)
 1:testb $0x60, SUM
   jnz resume
+  andl $~0x60, DIRECTORY + (LARGE >> 20)
+  andl $~0x20, DIRECTORY
+  andb $~2, GDT + 0x28 + 5
+  mov $0x28, %eax
+  ltr %ax
   mov %cr3, %eax
   mov %eax, %cr3
 resume:
@@ -182,6 +187,11 @@ class Writer {
       () => `push ${x}; push $1; ${either("4(%esp)")}; pop ${x}; lea 4(%esp), %esp`,
       () => `sub $${4 * r.below(400)} + 8, %esp; mov ${x}, (%esp); pushf; pop ${y}; lea -64(%ebp), %esp`,
       () => either(`near + ${r.below(12)}`),
+      () => `and $3, ${x}; ${either(`near(,${x},${r.pick([1, 4])})`)}`,
+      () => `and $0x3003, ${x}; ${either(`LARGE(${x})`)}`,
+      () => `mov %cs, ${x}; test $3, ${x}; jnz 1f; mov $DIRECTORY, ${x}; mov ${x}, %cr3; 1:`,
+      () =>
+        `movb $-122, near + 60; 1: ${either(r.pick(["near", "-60(%esp)", "HEAP"]))}; shl %cl, ${y}; decb near + 60; js 1b`,
       () => either(`%gs:${r.below(253)}`),
       () => `mov DEVICE + ${r.pick([0x20, 0x20, 0x30])}, ${x}`,
       () =>

@@ -2,7 +2,7 @@
 
 import { expect } from "vitest";
 import { Jit, type JitOptions } from "../../../emulator/jit/index.js";
-import { CR0_PG, CR0_WP, Segment, segmentWord, Word } from "../../../emulator/memory/index.js";
+import { CR0_PG, CR0_WP, CR4_PSE, Segment, segmentWord, Word } from "../../../emulator/memory/index.js";
 import { flatCpu } from "../../support/bare-cpu.js";
 import { assembleAt } from "../../support/bare-metal.js";
 
@@ -13,6 +13,8 @@ export const [KERNEL_STACK, STACK] = [0x80000, 0x90000];
 export const SMALL_SEGMENT = 0x94f80;
 /** A linear page of device registers. The one at offset 0x20 is steady. */
 export const DEVICE = 0x96000;
+/** A 4 MB page. */
+export const LARGE = 0xc00000;
 export const TIMER_VECTOR = 32;
 const RAM_SIZE = 9 << 20;
 const DEVICE_FRAME = 0xfee00000;
@@ -34,7 +36,18 @@ handlers:
   .endr
 1:`;
 
-export const SYMBOLS = Object.entries({ TABLES, KERNEL_STACK, STACK, DEVICE, SMALL_SEGMENT, TIMER_VECTOR, GDT, IDT })
+export const SYMBOLS = Object.entries({
+  TABLES,
+  KERNEL_STACK,
+  STACK,
+  DEVICE,
+  SMALL_SEGMENT,
+  TIMER_VECTOR,
+  GDT,
+  IDT,
+  DIRECTORY,
+  LARGE,
+})
   .map(([name, value]) => `.set ${name}, ${value}`)
   .join("\n");
 
@@ -44,26 +57,24 @@ export function program(text: string): Uint8Array {
   return assembleAt(CODE, `${SYMBOLS}\n${HANDLERS}\n${text}\n${trap}`);
 }
 
-export function rig(code: Uint8Array, options?: JitOptions) {
+export function rig(code: Uint8Array, options?: JitOptions, cpus = 1) {
   const acknowledgeInterrupt = () => {
     cpu.setInterruptLine(false);
     return TIMER_VECTOR;
   };
-  const { cpu, memory } = flatCpu(CODE, { acknowledgeInterrupt }, RAM_SIZE);
+  const { cpu, memory } = flatCpu(CODE, { acknowledgeInterrupt }, RAM_SIZE, cpus);
   const put = (address: number, words: number[]) =>
     memory.writeBytes(address, new Uint8Array(Int32Array.from(words).buffer));
   const small = [(SMALL_SEGMENT << 16) | 0xff, 0x40f200 | (SMALL_SEGMENT >> 16)];
-  put(GDT, [0, 0, ...[0x9a, 0x92, 0xfa, 0xf2].flatMap((type) => [0xffff, 0xcf0000 | (type << 8)]), 0, 0, ...small]);
+  const flat = [0x9a, 0x92, 0xfa, 0xf2].flatMap((type) => [0xffff, 0xcf0000 | (type << 8)]);
+  put(GDT, [0, 0, ...flat, (TSS << 16) | 103, 0x8b00, ...small]);
   for (let vector = 0; vector < 67; vector++) {
     const handler = CODE + 16 + 16 * vector;
     const type = vector === 65 ? 0xef00 : vector >= 64 ? 0xee00 : 0x8e00;
     put(IDT + 8 * vector, [0x80000 | (handler & 0xffff), (handler & ~0xffff) | type]);
   }
   put(TSS, [0, KERNEL_STACK, 0x10]);
-  put(
-    DIRECTORY,
-    [0, 1, 2].map((i) => (TABLES + 4096 * i) | 7),
-  );
+  put(DIRECTORY, [...[0, 1, 2].map((i) => (TABLES + 4096 * i) | 7), 0x400087]);
   put(
     TABLES,
     Array.from({ length: RAM_SIZE >> 12 }, (_, page) => (page << 12) | (page < KERNEL_STACK >> 12 ? 3 : 7)),
@@ -78,6 +89,7 @@ export function rig(code: Uint8Array, options?: JitOptions) {
   state.set([DEVICE_FRAME + 0x20, 7], Word.STEADY_ADDRESS);
   state[Word.CR3] = DIRECTORY;
   state[Word.CR0] |= CR0_PG | CR0_WP;
+  state[Word.CR4] = CR4_PSE;
   state[Word.ESP] = STACK;
   const jit = new Jit(memory, options);
   if (options) cpu.accelerator = jit.accelerator(0);
@@ -96,9 +108,10 @@ export class Lockstep {
   /** Run so far, whatever has been restored. */
   instructions = 0;
 
-  constructor(code: Uint8Array, options: JitOptions) {
+  /** Only the first of the `cpus` runs, but the code for a machine with one is different. */
+  constructor(code: Uint8Array, options: JitOptions, cpus = 1) {
     this.reference = rig(code);
-    this.subject = rig(code, options);
+    this.subject = rig(code, options, cpus);
   }
 
   both(act: (side: Rig) => void): void {

@@ -58,7 +58,6 @@ describe("paging", () => {
   ])("%s faults", (_, leaf, directory, write, user, code) => {
     const { memory, mmu } = paged(leaf, directory);
     expect(faultOf(() => mmu.translate(PAGE + 3, write, user))).toEqual([PAGE + 3, code]);
-    expect(mmu.tryTranslate(PAGE + 3, write, user)).toBe(-1);
     expect(memory.read(PTE, 4)).toBe(0x10000 | leaf);
   });
 
