@@ -9,7 +9,7 @@ import { reportOverflow, reportRace, reportUseAfterFree } from "./mistakes.js";
 import { Code } from "./program.js";
 import type { Run } from "./run.js";
 import { Access, type ShadowPage, wordIndex } from "./shadow.js";
-import type { Act, Thread } from "./thread.js";
+import { type Act, NEVER, type Thread } from "./thread.js";
 
 const ESP = 4;
 /** A wait loop that starts this few instructions after an atomic update, or a store after a fence, belongs with it. */
@@ -31,6 +31,7 @@ export class Accesses {
   private writes = false;
   private atomic = false;
   private synchronises = false;
+  private isPrivate = false;
   private readonly knownWords: ReadonlySet<number>;
   private readonly reported = new Set<number>();
 
@@ -59,11 +60,13 @@ export class Accesses {
       }
       this.finish();
     }
+    const isPrivate = (thread.code & Code.USES_STACK) !== 0 && !thread.stackIsShared && thread.ownsStack(address);
+    if (isPrivate && !write) return;
     if (linear < thread.stackLow && write && thread.stackIsExact) this.checkStack(thread, cpu, linear);
     if (atomic && thread.inAllocator) thread.muted = true;
     if (bytes > 15) this.plain(thread, address + 4, bytes >> 4, write);
     const mask = bytes & 15;
-    const synchronises = !thread.muted && (atomic || this.isSynchronising(thread, address, mask, write));
+    const synchronises = !isPrivate && !thread.muted && (atomic || this.isSynchronising(thread, address, mask, write));
     if (!write && !synchronises) {
       this.plain(thread, address, mask, false);
       return;
@@ -77,6 +80,7 @@ export class Accesses {
     this.writes = write;
     this.atomic = atomic;
     this.synchronises = synchronises;
+    this.isPrivate = isPrivate;
   }
 
   finish(): void {
@@ -89,7 +93,7 @@ export class Accesses {
       if (!thread.ownsStack(this.address)) thread.changes++;
     }
     if (this.synchronises) this.synchronise(thread, after);
-    else this.plain(thread, this.address, this.mask, true);
+    else if (!this.isPrivate) this.plain(thread, this.address, this.mask, true);
   }
 
   /** An access that the kernel makes for a thread. */
@@ -119,7 +123,7 @@ export class Accesses {
     if (page && page.synchronising[wordIndex(address)] & mask) return thread.inLockFunction?.role !== "lock_init";
     if (thread.ownsStack(address)) return false;
     if (write && thread.time - thread.fenceTime < AFTER_FENCE) {
-      thread.fenceTime = Number.NEGATIVE_INFINITY;
+      thread.fenceTime = NEVER;
       return true;
     }
     return (thread.code & Code.SYNCHRONISES) !== 0 || (this.knownWords.size > 0 && this.knownWords.has(address));
@@ -152,8 +156,13 @@ export class Accesses {
     if (!head && address >= run.program.end && !thread.ownsStack(address))
       this.checkHeap(thread, address, mask, writes);
     if (page.synchronising[index] && page.values[index] !== before) thread.clock = merge(thread.clock, run.kernelClock);
+    if (!page.synchronising[index]) {
+      // No thread was preempted after the earlier reads, which did not look like synchronisation.
+      for (let other = head; other; other = other.next) if (!other.write) run.learnt.racingCode.add(other.pc);
+    }
+    if (writes || !page.synchronising[index]) page.values[index] = after;
     page.synchronising[index] |= mask;
-    page.values[index] = after;
+    if (this.writes) thread.syncTime = thread.time;
     if (reads && (atomic || !writes)) acquire(thread, head, mask);
     if (writes && !atomic) this.checkStore(thread, head, after);
 
@@ -161,7 +170,8 @@ export class Accesses {
     const isNews = this.record(thread, page, address, written, writes, true);
     const shift = 8 * lowestByte(mask);
     const bits = byteBits(mask);
-    const [old, now] = [(before & bits) >>> shift, (after & bits) >>> shift];
+    const old = (before & bits) >>> shift;
+    const now = (after & bits) >>> shift;
     if (writes && atomic) {
       thread.claimed.add(address);
       thread.ticket = old;
@@ -169,9 +179,10 @@ export class Accesses {
     }
     if (!thread.inLockFunction && !thread.inThreadFunction) {
       this.locks.follow(thread, address + lowestByte(mask), old, now, this.writes, atomic);
-      if (this.writes) thread.atomicTime = atomic && (now !== 0 || old === 0) ? thread.time : Number.NEGATIVE_INFINITY;
+      if (this.writes) thread.atomicTime = atomic && (now !== 0 || old === 0) ? thread.time : NEVER;
     }
-    if ((writes || (isNews && !atomic) || (isNews && old === 0)) && !thread.inThreadFunction) thread.cause ??= "point";
+    if (thread.inThreadFunction || !(writes || (isNews && !thread.inLockFunction))) return;
+    thread.cause ??= "point";
   }
 
   /** A plain store may give a lock back, but it may not trample on another thread's update. */
@@ -205,7 +216,7 @@ export class Accesses {
         else if (write) other.overwritten = true;
       } else if (other.mask & mask) {
         const ordered = includes(thread.clock, other);
-        if (!ordered && (write || other.write)) this.conflict(thread, other, address, mask, write, orders);
+        if (!ordered && !orders && (write || other.write)) this.conflict(thread, other, address, mask, write);
         if (write && !other.write && other.thread.parked) {
           other.thread.parked = false;
           thread.cause = "woke";
@@ -217,8 +228,9 @@ export class Accesses {
       else page.accesses[index] = other.next;
     }
 
-    const isNews = !own || own.overwritten;
+    const isNews = !own || own.pc !== thread.pc || own.changes !== thread.changes;
     if (!own) {
+      if (address >= this.run.program.end && !thread.ownsStack(address)) this.noteForeignStack(address);
       own = new Access(thread, write, mask, page.accesses[index]);
       page.accesses[index] = own;
     }
@@ -232,10 +244,10 @@ export class Accesses {
 
   /** `read` still describes the thread's previous read of the word, if there was one. */
   private noteRead(thread: Thread, read: Access, address: number, orders: boolean, atomic: boolean): void {
-    if (read.time === 0 || thread.atomicTime > read.time) {
+    if (read.time === 0 || thread.syncTime > read.time) {
       read.repeats = 0;
       read.followsAtomic = thread.time - thread.atomicTime < AFTER_ATOMIC;
-    } else read.repeats++;
+    } else read.repeats = read.pc === thread.pc ? read.repeats + 1 : 0;
     if (!orders && thread.ownsStack(address)) return;
     if (orders || !thread.inLockFunction) {
       thread.lastRead = address;
@@ -245,14 +257,9 @@ export class Accesses {
     else if (!read.overwritten && thread.laps.readStale()) thread.cause ??= "polling";
   }
 
-  private conflict(thread: Thread, other: Access, word: number, mask: number, write: boolean, orders: boolean): void {
+  private conflict(thread: Thread, other: Access, word: number, mask: number, write: boolean): void {
     const { run } = this;
-    if (orders) {
-      // The word was not yet known to synchronise when the other access was made, so no thread was preempted there.
-      if (other.repeats === 0 && !other.atomic && this.atomic) run.learnt.racingCode.add(other.pc);
-      return;
-    }
-    const waits = write && !other.write && other.repeats > 0 && other.thread.spinning;
+    const waits = write && other.isAwaited;
     if (
       waits &&
       (other.followsAtomic || run.subject.settings.allowFlags) &&
@@ -275,6 +282,10 @@ export class Accesses {
     const address = word + lowestByte(mask);
     const block = thread.inAllocator ? undefined : thread.space.heap.blockAt(address);
     if (block?.freed && this.isFirst(thread, block.freed)) reportUseAfterFree(this.run, thread, write, address, block);
+  }
+
+  private noteForeignStack(address: number): void {
+    for (const owner of this.run.live) owner.stackIsShared ||= owner.ownsStack(address);
   }
 
   private checkStack(thread: Thread, cpu: number, address: number): void {

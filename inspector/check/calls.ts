@@ -29,7 +29,7 @@ export class Calls {
       origin: run.program.isOwn(pc) ? pc : outer?.origin,
       hash: Math.imul((outer?.hash ?? 0) + pc + 1, 0x9e3779b1),
       role,
-      args: role ? [run.readUser(cpu, esp + 4), run.readUser(cpu, esp + 8)] : NO_ARGUMENTS,
+      args: role ? [run.readUser(cpu, esp + 4), role === "cv_wait" ? run.readUser(cpu, esp + 8) : 0] : NO_ARGUMENTS,
     };
     if (role && !thread.inAllocator) this.enter(thread, call);
     thread.call = call;
@@ -53,7 +53,10 @@ export class Calls {
     } else if (role === "thread_create" || role === "thread_join") thread.inThreadFunction ??= call;
     else if (!thread.inLockFunction) {
       thread.inLockFunction = call;
-      if (role === "lock_acquire") return;
+      if (role === "lock_acquire") {
+        if (thread.locks.length > 0) thread.cause ??= "point";
+        return;
+      }
       const lock = role === "cv_wait" ? args[1] : args[0];
       // The library may have taken the lock in a call that was inlined.
       if (role === "lock_init" || call.origin !== from.pc) this.locks.drop(thread.space, lock);

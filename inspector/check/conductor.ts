@@ -10,10 +10,11 @@
 import { TIME_PER_TICK } from "../../emulator/index.js";
 import { awaitedHold, reportHang } from "./hangs.js";
 import type { Stretch, Turn } from "./model.js";
+import { Code } from "./program.js";
 import { Progress } from "./progress.js";
 import type { Run } from "./run.js";
 import type { Strategy } from "./strategies.js";
-import { classOf } from "./system-calls.js";
+import { classOf, isInLifeCycle } from "./system-calls.js";
 import type { Cause, Thread } from "./thread.js";
 import { threadName } from "./wording.js";
 
@@ -123,10 +124,13 @@ export class Conductor {
   }
 
   private passPoint(thread: Thread): boolean {
-    const site = ((thread.call?.hash ?? 0) + thread.pc) & 0x3fffffff;
+    const place = (((thread.call?.hash ?? 0) + thread.pc) & 0xfffffff) + 1;
+    const inAcquire = thread.inLockFunction?.role === "lock_acquire" && !(thread.code & Code.CALL);
+
+    const site = inAcquire || isInLifeCycle(thread) || thread.points === 0 ? -place : place;
     const visits = this.sites.get(site);
     if (visits !== undefined || this.sites.size < MOST_SITES) this.sites.set(site, (visits ?? 0) + 1);
-    this.points++;
+    if (site > 0) this.points++;
     thread.points++;
     thread.choices = thread.polls = 0;
     thread.spinning = false;
@@ -159,7 +163,9 @@ export class Conductor {
     const options = live.filter((thread) => isReady(thread) || isSleeper(thread));
     const free = ready.length > 0 ? options.length > 1 : options.length > 0;
     const open = free && this.progress.rounds === 0 && this.turns.length < MOST_TURNS;
-    const next = (open ? this.strategy.choose(options, last, cause, choice) : undefined) ?? usual;
+    const next =
+      (open ? this.strategy.choose({ options, usual, last, cause, number: choice, state: this.state }) : undefined) ??
+      usual;
     if (next && next !== usual) this.turns.push({ thread: last.index, point: last.points, choice, next: next.index });
     this.awaited = undefined;
     if (next?.state === "user") {
@@ -173,6 +179,19 @@ export class Conductor {
     if (retry) this.switchTo(retry);
     else this.dormantUntil = this.run.machine.time + TIME_PER_TICK;
   }
+
+  private readonly state = (): number => {
+    let digest = this.run.memoryDigest;
+    for (const { index, state, registers, parked } of this.run.live) {
+      digest =
+        Math.imul(digest ^ (digest >>> 15), 0x9e3779b1) +
+        registers +
+        4 * index +
+        (state === "user" ? 2 : 0) +
+        Number(parked);
+    }
+    return (digest >>> 0) * 1024;
+  };
 
   /** Undefined to let time pass, or if no thread is ready. */
   private usualChoice(ready: readonly Thread[], last: Thread, cause: Cause): Thread | undefined {
@@ -249,6 +268,8 @@ export class Conductor {
   private addStretch(thread: Thread, isLast: boolean): void {
     const { run } = this;
     const { state, spinning, systemCall } = thread;
+    // Laps that only confirm a deadlock are no news.
+    if (spinning && this.progress.rounds > 0 && this.stretches.at(-1)?.ending === "spins") return;
     const preempted = state === "user" && !spinning && !isLast;
     const waits = state === "kernel" ? `waits in ${systemCall?.name}` : spinning ? "spins" : "";
     const frames = run.program.backtrace(thread);

@@ -185,8 +185,8 @@ export class Explorer {
       run.output = output.slice(-OUTPUT_KEPT);
     };
     let watched = true;
-    for (;;) {
-      const timeout = Math.max(0, Math.min(watched ? SPELL : SPELL / 10, deadline - machine.guestSeconds));
+    for (let spell = SPELL; ; spell = Math.min(SPELL, 2 * spell)) {
+      const timeout = Math.max(0, Math.min(spell, deadline - machine.guestSeconds));
       const outcome = this.session.resume({ timeout, onOutput });
       if (outcome.kind === "done" && watched && !run.over)
         this.finishOrphans(run, monitor, Math.min(deadline, lastSecond));
@@ -199,6 +199,7 @@ export class Explorer {
       }
       if (monitor.exhausted && watched) {
         watched = false;
+        spell = SPELL / 32;
         machine.supervise(undefined);
         watches.push(this.watchPrints(run));
       }

@@ -5,7 +5,7 @@ import type { Outcome } from "../outcome.js";
 import type { Frame } from "../system/model.js";
 import type { Run } from "./run.js";
 import type { Thread } from "./thread.js";
-import { capitalised, threadName } from "./wording.js";
+import { capitalised, detail, threadName } from "./wording.js";
 
 /** The return address that `clone` gives to a thread's function. */
 const NOWHERE = 0xffffffff;
@@ -26,17 +26,39 @@ export function reportTestFailure(run: Run, line: string, frames: readonly Frame
 /** `thread` is absent once the program runs unwatched. */
 export function reportFault(run: Run, fault: UserFault, thread: Thread | undefined): void {
   const { lines, at } = explainFault(run.subject.view, fault);
-  const returned = fault.fault.eip === NOWHERE;
-  const frames = thread ? run.program.backtrace(thread) : at ? [at] : [];
+  if (fault.fault.eip === NOWHERE && thread?.strayedAt !== undefined) {
+    reportReturn(run, thread, thread.strayedAt);
+    return;
+  }
+  const frames = thread
+    ? run.program.backtrace({ pc: thread.strayedAt ?? thread.pc, call: thread.call })
+    : at
+      ? [at]
+      : [];
   const all = run.program.lines(frames);
   run.report({
     kind: lines[0].includes("overflowed its stack") ? "stack-overflow" : "fault",
     thread,
     lines: all.slice(0, 1),
-    related: [...all, ...run.program.lines(returned && at ? [at] : [])],
+    related: all,
     explain: () => ({
       title: `Fault: ${lines[0].replace(at?.file === undefined ? "" : `${at.file}:${at.line}: `, "")}`,
       details: lines.slice(1).map((text) => ({ text: text.slice(2) })),
+    }),
+  });
+}
+
+function reportReturn(run: Run, thread: Thread, pc: number): void {
+  const place = { pc, call: thread.call };
+  const declared = run.program.image.debug.functionAt(pc)?.declared;
+  run.report({
+    kind: "fault",
+    thread,
+    lines: run.lines(place),
+    related: declared ? [`${declared.file}:${declared.line}`] : [],
+    explain: () => ({
+      title: `Fault: ${threadName(run, thread)} returned without calling exit()`,
+      details: [detail(run, "Its function has no caller to return to, so it must end with exit()", place)],
     }),
   });
 }

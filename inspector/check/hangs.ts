@@ -34,6 +34,7 @@ export function reportHang(run: Run, proved: boolean): void {
     kind: deadlock ? "deadlock" : "timeout",
     thread: blamed[0],
     lines: blamed.flatMap((thread) => run.lines(thread)),
+    identity: blamed.flatMap((thread) => run.lines(thread).slice(-1)),
     related: [...holds, ...signals, ...live].flatMap((place) => run.lines(place)),
     explain: () => ({
       title: deadlock ? headline(run, blamed, holds) : timeoutHeadline(run),
@@ -47,9 +48,12 @@ export function reportUnwatchedHang(run: Run, outcome: Outcome, proved: boolean)
   const { view } = run.subject;
   const spaces = new Set(run.threads.map(({ space }) => space.directory));
   const threads = view.threads().filter(({ space, state }) => spaces.has(space) && state !== "zombie");
+  const linesOf = (thread: (typeof threads)[number]): string[] => run.program.lines(view.backtrace(thread).user);
+  const blamed = threads.filter((thread) => !["join", "wait"].includes(view.waitOf(thread)?.kind ?? ""));
   run.report({
     kind: proved ? "deadlock" : "timeout",
-    lines: threads.flatMap((thread) => run.program.lines(view.backtrace(thread).user)),
+    lines: [...blamed, ...threads].flatMap(linesOf),
+    identity: blamed.flatMap((thread) => linesOf(thread).slice(-1)),
     explain: () => {
       const [title, ...details] = explainOutcome(view, outcome);
       return {

@@ -1,9 +1,10 @@
 // The pieces of work that a search hands to workers. Each result follows from its job alone.
 
 import type { Explorer, RunResult } from "./explorer.js";
-import type { Knowledge, Schedule } from "./model.js";
+import type { Knowledge, Schedule, Turn } from "./model.js";
 import { type Result, reduce, resultOf, type Witness } from "./reduce.js";
 import { type Census, Prioritised } from "./strategies.js";
+import { type Survey, Surveyor } from "./systematic.js";
 
 /** One schedule to try. */
 export interface Trial {
@@ -11,6 +12,8 @@ export interface Trial {
   readonly seed: number;
   readonly overlap: boolean;
   readonly watchLimit: number;
+  /** For a trial of the systematic search. The others take random priorities from their seed. */
+  readonly turns?: readonly Turn[];
   /** When to give it up. Without these it is seen through to the time limit. */
   readonly seconds?: number;
   readonly instructions?: number;
@@ -18,6 +21,7 @@ export interface Trial {
 
 export interface TrialResult extends Omit<RunResult, "stretches" | "output" | "schedule"> {
   readonly trial: Trial;
+  readonly survey?: Survey;
   /** Only if there are findings. */
   readonly schedule?: Schedule;
   /** A run that reached the time limit is too long to repeat for its explanation. */
@@ -46,7 +50,8 @@ export function doJob(explorer: Explorer, job: CheckJob): JobResult {
   let left = job.budget;
   for (const trial of job.trials) {
     const { index, seed, overlap, watchLimit, seconds, instructions } = trial;
-    const strategy = new Prioritised(index, seed, job.census);
+    const surveyor = trial.turns && new Surveyor(trial.turns);
+    const strategy = surveyor ?? new Prioritised(index, seed, job.census);
     const result = explorer.run(
       { knowledge: job.knowledge, turns: [], seed, overlap, watchLimit },
       { strategy, seconds, instructions },
@@ -56,6 +61,7 @@ export function doJob(explorer: Explorer, job: CheckJob): JobResult {
     tried.push({
       ...rest,
       trial,
+      survey: surveyor?.survey,
       schedule: result.findings.length > 0 ? schedule : undefined,
       timeout: timeout && resultOf(result, timeout.key),
     });

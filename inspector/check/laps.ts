@@ -5,7 +5,7 @@
 
 import type { Machine } from "../../emulator/index.js";
 
-const REGISTERS = 8;
+export const REGISTERS = 8;
 /** Backward jumps after which the near anchor moves on. The far one waits twice as long each time. */
 const NEAR_SPAN = 3;
 const LONGEST_SPAN = 1 << 15;

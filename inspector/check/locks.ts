@@ -6,11 +6,13 @@
 import { reportBadUnlock } from "./mistakes.js";
 import { Code, type Place } from "./program.js";
 import type { Run } from "./run.js";
-import type { Space, Thread } from "./thread.js";
+import type { Hold, Space, Thread } from "./thread.js";
 
 /** Functions that must be called by a lock's holder, and those that may also hand over something else. */
 const UNLOCKS = /unlock|(lock|mutex|spin)_?(rel|free|give)/i;
 const RELEASES = /release/i;
+
+const NO_LOCKS: readonly Hold[] = [];
 
 export class Locks {
   constructor(private readonly run: Run) {}
@@ -19,14 +21,15 @@ export class Locks {
     this.drop(thread.space, address);
     const hold = { address, thread, pc, call, certain };
     thread.space.holds.set(address, hold);
-    thread.locks = [...thread.locks, hold];
+    thread.locks = thread.locks.length === 0 ? [hold] : [...thread.locks, hold];
   }
 
   drop({ holds }: Space, address: number): void {
     const hold = holds.get(address);
     if (!hold) return;
     holds.delete(address);
-    hold.thread.locks = hold.thread.locks.filter((other) => other !== hold);
+    const { locks } = hold.thread;
+    hold.thread.locks = locks.length === 1 ? NO_LOCKS : locks.filter((other) => other !== hold);
   }
 
   /** A function that only the holder may call. */

@@ -23,14 +23,14 @@ export function reportRace(run: Run, thread: Thread, verb: string, other: Access
     explain: () => {
       const block = thread.space.heap.blockAt(address);
       const onStack = run.live.some((one) => one.ownsStack(address));
-      const spins = !other.write && other.repeats > 0 && other.thread.spinning;
+
       return {
         title: `Data race on ${variableName(run, thread.space, address)}`,
         details: [
           access(capitalised(verb), thread),
           access(`Earlier ${other.atomic ? "atomic " : ""}${other.write ? "write" : "read"}`, other),
           ...(block && !onStack ? history(run, block) : []),
-          ...(spins ? [{ text: FLAG_ADVICE }] : []),
+          ...(other.isAwaited ? [{ text: FLAG_ADVICE }] : []),
         ],
       };
     },

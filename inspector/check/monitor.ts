@@ -4,6 +4,7 @@ import { type Supervisor, TIME_PER_TICK } from "../../emulator/index.js";
 import { Accesses } from "./accesses.js";
 import { Calls } from "./calls.js";
 import { Conductor } from "./conductor.js";
+import { REGISTERS } from "./laps.js";
 import { Locks } from "./locks.js";
 import type { Schedule } from "./model.js";
 import { maySpawn, Population } from "./population.js";
@@ -15,6 +16,7 @@ import type { Thread } from "./thread.js";
 
 const ESP = 4;
 const INT_BYTES = 2;
+const TRANSFERS = Code.CALL | Code.RETURN | Code.SYSTEM_CALL;
 /** What the host spends on a return from the kernel, in watched instructions. */
 const ENTRY_WORK = 150;
 /** A look at the clock counts as this many reads of unchanged memory. */
@@ -77,10 +79,11 @@ export class Monitor implements Supervisor {
     if (thread === undefined) return false;
     if (thread.unfinished) {
       thread.unfinished = false;
-      if (thread.code !== 0 || pc <= thread.pc || thread.start === undefined) this.follow(thread, cpu, pc);
+      if (thread.code & TRANSFERS || pc <= thread.pc || thread.start === undefined) this.follow(thread, cpu, pc);
       if (thread.cause !== undefined) {
         const { cause } = thread;
         thread.cause = undefined;
+        this.noteRegisters(thread, cpu, pc);
         conductor.consider(thread, cause);
       }
     }
@@ -93,6 +96,7 @@ export class Monitor implements Supervisor {
     const { code } = this.run;
     thread.unfinished = true;
     thread.time++;
+    if (pc >= code.length) thread.strayedAt ??= thread.pc;
     thread.pc = pc;
     thread.code = pc < code.length ? code[pc] : 0;
     if (thread.code & Code.SYSTEM_CALL) this.enterKernel(thread, cpu);
@@ -146,8 +150,16 @@ export class Monitor implements Supervisor {
     }
   }
 
+  private noteRegisters(thread: Thread, cpu: number, pc: number): void {
+    let digest = pc;
+    for (let n = 0; n < REGISTERS; n++)
+      digest = Math.imul(digest ^ this.run.machine.register(cpu, n), 0x85ebca6b) ^ (digest >>> 13);
+    thread.registers = digest;
+  }
+
   private enterKernel(thread: Thread, cpu: number): void {
     thread.systemCall = this.systemCalls.enter(thread, cpu);
+    this.noteRegisters(thread, cpu, thread.pc);
     const kind = classOf(thread.systemCall);
     if (kind !== "constant" && kind !== "query") this.conductor.enteredKernel(thread);
     if (kind === "constant" || kind === "sleep") return;

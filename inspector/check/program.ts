@@ -6,7 +6,7 @@ import type { Frame, ProgramFile } from "../system/model.js";
 import type { Call } from "./thread.js";
 
 /** Bits of `Program.code`. The last two are set by what the search has learnt. */
-export const Code = { CALL: 1, RETURN: 2, SYSTEM_CALL: 4, SYNCHRONISES: 8, RACES: 16 } as const;
+export const Code = { CALL: 1, RETURN: 2, SYSTEM_CALL: 4, USES_STACK: 8, SYNCHRONISES: 16, RACES: 32 } as const;
 
 const ROLES = [
   "malloc",
@@ -39,7 +39,8 @@ export class Program {
   /** Where the globals end. */
   readonly end: number;
   private readonly source: string | undefined;
-  private readonly own = new Map<number, boolean>();
+  /** By address, the answers of `isOwn` so far: 1 for yes, -1 for no. */
+  private readonly own: Int8Array;
 
   constructor({ name, elf }: ProgramFile) {
     this.image = Image.open(name, elf) ?? fail(name, "this is not an i386 executable");
@@ -48,6 +49,7 @@ export class Program {
     this.code = new Uint8Array(Math.max(0, ...text.map(({ address, size }) => address + size)));
     for (const { address, data } of text)
       for (let i = 0; i < data.length; i++) this.code[address + i] = classify(data, i);
+    this.own = new Int8Array(this.code.length);
     this.fingerprint = digest(text.flatMap(({ data }) => [...data]));
     this.end = Math.max(...file.segments.map(({ address, memorySize }) => address + memorySize));
     this.source = debug.function("main")?.declared?.file;
@@ -59,9 +61,8 @@ export class Program {
 
   /** Whether the instruction belongs to a function of the program, and not of the library. */
   isOwn(pc: number): boolean {
-    const own = this.own.get(pc) ?? this.isOwnFile(this.image.framesAt(pc).at(-1)?.at?.file);
-    this.own.set(pc, own);
-    return own;
+    if (this.own[pc] === 0) this.own[pc] = this.isOwnFile(this.image.framesAt(pc).at(-1)?.at?.file) ? 1 : -1;
+    return this.own[pc] > 0;
   }
 
   /** The instruction in the program's own code that is, or that led to, this one. */
@@ -69,11 +70,12 @@ export class Program {
     return call?.origin === undefined || this.isOwn(pc) ? pc : call.origin;
   }
 
-  /** Innermost first, without the start-up code. */
+  /** Innermost first, without the start-up code, and with each recursive call once. */
   backtrace(place: Place): Frame[] {
     const frames: Frame[] = [];
     for (let at: Place | undefined = place; at && frames.length < MOST_FRAMES; at = at.call?.from) {
       const { pc } = at;
+      if (at !== place && frames.slice(1).some((frame) => frame.pc === pc)) continue;
       const found = this.image.framesAt(pc);
       if (found.length === 0) frames.push({ mode: "user", pc, inlined: false });
       for (const { name, at: line, inlined } of found) {
@@ -133,8 +135,10 @@ function spell({ file, line, function: name, pc }: Frame): string {
 
 function classify(bytes: Uint8Array, at: number): number {
   const [first, second] = [bytes[at], bytes[at + 1]];
-  if (first === 0xe8 || (first === 0xff && (second & 0x38) === 0x10)) return Code.CALL;
-  if (first === 0xc3 || first === 0xc2 || (first === 0xf3 && second === 0xc3)) return Code.RETURN;
+  if (first === 0xe8 || (first === 0xff && (second & 0x38) === 0x10)) return Code.CALL | Code.USES_STACK;
+  if (first === 0xc3 || first === 0xc2 || (first === 0xf3 && second === 0xc3)) return Code.RETURN | Code.USES_STACK;
+  // push and pop of a register, push of a constant, and leave.
+  if ((first & 0xf0) === 0x50 || first === 0x68 || first === 0x6a || first === 0xc9) return Code.USES_STACK;
   return first === 0xcd && second === 64 ? Code.SYSTEM_CALL : 0;
 }
 

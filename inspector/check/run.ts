@@ -23,6 +23,8 @@ export interface Report {
   /** The lines that tell this finding from others, and further ones that bear on it. */
   readonly lines: readonly string[];
   readonly related?: readonly string[];
+  /** Stands in for `lines` in telling it from others. */
+  readonly identity?: readonly string[];
   /** Called at once or never. Naming variables is slow. */
   readonly explain: () => Explanation;
 }
@@ -73,9 +75,9 @@ export class Run {
     for (const pc of knowledge.racingCode) this.code[pc] |= Code.RACES;
   }
 
-  report({ kind, thread, lines, related = [], explain }: Report): void {
+  report({ kind, thread, lines, related = [], identity = lines, explain }: Report): void {
     if (this.over) return;
-    const key = digest(new TextEncoder().encode(`${kind} ${[...new Set(lines.map(lineOnly))].sort()}`));
+    const key = digest(new TextEncoder().encode(`${kind} ${[...new Set(identity.map(lineOnly))].sort()}`));
     const ignored = this.subject.settings.ignored.includes(kind);
     if (!ignored && this.findings.length < MOST_FINDINGS && !this.findings.some((finding) => finding.key === key)) {
       const explanation = kind === "timeout" || (this.explains && key === this.wanted) ? explain() : undefined;

@@ -7,6 +7,7 @@ import type { CheckJob, JobResult, Trial, TrialResult } from "./jobs.js";
 import { FINDING_KINDS, type Knowledge } from "./model.js";
 import type { Result, Witness } from "./reduce.js";
 import type { Census } from "./strategies.js";
+import { Frontier } from "./systematic.js";
 
 export interface SearchOptions {
   readonly seed: number;
@@ -27,20 +28,24 @@ export interface SearchReport {
   readonly results: readonly Result[];
 }
 
-/** Efforts are in watched instructions, of which a host does some twenty million a second. */
-const BUDGET = 45_000_000;
+/** Efforts are in watched instructions, of which a host does some five million a second. */
+const SMALL_BUDGET = 11_000_000;
+/** A program whose runs take more than a hundredth of that gets a hundred runs' worth, up to this. */
+const LARGE_BUDGET = 24_000_000;
 const MOST_SCHEDULES = 1000;
 /** The first schedule is watched for this long, and so is one that runs far longer than the others. */
-const LONGEST_WATCH = 60_000_000;
+const LONGEST_WATCH = 25_000_000;
 const MOST_SEEN_THROUGH = 2;
 /** A run of more than this is long. Only some schedules of a long program are watched beyond it. */
-const SHORT_WATCH = 400_000;
-const LONG_RUNS_BUDGET = 32_000_000;
-const REDUCTION_BUDGET = 12_000_000;
-const ROUND_SIZES = [1, 7, 24, 64, 128, 256];
+const SHORT_WATCH = 150_000;
+const LONG_RUNS_BUDGET = 20_000_000;
+const REDUCTION_BUDGET = 3_000_000;
+const ROUND_SIZES = [1, 7, 24, 48, 64, 96];
 const TRIALS_PER_JOB = 8;
 /** One schedule in this many lets threads overlap, so that the kernel's own races get a chance. */
 const OVERLAP_PERIOD = 13;
+/** Half the schedules of a program with at most this many points go to the systematic search. */
+const MOST_SYSTEMATIC_POINTS = 150;
 const MOST_RACING_CODE = 32;
 const MOST_RESULTS = 30;
 
@@ -57,6 +62,7 @@ class Search {
   /** The largest of each among the runs that ended by themselves. */
   private readonly size = { points: 0, watched: 0, instructions: 0, seconds: 0, threads: 0 };
   private readonly witnesses = new Map<number, Witness>();
+  private frontier = new Frontier();
   private timeout: Result | undefined;
   private nextIndex = 0;
   private schedules = 0;
@@ -78,9 +84,9 @@ class Search {
       const tried = await this.tryAll(trials);
       this.schedules += tried.length;
       this.partlyWatched += tried.filter(({ watched }) => !watched).length;
-      // The first run is what the program costs anyway.
-      if (round === 0) this.spent = 0;
-      const overlong = tried.find(({ givenUp }) => givenUp)?.trial;
+      // However long the first run was, others follow.
+      if (round === 0) this.spent = Math.min(this.spent, LARGE_BUDGET / 2);
+      const overlong = tried.find(({ givenUp, trial }) => givenUp && trial.watchLimit > this.size.watched)?.trial;
       if (overlong && !this.timeout && this.seenThrough++ < MOST_SEEN_THROUGH) {
         await this.tryAll([{ ...overlong, watchLimit: LONGEST_WATCH, seconds: undefined, instructions: undefined }]);
       }
@@ -88,6 +94,10 @@ class Search {
     }
     const { schedules, partlyWatched } = this;
     return { schedules, partlyWatched, threads: this.size.threads, results: await this.reduceAll() };
+  }
+
+  private get budget(): number {
+    return Math.max(SMALL_BUDGET, Math.min(LARGE_BUDGET, 100 * this.size.watched));
   }
 
   private get census(): Census {
@@ -100,7 +110,7 @@ class Search {
     const { schedules = MOST_SCHEDULES, includes = () => true } = options;
     const isLong = size.watched > SHORT_WATCH;
     const trials: Trial[] = [];
-    let left = options.schedules === undefined ? BUDGET - this.spent : Number.POSITIVE_INFINITY;
+    let left = options.schedules === undefined ? this.budget - this.spent : Number.POSITIVE_INFINITY;
     let leftForLongRuns = LONG_RUNS_BUDGET * (options.schedules ? 1 + this.schedules / 100 : 1) - this.spentOnLongRuns;
     while (trials.length < count && this.nextIndex < schedules && left > 0) {
       const index = this.nextIndex++;
@@ -110,10 +120,14 @@ class Search {
       const whole = !isLong || leftForLongRuns >= size.watched;
       if (isLong && whole) leftForLongRuns -= size.watched;
       left -= isLong && whole ? size.watched : this.shortRunWork;
+      // Only one shard searches systematically, since all would do the same.
+      const systematic = index % 2 === 1 && size.points <= MOST_SYSTEMATIC_POINTS && includes(0);
+      const turns = systematic ? this.frontier.next() : undefined;
       trials.push({
         index,
-        seed,
-        overlap: options.cpus > 1 && index % OVERLAP_PERIOD === OVERLAP_PERIOD - 1,
+        turns,
+        seed: turns ? options.seed : seed,
+        overlap: !turns && options.cpus > 1 && index % OVERLAP_PERIOD === OVERLAP_PERIOD - 1,
         watchLimit: SHORT_WATCH + (whole ? 3 * size.watched : 0),
         seconds: 2 + 4 * size.seconds,
         instructions: 10 * SHORT_WATCH + 4 * size.instructions,
@@ -127,7 +141,7 @@ class Search {
     for (;;) {
       const { knowledge, census } = this;
       const perJob = this.size.watched > SHORT_WATCH ? 1 : TRIALS_PER_JOB;
-      const budget = this.options.schedules === undefined ? BUDGET / 16 : Number.POSITIVE_INFINITY;
+      const budget = this.options.schedules === undefined ? SMALL_BUDGET / 8 : Number.POSITIVE_INFINITY;
       const jobs: Promise<JobResult>[] = [];
       for (let at = 0; at < trials.length; at += perJob) {
         jobs.push(this.work({ kind: "try", trials: trials.slice(at, at + perJob), knowledge, census, budget }));
@@ -140,6 +154,8 @@ class Search {
       if (synchronisingCode.length === knowledge.synchronisingCode.length) {
         this.knowledge = { ...knowledge, racingCode: united("racingCode").slice(0, MOST_RACING_CODE) };
         this.take(tried);
+        // New points change the numbers by which turns go.
+        if (this.knowledge.racingCode.length > knowledge.racingCode.length) this.frontier = new Frontier();
         return tried;
       }
       this.knowledge = { synchronisingCode, synchronisingWords: united("synchronisingWords"), racingCode: [] };
@@ -156,6 +172,7 @@ class Search {
       this.spent += work;
       if (result.watched && census.instructions > SHORT_WATCH) this.spentOnLongRuns += census.instructions;
       this.timeout ??= result.timeout;
+      if (result.survey) this.frontier.add(result.trial.turns ?? [], result.survey);
       for (const [site, visits] of census.sites) sites.set(site, Math.max(visits, sites.get(site) ?? 0));
       size.threads = Math.max(size.threads, result.threads);
       size.points = Math.max(size.points, census.points);

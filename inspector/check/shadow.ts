@@ -15,9 +15,10 @@ export class Access implements Act {
   call: Call | undefined;
   locks: readonly Hold[];
   atomic = false;
+  changes = 0;
   /** For a read: the thread has written the word since. */
   overwritten = false;
-  /** For a read: how often it was repeated with no atomic instruction between, and whether one came just before. */
+  /** For a read: how often it was repeated with no synchronising write between, and whether an atomic one came just before. */
   repeats = 0;
   followsAtomic = false;
 
@@ -41,6 +42,12 @@ export class Access implements Act {
     this.call = thread.call;
     this.locks = thread.locks;
     this.atomic = atomic;
+    this.changes = thread.changes;
+  }
+
+  /** Whether this is the read in a loop in which its thread is now waiting. */
+  get isAwaited(): boolean {
+    return !this.write && this.repeats > 0 && this.thread.spinning && this.time > this.thread.syncTime;
   }
 }
 
@@ -48,35 +55,27 @@ export class ShadowPage {
   readonly accesses = new Array<Access | undefined>(PAGE_WORDS).fill(undefined);
   /** The bytes of each word that threads synchronise through. */
   readonly synchronising = new Uint8Array(PAGE_WORDS);
-  /** What such a word held after its last access. If it has changed since, the kernel did that. */
+  /** What such a word held after the last store that was seen. If it has changed since, the kernel did that. */
   readonly values = new Int32Array(PAGE_WORDS);
 }
 
 export const wordIndex = (address: number): number => (address >>> 2) & (PAGE_WORDS - 1);
 
 export class Shadow {
-  private readonly pages = new Map<number, ShadowPage>();
-  private lastNumber = -1;
-  private lastPage: ShadowPage | undefined;
-
-  get pageCount(): number {
-    return this.pages.size;
-  }
+  pageCount = 0;
+  private readonly pages: (ShadowPage | undefined)[] = [];
 
   find(address: number): ShadowPage | undefined {
     const number = address >>> PAGE_SHIFT;
-    if (number !== this.lastNumber) {
-      this.lastNumber = number;
-      this.lastPage = this.pages.get(number);
-    }
-    return this.lastPage;
+    return number < this.pages.length ? this.pages[number] : undefined;
   }
 
   add(address: number): ShadowPage {
-    this.lastNumber = address >>> PAGE_SHIFT;
-    this.lastPage = new ShadowPage();
-    this.pages.set(this.lastNumber, this.lastPage);
-    return this.lastPage;
+    const page = new ShadowPage();
+    while (this.pages.length <= address >>> PAGE_SHIFT) this.pages.push(undefined);
+    this.pages[address >>> PAGE_SHIFT] = page;
+    this.pageCount++;
+    return page;
   }
 
   /** Forgets a range. `visit` is first shown each access to a word that is not a synchronising one. */

@@ -6,6 +6,7 @@
 import type { Accesses } from "./accesses.js";
 import { including, merge } from "./clock.js";
 import { reportTestFailure } from "./failures.js";
+import { Code } from "./program.js";
 import type { Run } from "./run.js";
 import type { SystemCall, Thread } from "./thread.js";
 
@@ -36,6 +37,11 @@ const CLASSES = new Map(
 const TAKES_PATH: ReadonlySet<string> = new Set(["open", "link", "unlink", "mkdir", "mknod", "chdir", "exec"]);
 
 export const classOf = (call: SystemCall | undefined): CallClass => CLASSES.get(call?.name ?? "") ?? "unknown";
+
+/** Whether the last thing that a thread did was to create a thread or to join one. */
+export function isInLifeCycle({ code, systemCall }: Thread): boolean {
+  return (code & Code.SYSTEM_CALL) !== 0 && ["spawn", "reap"].includes(classOf(systemCall));
+}
 
 export class SystemCalls {
   /** The ended threads that nobody has joined. */

@@ -16,7 +16,7 @@ export interface Call {
   /** Tells this chain of calls from others. */
   readonly hash: number;
   readonly role: Role | undefined;
-  /** For a call with a role, its first two. */
+  /** For a call with a role, those that matter. */
   readonly args: readonly number[];
 }
 
@@ -55,6 +55,9 @@ export type Cause =
   /** It has run for long. */
   | "quantum";
 
+/** A time before all others. */
+export const NEVER = -1_000_000;
+
 export class Space {
   readonly shadow = new Shadow();
   /** The locks that are held, by address. */
@@ -81,11 +84,15 @@ export class Thread implements Act {
   stackLow = 0;
   stackHigh = 0;
   stackIsExact = false;
+  /** Whether another thread has used it. Until then its pushes and pops need no record. */
+  stackIsShared = false;
 
   /** The instruction that it began last, its `Code`, and whether that instruction's effects are yet to be followed. */
   pc = 0;
   code = 0;
   unfinished = true;
+  /** The instruction that took it out of the program's code, if one did. */
+  strayedAt: number | undefined;
   call: Call | undefined;
   systemCall: SystemCall | undefined;
   time = 1;
@@ -99,9 +106,10 @@ export class Thread implements Act {
   /** The line that it is printing. */
   line = "";
 
-  /** When it made its last atomic update that was no release, and its last fence. */
-  atomicTime = Number.NEGATIVE_INFINITY;
-  fenceTime = Number.NEGATIVE_INFINITY;
+  /** When it last wrote a synchronising word; the same, if that was atomic and no release; and its last fence. */
+  syncTime = 0;
+  atomicTime = NEVER;
+  fenceTime = NEVER;
   /** What that update found, which in a ticket lock is the ticket. */
   ticket = 0;
   /** The words that it has changed atomically and not since by a plain store. */
@@ -122,6 +130,8 @@ export class Thread implements Act {
   points = 0;
   choices = 0;
   lastTurn = 0;
+  /** A digest of its registers when it last gave cause for a choice. */
+  registers = 0;
 
   constructor(
     /** Threads are numbered in order of creation. */

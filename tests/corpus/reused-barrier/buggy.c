@@ -1,0 +1,37 @@
+// A barrier waits on its count, which a fast thread raises again.
+// expect: deadlock
+#include "types.h"
+#include "user.h"
+
+#define THREADS 3
+
+lock_t lock;
+cond_t all_here;
+int waiting, generation;
+
+void barrier(void) {
+  lock_acquire(&lock);
+  if (++waiting == THREADS) {
+    waiting = 0;
+    generation++;
+    cv_broadcast(&all_here);
+  }
+  while (waiting != 0)
+    cv_wait(&all_here, &lock); // here
+  lock_release(&lock);
+}
+
+void worker(void *arg) {
+  barrier();
+  sleep(1);
+  barrier();
+  exit();
+}
+
+int main(void) {
+  for (int i = 0; i < THREADS; i++)
+    thread_create(worker, 0);
+  while (thread_join() > 0)
+    ;
+  exit();
+}
