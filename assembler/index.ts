@@ -8,7 +8,7 @@ export * from "./elf/index.js";
 export * from "./link/index.js";
 export { decodeSource, MAX_SOURCE_BYTES } from "./source-text.js";
 export * from "./statement.js";
-export { describeStray } from "./stray.js";
+export { describeStray, isLookalike } from "./stray.js";
 export { printAssembly, printExpression, printOperand } from "./syntax/print.js";
 export type { FileReader } from "./syntax/reader.js";
 export {

@@ -124,7 +124,7 @@ describe("a hostile guest", () => {
     const guest = await boot(system, { cpus: 1, files: { flood } });
     let printed = 0;
     const { status, output } = guest.run("flood", {
-      timeout: 1,
+      timeout: 0.5,
       onOutput: (bytes: Uint8Array) => (printed += bytes.length),
     });
     expect([status, printed > 1 << 19]).toEqual(["timeout", true]);

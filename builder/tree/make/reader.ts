@@ -4,6 +4,7 @@ import { fail, type Location, type SourceFile } from "../../../assembler/index.j
 import { Cost } from "../budget.js";
 import { assign, parseAssignment, splitModifiers } from "./assignment.js";
 import type { Makefile } from "./makefile.js";
+import { refusePastedLine } from "./pasted.js";
 import { readRule } from "./rule-line.js";
 import type { RecipeLine } from "./rules.js";
 import { closingBracket, findOutside, splitArguments, wordsOf } from "./text.js";
@@ -77,6 +78,7 @@ export class Reader {
     if (text === "") return;
     const { make, scope } = this;
     const assignment = parseAssignment(text);
+    if (!this.skipping) refusePastedLine(raw, at, assignment !== undefined);
     if (assignment === undefined && (this.conditional(text, at) || this.definition(text, at))) return;
     if (this.skipping) return;
     this.recipe = undefined;

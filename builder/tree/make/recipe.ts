@@ -5,6 +5,7 @@ import { notOurs } from "../shell/shell.js";
 import { textOf } from "../shell/streams.js";
 import { BUILT_IN_RULES } from "./built-ins.js";
 import type { Finished, Makefile } from "./makefile.js";
+import { refusePastedCommand } from "./pasted.js";
 import type { Rule } from "./rules.js";
 import { splitPath } from "./text.js";
 import type { Scope } from "./variables.js";
@@ -60,6 +61,7 @@ export function runRecipe(
   const environment = make.environmentIn(scope);
   for (const { at, text, tolerant } of lines) {
     budget.at(at, () => {
+      if (!tolerant) refusePastedCommand(text, at);
       const finished = make.run(text, environment, false, provide);
       if (finished.status !== 0 && !tolerant) throw failure(make, target, finished);
       for (const command of finished.unknown) make.warn(notOurs(command));
