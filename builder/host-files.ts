@@ -1,7 +1,17 @@
 // Reading and writing the host's files, with failures turned into diagnostics.
 
 import { createHash, randomBytes } from "node:crypto";
-import { chmodSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fail } from "../assembler/index.js";
 
@@ -38,8 +48,15 @@ export function attempt<T>(path: string, doing: string, operation: () => T): T {
 
 /** `name` is what a message calls the file. */
 export function readInput(path: string, name = path): Uint8Array {
+  return readWithStats(
+    path,
+    name,
+    attempt(name, "read it", () => statSync(path)),
+  );
+}
+
+function readWithStats(path: string, name: string, stats: Stats): Uint8Array {
   return attempt(name, "read it", () => {
-    const stats = statSync(path);
     if (stats.isCharacterDevice()) return basename(path) === "null" ? new Uint8Array() : fail(name, "it is a device");
     if (stats.size > MAX_INPUT_BYTES) fail(name, `the file is ${stats.size} bytes; the limit is ${MAX_INPUT_BYTES}`);
     return readFileSync(path);
@@ -48,12 +65,13 @@ export function readInput(path: string, name = path): Uint8Array {
 
 /** Nothing, if no ordinary file is there. */
 export function readIfPresent(path: string, name = path): Uint8Array | undefined {
+  let stats: Stats | undefined;
   try {
-    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
+    stats = statSync(path, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
-  return readInput(path, name);
+  return stats?.isFile() ? readWithStats(path, name, stats) : undefined;
 }
 
 /**

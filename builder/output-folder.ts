@@ -25,6 +25,11 @@ export class OutputFolder {
   publish(files: ReadonlyMap<string, Uint8Array>): Promise<string[]> {
     return withLock(join(this.own, "lock"), () => {
       const ledger = this.readLedger();
+      if (
+        ledger.size === files.size &&
+        [...files].every(([name, bytes]) => ledger.has(name) && this.holds(name, bytes))
+      )
+        return [];
       const wanted = new Map([...files].map(([name, bytes]) => [name, digest(bytes)]));
       const present = new Map(
         [...files.keys(), ...ledger.keys()].map((name) => [name, undefined as string | undefined]),
@@ -65,6 +70,14 @@ export class OutputFolder {
     while (existsSync(`${from}.changed-${number}`)) number++;
     attempt(from, "move it", () => renameSync(from, `${from}.changed-${number}`));
     return `${from}: note: changed since it was built; that version is now ${name}.changed-${number}`;
+  }
+
+  /** Comparing is several times quicker than making two digests. */
+  private holds(name: string, bytes: Uint8Array): boolean {
+    const path = join(this.path, name);
+    const stats = attempt(path, "write it", () => lstatSync(path, { throwIfNoEntry: false }));
+    const present = stats?.isFile() ? readIfPresent(path) : undefined;
+    return present !== undefined && Buffer.compare(present, bytes) === 0;
   }
 
   private digestOf(name: string): string | undefined {
