@@ -8,6 +8,8 @@ import type { Supervisor } from "./supervisor.js";
 
 const CTRL_A = 0x01;
 const SPACE = 0x20;
+/** More instructions than a shell takes to get from its prompt to its `read`. */
+const PROMPT_TO_READ = 500;
 const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Node's timers overflow at 2^31 ms. */
@@ -19,11 +21,11 @@ export async function runPlainConsole(
   timeout = Number.POSITIVE_INFINITY,
 ): Promise<Outcome> {
   const { machine, silence } = supervisor;
-  /** Silence is nothing to look into after a prompt, or once it has been explained. */
-  let expectsSilence = false;
+  /** Silence needs no looking into below this count of user instructions: after a prompt, or once it is explained. */
+  let expectedUntil = 0;
   const terminal = new Terminal(machine, (bytes) => {
     silence.reset();
-    expectsSilence = bytes.at(-1) === SPACE;
+    expectedUntil = bytes.at(-1) === SPACE ? machine.userInstructions + PROMPT_TO_READ : 0;
     streams.guest(bytes);
   });
   let quit = false;
@@ -50,12 +52,12 @@ export async function runPlainConsole(
   try {
     while ((await supervisor.attend()) && !quit) {
       if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
-      const hang = expectsSilence ? undefined : await supervisor.findHang(true);
+      const hang = machine.userInstructions < expectedUntil ? undefined : await supervisor.findHang(true);
       if (hang === "kernel") return DEADLOCK;
       if (hang === "threads") {
         // The run goes on, since a kernel may have a key that kills a program.
         streams.remark(await supervisor.explain(DEADLOCK));
-        expectsSilence = true;
+        expectedUntil = Number.POSITIVE_INFINITY;
       }
       const step = terminal.step();
       if (step.kind === "busy") await nextTurn();

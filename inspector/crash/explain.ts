@@ -38,7 +38,8 @@ function detailsOf(view: SystemView, outcome: Outcome): string[] | undefined {
       return [...overflow(), ...hangDetails(view)];
     case "timeout": {
       const verdict =
-        proveStuck(view) && `more time would not help. ${capital(deadlockHeadline(view) ?? "every thread is blocked")}`;
+        proveStuck(view, true) &&
+        `more time would not help. ${capital(deadlockHeadline(view) ?? "every thread is blocked")}`;
       return [...overflow(), ...(verdict ? [verdict] : []), ...hangDetails(view)];
     }
     default:

@@ -1,5 +1,6 @@
 // Says who waits where, when a machine is deadlocked or its time is up.
 
+import { describeOutcome } from "../outcome.js";
 import type { Thread, Wait } from "../system/model.js";
 import type { SystemView } from "../system/view.js";
 import { wedgedCpus } from "./silence.js";
@@ -24,8 +25,10 @@ export function deadlockHeadline(view: SystemView): string | undefined {
   if (waits.some((wait) => wait?.kind === "spin") || view.threads().some(isActive)) {
     return "deadlock: every thread is blocked, or in a loop that nothing will end";
   }
-  return waits.some((wait) => wait?.kind === "timer")
-    ? "deadlock: every thread is blocked, or sleeps in an endless loop"
+  if (waits.some((wait) => wait?.kind === "timer"))
+    return "deadlock: every thread is blocked, or sleeps in an endless loop";
+  return waits.some((wait) => wait?.kind === "console")
+    ? describeOutcome({ kind: "deadlock", reading: true })
     : undefined;
 }
 

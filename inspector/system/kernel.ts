@@ -4,7 +4,7 @@
 // `pid`, `name`, `chan` and `pgdir`. A tree may move the last few to a struct of their own, or keep its threads in a
 // `struct thread` apart from `struct proc`.
 
-import { type DebugType, enumeratorName, findMember, sizeOfType } from "../../assembler/index.js";
+import { type DebugMember, type DebugType, enumeratorName, findMember, sizeOfType } from "../../assembler/index.js";
 import type { Machine } from "../../emulator/index.js";
 import type { Image } from "./image.js";
 import { kernelMemory, type Memory, PAGE_BYTES } from "./memory.js";
@@ -22,6 +22,11 @@ import {
   type Value,
 } from "./records.js";
 
+interface StateMeaning {
+  readonly state: ThreadState | "unused";
+  readonly stateName: string;
+}
+
 const STATES: readonly (readonly [RegExp, ThreadState | "unused"])[] = [
   [/UNUSED|FREE/i, "unused"],
   [/EMBRYO|USED/i, "starting"],
@@ -38,6 +43,14 @@ const LOAD_MASK = 0xffffff;
 
 const isThread = (type: DebugType): boolean => ["state", "context", "kstack"].every((name) => findMember(type, name));
 
+/** The member of a thread that holds, or points to, an address space or a process with a member of this name. */
+function linkTo(thread: DebugType, name: string): DebugMember | undefined {
+  return membersOf(thread).find(({ type }) => {
+    const target = pointeeOf(type) ?? type;
+    return !isThread(target) && findMember(target, name) && findMember(target, "pgdir");
+  });
+}
+
 export class Kernel {
   readonly memory: Memory;
   /** The address at which the kernel sees physical address 0. */
@@ -49,6 +62,8 @@ export class Kernel {
   private readonly current: readonly (number | undefined)[];
   /** Where each slot has its pid. A timeline asks at every context switch, so no type is consulted then. */
   private readonly pids = new Map<number, { readonly physical: number; readonly mask: number }>();
+  private readonly links = new Map<string, DebugMember | undefined>();
+  private readonly states = new Map<number, StateMeaning>();
 
   constructor(
     private readonly machine: Machine,
@@ -87,11 +102,14 @@ export class Kernel {
   }
 
   threads(): Thread[] {
-    const queue = this.runQueue();
-    return [...this.slots.keys()].flatMap((address) => this.threadAt(address, queue) ?? []);
+    const threads = [...this.slots.keys()].flatMap((address) => this.threadAt(address) ?? []);
+    const queue = this.runQueue(threads.filter(({ state }) => state === "runnable").map(({ address }) => address));
+    return threads.map((thread) =>
+      thread.state === "runnable" ? { ...thread, queuePosition: queue.indexOf(thread.address) } : thread,
+    );
   }
 
-  threadAt(address: number, queue: readonly number[] = []): Thread | undefined {
+  threadAt(address: number): Thread | undefined {
     const slot = this.slots.get(address);
     const { state, stateName } = this.stateOf(slot);
     if (!slot || state === "unused") return undefined;
@@ -107,7 +125,6 @@ export class Kernel {
       state,
       stateName,
       cpu: cpu < 0 ? undefined : cpu,
-      queuePosition: queue.includes(address) ? queue.indexOf(address) : undefined,
       killed: Boolean(read(this.memory, this.shared(slot, "killed"))),
     };
   }
@@ -146,34 +163,34 @@ export class Kernel {
     return handler ? this.image.debug.symbolAt(handler)?.name.replace(/^sys_/, "") : undefined;
   }
 
-  private stateOf(slot: Value | undefined): { state: ThreadState | "unused"; stateName: string } {
+  private stateOf(slot: Value | undefined): StateMeaning {
     const field = member(slot, "state");
     const number = read(this.memory, field) ?? 0;
+    const known = this.states.get(number);
+    if (known) return known;
     const stateName = (field && enumeratorName(field.type, number)) ?? USUAL_STATES[number] ?? `state ${number}`;
-    return { state: STATES.find(([pattern]) => pattern.test(stateName))?.[1] ?? "other", stateName };
+    const meaning = { state: STATES.find(([pattern]) => pattern.test(stateName))?.[1] ?? "other", stateName } as const;
+    this.states.set(number, meaning);
+    return meaning;
   }
 
   /** A member of the thread, or else of its process or address space: a struct that it is in, holds or points to. */
   private shared(slot: Value, name: string): Value | undefined {
     const own = member(slot, name) ?? member(slot.within, name);
     if (own) return own;
-    const link = membersOf(slot.type).find(({ type }) => {
-      const target = pointeeOf(type) ?? type;
-      return !isThread(target) && findMember(target, name) && findMember(target, "pgdir");
-    });
+    if (!this.links.has(name)) this.links.set(name, linkTo(slot.type, name));
+    const link = this.links.get(name);
     const holder = link && part(slot, link);
     return holder && member(pointeeOf(holder.type) ? follow(this.memory, holder) : holder, name);
   }
 
-  /** The runnable slots: those in a linked run queue, if there is one, then the rest as a scan would meet them. */
-  private runQueue(): number[] {
-    const addresses = [...this.slots.keys()];
+  /** Those in a linked run queue, if there is one, then the rest as a scan from the latest CPU's slot would meet them. */
+  private runQueue(runnable: readonly number[]): number[] {
     const queue = new Set<number>();
-    const table = this.slots.get(addresses[0])?.within;
+    const table = this.slots.get(runnable[0])?.within;
     let next = read(this.memory, member(member(table, "runnable"), "head"));
-    for (; next && this.slots.has(next) && !queue.has(next); next = this.field(next, "next")) queue.add(next);
-    const start = addresses.indexOf(this.slotOn(this.machine.currentCpu)) + 1;
-    for (const address of [...addresses.slice(start), ...addresses.slice(0, start)]) queue.add(address);
-    return [...queue].filter((address) => this.stateOf(this.slots.get(address)).state === "runnable");
+    for (; next && runnable.includes(next) && !queue.has(next); next = this.field(next, "next")) queue.add(next);
+    const cursor = this.slotOn(this.machine.currentCpu);
+    return [...new Set([...queue, ...runnable.filter((address) => address > cursor), ...runnable])];
   }
 }

@@ -7,7 +7,9 @@ export const PAGE_BYTES = 4096;
 export const hex = (value: number): string => `0x${(value >>> 0).toString(16)}`;
 
 export function wordOf(bytes: Uint8Array): number {
-  return bytes.reduceRight((value, byte) => value * 256 + byte, 0);
+  let value = 0;
+  for (let i = bytes.length - 1; i >= 0; i--) value = value * 256 + bytes[i];
+  return value;
 }
 
 export const bytesOfWord = (word: number): Uint8Array => Uint8Array.of(word, word >>> 8, word >>> 16, word >>> 24);
@@ -59,8 +61,7 @@ const LARGE = 0x80;
 
 /** Undefined for a page that is not mapped. */
 export function pageRights(machine: Machine, space: number, address: number): PageRights | undefined {
-  const entry = (table: number, index: number): number =>
-    wordOf(machine.readPhysical(table - (table % PAGE_BYTES) + 4 * index, 4) ?? new Uint8Array());
+  const entry = (table: number, index: number): number => machine.readWord(((table & -PAGE_BYTES) >>> 0) + 4 * index);
   const directory = entry(space, address >>> 22);
   const both = directory & LARGE ? directory : directory & entry(directory, (address >>> 12) & 0x3ff);
   return both & PRESENT ? { user: (both & USER) !== 0, writable: (both & WRITABLE) !== 0 } : undefined;

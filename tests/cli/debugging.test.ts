@@ -31,10 +31,12 @@ test("a fault is explained on standard error, once, and changes neither the outp
   ]);
 });
 
-test("threads that spin for ever end the run without a time limit, and the replay command repeats it", async () => {
-  const first = await xv6ts("run", ...IMAGES, "--seed", "7", "-c", "bad d");
+test("a program that spins for ever ends the run without a time limit, and the replay command repeats it", async () => {
+  const first = await xv6ts("run", ...IMAGES, "--seed", "7", "-c", "bad e");
   expect([first.status, first.stdout]).toEqual([1, ""]);
-  expect(first.stderr).toMatch(/^xv6ts: deadlock: .*\(with --cpus 2 --seed 7\)\n {2}thread 4 waits for thread 5/);
+  expect(first.stderr).toMatch(
+    /^xv6ts: deadlock: .*\(with --cpus 2 --seed 7\)\n {2}thread 3 \(bad\): in an endless loop/,
+  );
   const words = /^replay.*? run (.*)/m.exec(first.stderr)?.[1].match(/(?<=['"])\S[^'"]*(?=['"])|[^\s'"]+/g) ?? [];
   expect(await execute(process.execPath, [CLI, "run", ...words], folder)).toEqual(first);
 });

@@ -124,6 +124,10 @@ describe("a hang", () => {
     expect(proveStuck(system.view)).toBe(verdict);
   });
 
+  test("a pipeline that waits for input says so", () => {
+    expect(explain("cat | wc")).toMatch(/waiting for input that will never come\n {2}thread \d \(cat\): console read/);
+  });
+
   test("a reader of the console is stuck only if nobody may type", () => {
     system.run("cat", 0.05);
     expect([proveStuck(system.view, true), proveStuck(system.view, false)]).toEqual([undefined, "threads"]);
