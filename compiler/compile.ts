@@ -22,6 +22,8 @@ export interface CompileOptions extends PreprocessOptions, CheckOptions, LowerOp
   readonly optimise?: 0 | 2;
   /** With `optimise`, prefer small code to fast code, as `-Os` does. */
   readonly small?: boolean;
+  /** Put `main` before the other functions, where gcc -O2 has it. No other function is then at address 0. */
+  readonly mainFirst?: boolean;
   /** The folder that debug information names as the place of compilation. */
   readonly directory?: string;
 }
@@ -54,10 +56,10 @@ export function compileToAssembly(source: SourceFile, options: CompileOptions = 
 }
 
 function compileToStatements(source: SourceFile, options: CompileOptions, reporter: Reporter): Statement[] {
-  const { optimise = 0, debug = false, small, directory } = options;
+  const { optimise = 0, debug = false, small, mainFirst, directory } = options;
   const statements = generate(
     translate(source, options, reporter),
-    { optimise: optimise > 0, debug, small, directory },
+    { optimise: optimise > 0, debug, small, mainFirst, directory },
     reporter,
   );
   reporter.throwIfFailed();

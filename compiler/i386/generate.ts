@@ -24,6 +24,7 @@ import { selectInstructions } from "./select.js";
 
 export interface GenerateOptions extends OptimiseOptions {
   readonly debug: boolean;
+  readonly mainFirst?: boolean;
   /** The folder to which debug information says that file names are relative. */
   readonly directory?: string;
 }
@@ -38,7 +39,8 @@ export function generate(source: Module, options: GenerateOptions, reporter?: Re
 
   const defined = new Set(module.globals.map(({ name }) => name));
   const functions: DebugFunction[] = [];
-  for (const fn of module.functions) {
+  const rank = ({ name }: IrFunction): number => (options.mainFirst && name === "main" ? 0 : 1);
+  for (const fn of module.functions.toSorted((a, b) => rank(a) - rank(b))) {
     const { machine, frame } = compileFunction(fn, `.L${out.serial()}_`, options);
     const { name, attributes } = fn;
     out.enter(attributes.section ?? ".text", "ax");

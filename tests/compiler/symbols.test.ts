@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 import { readElf } from "../../assembler/index.js";
-import { type CompileOptions, compile } from "../../compiler/index.js";
+import { type CompileOptions, compile, compileToAssembly } from "../../compiler/index.js";
 import { compileC, runC } from "../support/run-c.js";
 
 /** The binding of each of the names, or undefined for one that the object does not mention. */
@@ -50,5 +50,17 @@ test("a later declaration keeps the linkage of a static one", () => {
   expect(bindings("static int f(void); int f(void) { return 0; } void *p = f;", ["f", "p"])).toEqual([
     "local",
     "global",
+  ]);
+});
+
+test("mainFirst puts main before a function that the source defines earlier", () => {
+  const labels = (mainFirst: boolean) =>
+    compileToAssembly(
+      { name: "test.c", text: "void f(void) {} int main(void) { return 0; }" },
+      { mainFirst },
+    ).text.match(/^\w+:/gm);
+  expect([labels(false), labels(true)]).toEqual([
+    ["f:", "main:"],
+    ["main:", "f:"],
   ]);
 });
