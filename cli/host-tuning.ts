@@ -4,6 +4,12 @@ import { setFlagsFromString } from "node:v8";
 
 /** Call before the first machine is made. The flags hold for worker threads too. */
 export function tuneHost(): void {
-  // Later releases of V8 read branch hints without being asked, and complain of flags that they have dropped.
-  if (Number.parseInt(process.versions.v8, 10) <= 12) setFlagsFromString("--experimental-wasm-branch-hinting");
+  // Later releases of V8 complain of flags that they have dropped, and read branch hints without being asked.
+  const release = Number.parseInt(process.versions.v8, 10);
+  if (release <= 12) setFlagsFromString("--experimental-wasm-branch-hinting");
+  if (release > 13) return;
+  // Generated code never recurses, and the run's budget ends each of its loops.
+  setFlagsFromString("--no-wasm-stack-checks");
+  // By default nearly every region goes to the optimising compiler, which costs more than most of them ever run.
+  setFlagsFromString("--wasm-tiering-budget=40000000");
 }
