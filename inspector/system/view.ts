@@ -102,11 +102,6 @@ export class SystemView {
     return unlessDamaged(() => plain(this.parts.stacks.ofCpu(cpu)), []);
   }
 
-  /** The function at a user address and those it is inlined into. */
-  userFramesAt(space: number, pc: number, isReturnAddress = false): Frame[] {
-    return framesAt(this.parts.stacks.userContext(space), pc, isReturnAddress);
-  }
-
   /** The program that an address space runs, told by its code. */
   programOf(space: number): { readonly name: string; readonly debug: DebugInfo } | undefined {
     return this.parts.stacks.userContext(space).image;
