@@ -15,6 +15,8 @@ const NOWHERE = 0xffffffff;
 export interface FaultExplanation {
   /** A headline, then indented details. */
   readonly lines: readonly string[];
+  /** The innermost frame in the program's own source. */
+  readonly at?: Frame;
   /** The same for repeats of one mistake. */
   readonly key: string;
 }
@@ -29,7 +31,7 @@ export function explainFault(view: SystemView, { fault, registers, space, cpu }:
   const explanation = (cause: string, at: Frame | undefined, details: string[]): FaultExplanation => {
     const place = at?.file === undefined ? "" : `${at.file}:${at.line}: `;
     const key = `${image?.name ?? thread?.name} ${fault.vector} ${fault.eip} ${place}`;
-    return { lines: [`${place}${who} ${cause}`, ...indent(details)], key };
+    return { lines: [`${place}${who} ${cause}`, ...indent(details)], at, key };
   };
 
   if (fault.eip === NOWHERE) {
