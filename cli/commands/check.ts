@@ -18,7 +18,7 @@ export function declareCheck(program: Command): void {
     .argument("<file>", "the program: a .c, .S or .o file")
     .option("--args <text>", "the program's arguments, as typed at the xv6 shell")
     .option("--with <file>", "put this on the disk too; repeatable", repeated)
-    .option("--allow-flags", "let a loop that waits on a plain or volatile variable order threads")
+    .option("--allow-flags", "let volatile globals, and variables that a loop waits on, order threads")
     .option("--ignore <kind>", `report none of a kind: ${FINDING_KINDS.join(", ")}; repeatable`, kinds)
     .option("--replay <code>", "run only the schedule that a finding printed")
     .option("--tui", "with --replay: open the machine at the finding, in the full-screen interface")

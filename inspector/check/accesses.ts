@@ -39,7 +39,8 @@ export class Accesses {
     private readonly run: Run,
     private readonly locks: Locks,
   ) {
-    this.knownWords = new Set(run.knowledge.synchronisingWords);
+    const flags = run.subject.settings.allowFlags ? run.program.volatileWords() : [];
+    this.knownWords = new Set([...run.knowledge.synchronisingWords, ...flags]);
   }
 
   begin(

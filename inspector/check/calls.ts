@@ -33,6 +33,7 @@ export class Calls {
     };
     if (role && !thread.inAllocator) this.enter(thread, call);
     thread.call = call;
+    thread.pc = target;
   }
 
   returned(thread: Thread, cpu: number): void {

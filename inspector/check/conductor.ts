@@ -267,11 +267,11 @@ export class Conductor {
 
   private addStretch(thread: Thread, isLast: boolean): void {
     const { run } = this;
-    const { state, spinning, systemCall } = thread;
+    const { state, spinning, parked, systemCall } = thread;
     // Laps that only confirm a deadlock are no news.
     if (spinning && this.progress.rounds > 0 && this.stretches.at(-1)?.ending === "spins") return;
     const preempted = state === "user" && !spinning && !isLast;
-    const waits = state === "kernel" ? `waits in ${systemCall?.name}` : spinning ? "spins" : "";
+    const waits = state === "kernel" ? `waits in ${systemCall?.name}` : spinning && (parked || !isLast) ? "spins" : "";
     const frames = run.program.backtrace(thread);
     const inner = frames.findLast((frame, i) => i < frames.length - 1 && !run.program.isOwn(frame.pc))?.function;
     this.stretches.push({

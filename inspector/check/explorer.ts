@@ -8,7 +8,7 @@ import { type SessionSnapshot, ShellSession } from "../session.js";
 import type { ProgramFile } from "../system/model.js";
 import { SystemView } from "../system/view.js";
 import { SYSTEM_CALL_VECTOR } from "../system-call.js";
-import { reportCrash, reportFault, reportTestFailure } from "./failures.js";
+import { failureIn, reportCrash, reportFault, reportTestFailure } from "./failures.js";
 import { reportHang, reportUnwatchedHang } from "./hangs.js";
 import type { CheckSettings, Finding, Knowledge, Schedule, Stretch } from "./model.js";
 import { Monitor } from "./monitor.js";
@@ -181,7 +181,7 @@ export class Explorer {
     let failure: string | undefined;
     const onOutput = (bytes: Uint8Array): void => {
       const output = run.output + decoder.decode(bytes, { stream: true });
-      failure ??= /.*TEST FAILED.*(?=\n)/.exec(output.slice(run.output.lastIndexOf("\n") + 1))?.[0];
+      failure ??= failureIn(output);
       run.output = output.slice(-OUTPUT_KEPT);
     };
     let watched = true;
@@ -245,7 +245,7 @@ export class Explorer {
       const bytes = descriptor <= 2 && count <= OUTPUT_KEPT ? machine.readVirtual(cpu, buffer, count) : undefined;
       const pid = view.pidOn(cpu);
       const text = (lines.get(pid) ?? "") + new TextDecoder().decode(bytes);
-      const failure = /.*TEST FAILED.*(?=\n)/.exec(text)?.[0];
+      const failure = failureIn(text);
       lines.set(pid, text.slice(text.lastIndexOf("\n") + 1).slice(-OUTPUT_KEPT));
       if (failure !== undefined) reportTestFailure(run, failure, view.cpuBacktrace(cpu));
     };

@@ -9,6 +9,18 @@ import { capitalised, detail, threadName } from "./wording.js";
 
 /** The return address that `clone` gives to a thread's function. */
 const NOWHERE = 0xffffffff;
+const LONGEST_QUOTE = 200;
+
+/** The first whole line of some output that tells of a failed test. */
+export function failureIn(output: string): string | undefined {
+  return output.includes("TEST FAILED")
+    ? output
+        .split("\n")
+        .slice(0, -1)
+        .find((line) => line.includes("TEST FAILED"))
+        ?.trimEnd()
+    : undefined;
+}
 
 export function reportTestFailure(run: Run, line: string, frames: readonly Frame[], thread?: Thread): void {
   run.report({
@@ -16,7 +28,7 @@ export function reportTestFailure(run: Run, line: string, frames: readonly Frame
     thread,
     lines: run.program.lines(frames),
     explain: () => ({
-      title: `The program printed: ${line}`,
+      title: `The program printed: ${line.slice(0, LONGEST_QUOTE)}`,
       details:
         frames.length === 0 ? [] : [{ text: `Printed${thread ? ` by ${threadName(run, thread)}` : ""}`, frames }],
     }),
@@ -37,7 +49,10 @@ export function reportFault(run: Run, fault: UserFault, thread: Thread | undefin
       : [];
   const all = run.program.lines(frames);
   run.report({
-    kind: lines[0].includes("overflowed its stack") ? "stack-overflow" : "fault",
+    kind:
+      lines[0].includes("overflowed its stack") && fault.fault.address < (thread?.stackLow ?? Infinity)
+        ? "stack-overflow"
+        : "fault",
     thread,
     lines: all.slice(0, 1),
     related: all,

@@ -11,7 +11,7 @@ import { capitalised, detail, holding, locksAmong, threadName, variableName } fr
 /** The hold that keeps a spinning thread from a lock. */
 export function awaitedHold(run: Run, thread: Thread): Hold | undefined {
   const { inLockFunction: call, space, lastRead } = thread;
-  if (thread.state === "kernel" && classOf(thread.systemCall) === "wait") return undefined;
+  if (conditionOf(thread) !== undefined) return undefined;
   if (call) return space.holds.get(call.args[call.role === "cv_wait" ? 1 : 0]);
   if (!thread.spinning) return undefined;
   return locksAmong(
@@ -66,8 +66,10 @@ export function reportUnwatchedHang(run: Run, outcome: Outcome, proved: boolean)
 
 const isJoining = (thread: Thread): boolean => thread.state === "kernel" && classOf(thread.systemCall) === "reap";
 
-function conditionOf({ state, systemCall }: Thread): number | undefined {
-  return state === "kernel" && classOf(systemCall) === "wait" ? systemCall?.args[0] : undefined;
+function conditionOf({ state, systemCall, inLockFunction }: Thread): number | undefined {
+  if (state !== "kernel") return undefined;
+  if (classOf(systemCall) === "wait") return systemCall?.args[0];
+  return inLockFunction?.role === "cv_wait" && classOf(systemCall) === "unknown" ? inLockFunction.args[0] : undefined;
 }
 
 function lastSignal(thread: Thread): Act | undefined {
@@ -113,7 +115,7 @@ function activity(run: Run, thread: Thread): string {
   if (hold)
     return `spins on ${variableName(run, space, hold.address, "lock")}, held by ${threadName(run, hold.thread)}`;
   if (condition !== undefined) {
-    const never = lastSignal(thread) ? "" : ", which was never signalled";
+    const never = lastSignal(thread) || classOf(systemCall) !== "wait" ? "" : ", which was never signalled";
     return `sleeps in cv_wait on ${variableName(run, space, condition, "lock")}${never}`;
   }
   if (state === "foreign") return "runs another program";

@@ -85,7 +85,7 @@ export interface CheckSettings {
   readonly command: string;
   /** In guest seconds. */
   readonly timeout: number;
-  /** Whether a loop that waits on a plain variable orders threads. */
+  /** Whether volatile globals, and any variable that a loop waits on, order threads. */
   readonly allowFlags: boolean;
   readonly ignored: readonly FindingKind[];
 }

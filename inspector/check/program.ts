@@ -1,6 +1,6 @@
 // The program under check: what each instruction is, which functions the checker knows, and where the source lines are.
 
-import { fail, SHF_EXECINSTR } from "../../assembler/index.js";
+import { type DebugType, fail, SHF_EXECINSTR, sizeOfType } from "../../assembler/index.js";
 import { Image } from "../system/image.js";
 import type { Frame, ProgramFile } from "../system/model.js";
 import type { Call } from "./thread.js";
@@ -28,6 +28,7 @@ export interface Place {
 }
 
 const MOST_FRAMES = 16;
+const MOST_FLAG_WORDS = 256;
 
 export class Program {
   readonly image: Image;
@@ -38,7 +39,8 @@ export class Program {
   readonly fingerprint: number;
   /** Where the globals end. */
   readonly end: number;
-  private readonly source: string | undefined;
+  /** The source file, unless `main` is in a header or has no debug information. */
+  private readonly mainFile: string | undefined;
   /** By address, the answers of `isOwn` so far: 1 for yes, -1 for no. */
   private readonly own: Int8Array;
 
@@ -52,7 +54,7 @@ export class Program {
     this.own = new Int8Array(this.code.length);
     this.fingerprint = digest(text.flatMap(({ data }) => [...data]));
     this.end = Math.max(...file.segments.map(({ address, memorySize }) => address + memorySize));
-    this.source = debug.function("main")?.declared?.file;
+    this.mainFile = debug.function("main")?.declared?.file;
     for (const role of ROLES) {
       const address = debug.symbol(role)?.address;
       if (address !== undefined && !this.isOwn(address)) this.roles.set(address, role);
@@ -94,7 +96,7 @@ export class Program {
 
   /** The innermost of `lines`. If that is in a header, the line of the source file that led there follows. */
   nearestLines(frames: readonly Frame[]): string[] {
-    const inSource = frames.findIndex(({ file }) => file !== undefined && file === this.source);
+    const inSource = frames.findIndex(({ file }) => this.isSource(file));
     const lines = this.lines(inSource < 0 ? frames : frames.slice(0, inSource + 1));
     return [...new Set([lines[0], ...(inSource < 0 ? [] : lines.slice(-1))])];
   }
@@ -124,9 +126,28 @@ export class Program {
     return addresses;
   }
 
-  private isOwnFile(file: string | undefined): boolean {
-    return file !== undefined && (file === this.source || /(?<!\bx86)\.h$/.test(file));
+  /** The words of the globals that are declared `volatile`. */
+  volatileWords(): number[] {
+    return this.image.debug.globals().flatMap(({ address, type }) => {
+      const words = isVolatile(type) ? Math.ceil((sizeOfType(type) ?? 0) / 4) : 0;
+      return Array.from({ length: Math.min(words, MOST_FLAG_WORDS) }, (_, i) => (address & ~3) + 4 * i);
+    });
   }
+
+  private isOwnFile(file: string | undefined): boolean {
+    return this.isSource(file) || /(?<!\bx86)\.h$/.test(file ?? "");
+  }
+
+  private isSource(file: string | undefined): boolean {
+    if (file === undefined || file.endsWith(".h")) return false;
+    if (this.mainFile?.endsWith(".h") === false) return file === this.mainFile;
+    return file.replace(/^.*[\\/]|\.[cS]$/g, "") === this.image.name;
+  }
+}
+
+function isVolatile(type: DebugType): boolean {
+  if (type.kind === "array") return isVolatile(type.element);
+  return type.kind === "volatile" || (type.kind === "typedef" && isVolatile(type.target));
 }
 
 function spell({ file, line, function: name, pc }: Frame): string {

@@ -5,7 +5,7 @@
 
 import type { Accesses } from "./accesses.js";
 import { including, merge } from "./clock.js";
-import { reportTestFailure } from "./failures.js";
+import { failureIn, reportTestFailure } from "./failures.js";
 import { Code } from "./program.js";
 import type { Run } from "./run.js";
 import type { SystemCall, Thread } from "./thread.js";
@@ -86,7 +86,7 @@ export class SystemCalls {
     if (kind === "wait" || kind === "unknown") {
       for (const address of args) for (const offset of [0, 4, 8]) accesses.acquireFrom(thread, address + offset);
     }
-    if (prints && thread.line.includes("\n")) this.endLine(thread);
+    if (prints && (thread.line.includes("\n") || thread.line.length > 2 * LONGEST_LINE)) this.endLine(thread);
     if (result < 0) return;
     if (kind === "reap" || kind === "unknown") this.collect(thread, result);
     if (name === "read") accesses.range(thread, args[1], result, true);
@@ -115,14 +115,17 @@ export class SystemCalls {
     if ((count | 0) <= 0 || machine.translate(cpu, buffer + count - 1) === undefined) return;
     this.accesses.range(thread, buffer, count, false);
     const bytes = descriptor <= 2 ? machine.readVirtual(cpu, buffer, Math.min(count, LARGEST_PRINT)) : undefined;
-    if (bytes) thread.line = thread.line.slice(-LONGEST_LINE) + new TextDecoder().decode(bytes);
+    if (bytes)
+      thread.line =
+        (thread.line.includes("TEST FAILED") ? thread.line : thread.line.slice(-LONGEST_LINE)) +
+        new TextDecoder().decode(bytes);
   }
 
   private endLine(thread: Thread): void {
-    const failure = /.*TEST FAILED.*/.exec(thread.line)?.[0];
+    const failure = failureIn(`${thread.line}\n`);
     thread.line = thread.line.slice(failure === undefined ? thread.line.lastIndexOf("\n") + 1 : thread.line.length);
     if (failure === undefined) return;
-    reportTestFailure(this.run, failure.slice(0, LONGEST_LINE), this.run.program.backtrace(thread), thread);
+    reportTestFailure(this.run, failure, this.run.program.backtrace(thread), thread);
   }
 
   private readString(thread: Thread, cpu: number, address: number): void {
