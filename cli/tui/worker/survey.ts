@@ -38,12 +38,18 @@ function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): 
   return [...groups.values()];
 }
 
+function lengthOf(runs: readonly Run[]): number {
+  return runs.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
 export class Survey {
   readonly schedule: ScheduleWatch;
   private readonly history: History;
   private readonly meter: LoadMeter;
   /** Whether a thread has left a CPU since the last view, or the machine was busy then. */
   private changed = true;
+  /** A view of the machine at rest, which holds until something runs. */
+  private resting: { readonly view: MachineView; readonly focus: Focus } | undefined;
 
   constructor(private readonly view: SystemView) {
     this.history = new History(view.machine.cpuCount);
@@ -61,18 +67,28 @@ export class Survey {
   }
 
   take(pace: Pace, focus: Focus): MachineView {
-    const { view, history, meter } = this;
+    const { history, meter, resting } = this;
     const { open } = this.schedule;
-    const running = (matches: (run: Run) => boolean): number =>
-      open.filter(matches).reduce((sum, { start, end }) => sum + end - start, 0);
+    const wasAtRest = !this.stale && pace.state === "running" && pace.slowdown === 0;
+    const busy = history.busy.map((time, cpu) => time + lengthOf(open.filter((run) => run.cpu === cpu)));
+    // The load of a single step would say nothing.
+    if (pace.state === "running") meter.read(performance.now() / 1000, busy);
+    this.changed = open.length > 0 || meter.loads.some(({ user, kernel }) => user + kernel >= IDLE_LOAD);
+    const atRest = wasAtRest && !this.changed;
+    if (atRest && resting?.focus === focus && resting.view.pace === pace) {
+      return { ...resting.view, guestSeconds: this.view.machine.guestSeconds };
+    }
+    const view = this.gather(open, pace, focus);
+    this.resting = atRest ? { view, focus } : undefined;
+    return view;
+  }
+
+  private gather(open: readonly Run[], pace: Pace, focus: Focus): MachineView {
+    const { view, history, meter } = this;
     const byPid = view.threads().sort((a, b) => a.pid - b.pid);
     const threads = groupBy(byPid, (thread) => thread.space || thread).flat();
     const selected = threads.find(({ pid }) => pid === focus.selected);
     history.prune(new Set(threads.map(({ pid }) => pid)));
-    const busy = history.busy.map((time, cpu) => time + running((run) => run.cpu === cpu));
-    // The load of a single step would say nothing.
-    if (pace.state === "running") meter.read(performance.now() / 1000, busy);
-    this.changed = open.length > 0 || meter.loads.some(({ user, kernel }) => user + kernel >= IDLE_LOAD);
     return {
       guestSeconds: view.machine.guestSeconds,
       instructionsPerSecond: this.changed ? meter.instructionsPerSecond : undefined,
@@ -85,7 +101,7 @@ export class Survey {
       })),
       threads: threads.map((thread) => ({
         ...thread,
-        time: history.timeOf(thread.pid) + running(({ pid }) => pid === thread.pid),
+        time: history.timeOf(thread.pid) + lengthOf(open.filter(({ pid }) => pid === thread.pid)),
         wait: view.waitOf(thread)?.text,
       })),
       timeline: this.timeline(open, pace, focus),
