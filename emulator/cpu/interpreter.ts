@@ -22,6 +22,8 @@ export interface Accelerator {
    * and as soon as an interrupt is due or a stop requested.
    */
   run(): void;
+  /** The instructions still to be interpreted before it is first called. CPUs may share the count. */
+  readonly delay: { left: number };
 }
 
 export class Interpreter {

@@ -12,21 +12,30 @@ export const Scratch = {
   FLAG_RECIPE: SCRATCH,
   FLAG_A: SCRATCH + 4,
   FLAG_B: SCRATCH + 8,
-  /** The stack window is one writable page. This is what to add to its linear addresses to get host addresses. */
-  WINDOW_DELTA: SCRATCH + 12,
-  /** Its linear address. Read with the next word as 64 bits, it is out of every address's reach when that is not 0. */
-  WINDOW_START: SCRATCH + 16,
-  WINDOW_CLOSED: SCRATCH + 20,
   /** The address of the indirect branch by which the last region was left, or 0. */
-  EXIT_SITE: SCRATCH + 24,
+  EXIT_SITE: SCRATCH + 12,
   /** The table slot of the last region that ran. */
-  LAST_SLOT: SCRATCH + 28,
+  LAST_SLOT: SCRATCH + 16,
   /** DIRECT and INDIRECT exits left until the next sample. */
-  SAMPLE_COUNTDOWN: SCRATCH + 32,
+  SAMPLE_COUNTDOWN: SCRATCH + 20,
   /** The host address of the CPU's block. */
-  CPU: SCRATCH + 40,
-  RAM_SIZE: SCRATCH + 36,
+  CPU: SCRATCH + 24,
+  RAM_SIZE: SCRATCH + 28,
 } as const;
+
+/** The kernel and ring 3 each have a stack window, which is one writable page. These are offsets from `windowOf`. */
+export const Window = {
+  /** Its linear address. Read with the next word as 64 bits, it is out of every address's reach when that is not 0. */
+  START: 0,
+  CLOSED: 4,
+  /** What to add to its linear addresses to get host addresses. */
+  DELTA: 8,
+} as const;
+
+/** Only the USER bit of the access mode matters. */
+export const windowOf = (mode: Code): Code => add(and(mode, Access.USER), SCRATCH + 32);
+
+export const closeWindows = (): Code => [0, Access.USER].map((mode) => store(windowOf(mode), Window.CLOSED, 1));
 
 /** A code page's record in memory. Its address is the page's identity, and is what the TLB's CODE tables hold. */
 export const PageRecord = {

@@ -11,6 +11,8 @@ import { CodeReader, type Site } from "./region/reader.js";
 import { Runtime } from "./runtime/index.js";
 
 export interface JitOptions {
+  /** Nothing is profiled until runs of this many instructions in all have ended. */
+  readonly delay?: number;
   /** How often the interpreter starts a block at an address before a region is made from there. */
   readonly hotCount?: number;
   /** How much a region's wrong guesses may cost before it is translated again, in trips through the interpreter. */
@@ -46,7 +48,7 @@ interface LoadedRegion {
 const MAX_TARGETS = 32;
 /** A sample stands for SAMPLE_PERIOD trips through the dispatcher, each much cheaper than one through the interpreter. */
 const INDIRECT_COST = 64;
-const DIRECT_COST = 4;
+const DIRECT_COST = 8;
 /** How many times longer a region is left alone when a new translation would not have helped. */
 const FRUITLESS_DELAY = 16;
 
@@ -61,6 +63,7 @@ export class Jit {
     flushes: 0,
   };
   private readonly options: Required<JitOptions>;
+  private readonly delay: Accelerator["delay"];
   private readonly pages: CodePages;
   /** Made with the first region. */
   private runtime: Runtime | undefined;
@@ -74,13 +77,14 @@ export class Jit {
     private readonly memory: PhysicalMemory,
     options: JitOptions = {},
   ) {
-    this.options = { hotCount: 200, patience: 2000, maxRegions: 2000, ...options };
+    this.options = { delay: 0, hotCount: 100, patience: 2000, maxRegions: 2000, ...options };
+    this.delay = { left: this.options.delay };
     this.pages = new CodePages(memory);
   }
 
   accelerator(cpu: number): Accelerator {
     const mmu = new Mmu(this.memory, cpu);
-    return { run: () => this.run(mmu) };
+    return { run: () => this.run(mmu), delay: this.delay };
   }
 
   /** Leaves the instruction at one address to the interpreter from now on, in place of any given before. */

@@ -24,6 +24,9 @@ import { type RunLimits, Scheduler } from "./scheduler.js";
 import { MachineError, type MachineStop } from "./stop.js";
 import { TrackedDisk } from "./tracked-disk.js";
 
+/** A run of up to this many instructions is over before translations would pay for themselves. */
+const JIT_DELAY = 300_000;
+
 /** The whole state of a machine, as plain data that is never modified and survives a structured clone. */
 export interface MachineSnapshot {
   /** The numbers of CPUs and the sizes of RAM and disks, which a machine must share to restore this. */
@@ -49,7 +52,7 @@ export class Machine {
   constructor(given: MachineOptions) {
     const options = withDefaults(given);
     this.memory = new PhysicalMemory(options.ramSize, options.cpus);
-    this.jit = options.engine === "jit" ? new Jit(this.memory) : undefined;
+    this.jit = options.engine === "jit" ? new Jit(this.memory, { delay: JIT_DELAY }) : undefined;
     this.random = new Random(options.seed);
     this.scheduler = new Scheduler(options.policy, this.random);
     this.disks = options.disks.map((disk) => disk && new TrackedDisk(disk));

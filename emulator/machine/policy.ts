@@ -59,6 +59,8 @@ const LONGEST_SLICE = 400_000;
 const FIRST_SLICE = 1500;
 /** The bound while another CPU waits for memory to change. New threads start soon after system calls or input. */
 const WATCHED_SLICE = 4000;
+/** With no credit left, little is gained by noticing new work early, and slices grow this many times faster. */
+const STRETCH = 6;
 const RECENT_INPUT = 20 * TIME_PER_TICK;
 
 /**
@@ -97,8 +99,12 @@ export class AdaptivePolicy implements SlicePolicy {
       state.turnLeft = around(TURN, random);
     }
     const calm = state.inUser[cpu] + (time - state.stirredAt < RECENT_INPUT ? 0 : state.sinceUser);
-    const bound = waiting === 0 ? LONGEST_SLICE : Math.min(LONGEST_SLICE, WATCHED_SLICE + calm / 8);
-    const length = around(Math.min(FIRST_SLICE + state.sinceWake / 8, bound), random);
+    const bound = waiting === 0 ? LONGEST_SLICE : WATCHED_SLICE + calm / 8;
+    const stretch = state.credit === 0 ? STRETCH : 1;
+    const length = around(
+      Math.min(FIRST_SLICE + (stretch * state.sinceWake) / 8, stretch * bound, LONGEST_SLICE),
+      random,
+    );
     return { cpu, length: Math.min(length, state.turnLeft) };
   }
 

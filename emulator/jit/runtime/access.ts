@@ -1,7 +1,7 @@
 // The slow paths of memory access. They fill the TLB exactly as the interpreter would for the same access.
 
 import { Entry, Flag, PAGE_MASK, PAGE_SIZE, Table, Word } from "../../memory/index.js";
-import { Access, accessMode, Helper, Scratch, StackGroup, setScratch, stateWord, tlbWord } from "../abi.js";
+import { Access, accessMode, Helper, StackGroup, stateWord, tlbWord, Window, windowOf } from "../abi.js";
 import {
   add,
   and,
@@ -10,6 +10,7 @@ import {
   call,
   copyMemory,
   ctz,
+  drop,
   eq,
   eqz,
   fillMemory,
@@ -30,6 +31,7 @@ import {
   sub,
   tee,
   when,
+  wide,
   xor,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
@@ -93,17 +95,20 @@ const aimWindow = (): Definition =>
       select(and(group, StackGroup.THROUGH_EBP), strays, 0),
       gtU(add(offsetInPage(start), length), PAGE_SIZE),
     );
-    const entry = r.let(call(TRANSLATE, cpu, first, group));
-    r.declineIf(eqz(entry));
-    // A page that is already dirty and writable can be opened for writing with no effect that the guest can see.
-    const written = Entry.WRITABLE | Entry.DIRTY;
     const writing = r.let(or(group, Access.WRITE));
-    const delta = r.let(0);
-    r.emit(when(eq(and(entry, written), written), set(delta, call(OPEN_PAGE, cpu, first, writing))));
-    r.emit(when(eqz(delta), set(delta, shortcut(cpu, first, writing))));
+    const delta = r.let(shortcut(cpu, first, writing));
+    r.when(eqz(delta), () => {
+      const entry = r.let(call(TRANSLATE, cpu, first, group));
+      r.declineIf(eqz(entry));
+      // A page that is already dirty and writable can be opened for writing with no effect that the guest can see.
+      const written = Entry.WRITABLE | Entry.DIRTY;
+      const opens = and(eqz(and(group, Access.WRITE)), eq(and(entry, written), written));
+      r.emit(when(opens, drop(call(TRANSLATE, cpu, first, writing))), set(delta, shortcut(cpu, first, writing)));
+    });
     r.when(delta, () => {
-      r.emit(setScratch(Scratch.WINDOW_START, and(start, ~PAGE_MASK)), setScratch(Scratch.WINDOW_CLOSED, 0));
-      r.emit(setScratch(Scratch.WINDOW_DELTA, delta), result(delta));
+      const window = r.let(windowOf(group));
+      r.emit(wide.store(window, Window.START, wide.from(and(start, ~PAGE_MASK), false)));
+      r.emit(store(window, Window.DELTA, delta), result(delta));
     });
     r.declineIf(and(group, StackGroup.WRITES));
     return shortcut(cpu, first, group);

@@ -5,6 +5,7 @@
 import { PAGE_MASK, Word } from "../../memory/index.js";
 import {
   Access,
+  closeWindows,
   codeTable,
   EntryField,
   Exit,
@@ -17,7 +18,7 @@ import {
   stateWord,
   tlbWord,
 } from "../abi.js";
-import { FLAGS_AT_HOME, Flags } from "../flags.js";
+import { FLAGS_AT_HOME, FlagSlot, Flags } from "../flags.js";
 import {
   add,
   and,
@@ -27,6 +28,7 @@ import {
   type Code,
   call,
   callSlot,
+  drop,
   eq,
   eqz,
   load,
@@ -73,19 +75,22 @@ const findCode = (): Definition =>
 /** (cpu): runs from %eip, and gives an `Exit` below IRET. */
 const DISPATCH = { name: "dispatch", parameters: 1 };
 
+/** (cpu): turns the three values that stand for the flags into EFLAGS. */
+const SETTLE_FLAGS = { name: "settleFlags", parameters: 1 };
+
+const settleFlags = (): Definition =>
+  routine(SETTLE_FLAGS, (r, cpu) => {
+    const values = new Map(Object.values(FlagSlot).map((slot) => [slot as number, r.let(FLAGS_AT_HOME.read(slot))]));
+    const flags = new Flags({ ...FLAGS_AT_HOME, read: (slot) => values.get(slot) as Code });
+    r.emit(setStateWord(cpu, Word.EFLAGS, wholeFlags(cpu, flags)));
+    return 0;
+  });
+
 const dispatch = (): Definition =>
   routine(DISPATCH, (r, cpu) => {
-    const [eip, record, entry, reason, done, countdown, budget, tables] = Array.from({ length: 8 }, () =>
-      r.locals.add(),
-    );
-    const flags = new Flags(FLAGS_AT_HOME);
+    const [eip, record, entry, reason, countdown, budget, tables] = Array.from({ length: 7 }, () => r.locals.add());
     const [out, afresh, next] = [{}, {}, {}];
     const leave = (why: number): Code => [set(reason, why), branch(out)];
-    const closeWindow = setScratch(Scratch.WINDOW_CLOSED, 1);
-
-    const settleFlags = setStateWord(cpu, Word.EFLAGS, wholeFlags(cpu, flags));
-    const unsettleFlags = flags.ofWord(stateWord(cpu, Word.EFLAGS));
-
     const runRegion = [
       when(eqz(tee(budget, stateWord(cpu, Word.BUDGET))), leave(Exit.INTERPRET)),
       set(eip, stateWord(cpu, Word.EIP)),
@@ -105,29 +110,14 @@ const dispatch = (): Definition =>
     ];
     const chain = loop(next, [runRegion, branchIf(eqz(reason), next), when(ltU(reason, Exit.INTERPRET), sample)]);
 
-    const finish = {};
+    const start = [new Flags(FLAGS_AT_HOME).ofWord(stateWord(cpu, Word.EFLAGS)), set(tables, codeTables(cpu))];
     const transfer = [
-      branchIf(ltU(reason, Exit.IRET), finish),
-      when(eq(reason, Exit.IRET), set(done, call(IRET, cpu))),
-      when(ltU(Exit.IRET, reason), set(done, call(INT, cpu, shrU(reason, 8)))),
-      branchIf(done, afresh),
-      set(reason, Exit.INTERPRET),
+      when(eq(reason, Exit.IRET), branchIf(call(IRET, cpu), afresh)),
+      drop(call(SETTLE_FLAGS, cpu)),
+      when(ltU(Exit.IRET, reason), branchIf(call(INT, cpu, shrU(reason, 8)), afresh)),
     ];
-    r.emit(
-      setScratch(Scratch.CPU, cpu),
-      block(
-        finish,
-        loop(afresh, [
-          closeWindow,
-          unsettleFlags,
-          set(tables, codeTables(cpu)),
-          block(out, chain),
-          settleFlags,
-          transfer,
-        ]),
-      ),
-    );
-    return reason;
+    r.emit(setScratch(Scratch.CPU, cpu), closeWindows(), loop(afresh, [start, block(out, chain), transfer]));
+    return select(ltU(reason, Exit.IRET), reason, Exit.INTERPRET);
   });
 
-export const dispatchRoutines = (): Definition[] => [dispatch(), findCode()];
+export const dispatchRoutines = (): Definition[] => [dispatch(), findCode(), settleFlags()];

@@ -17,7 +17,7 @@ import {
   Table,
   Word,
 } from "../../memory/index.js";
-import { Access, Helper, Scratch, scratch, setScratch, setStateWord, stateWord } from "../abi.js";
+import { Access, closeWindows, Helper, Scratch, scratch, setStateWord, stateWord } from "../abi.js";
 import {
   add,
   and,
@@ -146,7 +146,7 @@ const loadCr3 = (): Definition =>
       branchIf(tee(left, sub(left, 1)), again),
     ];
     r.emit(when(left, loop(again, forget)), store(cpu, Table.IN_USE, 0));
-    r.emit(setStateWord(cpu, Word.CR3, value), setScratch(Scratch.WINDOW_CLOSED, 1));
+    r.emit(setStateWord(cpu, Word.CR3, value), closeWindows());
     return 1;
   });
 

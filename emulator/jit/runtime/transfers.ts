@@ -27,13 +27,15 @@ import {
   shrU,
   store,
   sub,
+  when,
+  xor,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
 import { OPEN_PAGE, offsetInPage } from "./access.js";
 import { flagsNeedInterpreter } from "./eflags.js";
 import { type Routine, routine } from "./routine.js";
 
-/** (cpu, vector) and (cpu): with the state in memory, and the instruction not yet charged for. Give 1 when done. */
+/** (cpu, vector) and (cpu): with the instruction not yet charged for; `int` needs EFLAGS whole. Give 1 when done. */
 export const INT = { name: "int", parameters: 2 };
 export const IRET = { name: "iret", parameters: 1 };
 
@@ -123,13 +125,16 @@ const loadSegment = (): Definition =>
       r.emit(setSegment(cache, 0, { selector, low: 0, high: 0 }, 0, 0), result(1));
     });
     const descriptor = readDescriptor(r, cpu, selector);
-    const { high } = descriptor;
-    const usual = PRESENT | NOT_SYSTEM | ACCESSED | WRITABLE;
-    r.declineIf(ne(and(high, usual | CODE | EXPAND_DOWN), usual));
+    const { low, high } = descriptor;
     r.declineIf(ltU(privilegeOf(high), and(selector, 3)), ltU(privilegeOf(high), stateWord(cpu, Word.CPL)));
-    const [base, limit] = extent(r, descriptor);
-    r.declineIf(and(mustBeFlat, or(ne(base, 0), ne(limit, -1))));
-    r.emit(setSegment(cache, 0, descriptor, base, limit));
+    const differences = or(
+      xor(low, FLAT_LOW),
+      xor(and(high, ~(AVAILABLE | (3 << PRIVILEGE_SHIFT))), FLAT_HIGH | WRITABLE),
+    );
+    r.emit(when(eqz(differences), setSegment(cache, 0, descriptor, 0, -1), result(1)));
+    const usual = PRESENT | NOT_SYSTEM | ACCESSED | WRITABLE;
+    r.declineIf(mustBeFlat, ne(and(high, usual | CODE | EXPAND_DOWN), usual));
+    r.emit(setSegment(cache, 0, descriptor, ...extent(r, descriptor)));
     return 1;
   });
 

@@ -1,7 +1,19 @@
 // From a linear address to a host address in generated code: the TLB's shortcuts, and the stack window.
 
 import { PAGE_SIZE, Table, Word } from "../../memory/index.js";
-import { accessMode, alignedTlbWord, dataTable, Exit, Helper, Scratch, StackGroup, scratch, tlbWord } from "../abi.js";
+import {
+  accessMode,
+  alignedTlbWord,
+  dataTable,
+  Exit,
+  Helper,
+  Scratch,
+  StackGroup,
+  scratch,
+  tlbWord,
+  Window,
+  windowOf,
+} from "../abi.js";
 import { routine } from "../runtime/routine.js";
 import {
   add,
@@ -68,12 +80,13 @@ export function startGroup(e: Emitter, host: Local, base: number, first: Code, s
   const group: Group = { low: 0, high: size, writes: write, host };
   const start = e.temporary();
   const slow = {};
-  const distance = wide.sub(wide.from(start, false), wide.load(Scratch.WINDOW_START));
+  const window = windowOf(accessMode(0, false, e.user));
+  const distance = wide.sub(wide.from(start, false), wide.load(window, Window.START));
   const limit = wide.from(() => PAGE_SIZE - (group.high - group.low), false);
   const fast = (done: object): Code =>
     block(slow, [
       branchIf(wide.gtU(distance, limit), slow, "unlikely"),
-      set(host, scratch(Scratch.WINDOW_DELTA)),
+      set(host, load(window, Window.DELTA)),
       branch(done),
     ]);
   const description = (): Code =>

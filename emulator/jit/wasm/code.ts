@@ -101,7 +101,8 @@ export const wide = {
   sub: binary(0x7d),
   ne: binary(0x52),
   gtU: binary(0x56),
-  load: (address: number): Code => indexed(0, [0x29, 0], address),
+  load: (base: Code, offset: number): Code => indexed(base, [0x29, 0], offset),
+  store: (base: Code, offset: number, value: Code): Code => indexed([base, value], [0x37, 0], offset),
 };
 const I64_32 = plain([], 0x42, 32);
 

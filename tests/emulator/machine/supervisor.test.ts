@@ -14,10 +14,15 @@ const inUser = (text: string) => `
   tick: incl DATA + 8; eoi; iret
   user: ${text}`;
 
+/** Long enough for the JIT to start. */
+const WARM_UP = "mov $0x400000, %edi; mov $1500000, %ecx; rep stosb\n";
+
 const idler: Supervisor = { entered() {}, instruction: () => false, access() {}, idle() {} };
 
 describe("a supervisor", () => {
-  const MIXED = inUser(`mov $DATA + 0x100, %esi; mov $DATA + 0x200, %edi
+  const MIXED =
+    WARM_UP +
+    inUser(`mov $DATA + 0x100, %esi; mov $DATA + 0x200, %edi
     1: push %eax; call 2f; pop %edx; movzbl 1(%esi), %eax; addw $3, (%edi); lock incl DATA; cmpb $1, (%esi)
     sete 3(%edi); cmovne 8(%esi), %ecx; imul $3, (%esi), %ecx; shll (%esi); xchg %eax, (%edi); lea 4(%edi), %eax
     mov %eax, DATA + 0xffe; mov $3, %ecx; rep stosb; sub $3, %edi; int $64; jmp 1b
@@ -25,6 +30,7 @@ describe("a supervisor", () => {
 
   test("is told what the observers are told of ring 3, and nothing of the kernel", () => {
     const [observed, supervised] = [new Machine(bareMetal(MIXED)), new Machine(bareMetal(MIXED))];
+    for (const machine of [observed, supervised]) machine.run({ instructions: 1_500_000 });
     const [wanted, got] = [[], []];
     const user = () => (observed.registers(0).cs & 3) === 3;
     let inSystemCall = false;
@@ -81,9 +87,9 @@ describe("a supervisor", () => {
 });
 
 test.each(["jit", "interp"] as const)("an entry observer sees every call, on the %s", (engine) => {
-  const text = "movl $f, DATA; mov $5000, %ecx; 1: call f; loop 1b; stop; f: inc %eax; ret";
+  const text = `${WARM_UP} movl $f, DATA; mov $5000, %ecx; 1: call f; loop 1b; stop; f: inc %eax; ret`;
   const machine = new Machine(bareMetal(text, { engine }));
-  machine.run({ instructions: 4000 });
+  machine.run({ instructions: 1_504_000 });
   const seen = [];
   const notify = () => seen.push(machine.register(0, 1)) % 100 === 0 && machine.requestStop();
   machine.observe({ entry: { address: machine.readWord(DATA), notify } });
