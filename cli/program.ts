@@ -3,7 +3,11 @@
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { declareBuild } from "./commands/build.js";
+import { declareCheck } from "./commands/check.js";
+import { declareFs } from "./commands/fs.js";
+import { declareInit } from "./commands/init.js";
 import { declareRun } from "./commands/run.js";
+import { declareTest } from "./commands/test.js";
 import { declareTools } from "./commands/tools.js";
 import { examples } from "./options.js";
 
@@ -20,6 +24,10 @@ export function createProgram(): Command {
     );
   declareBuild(program);
   declareRun(program);
+  declareTest(program);
+  declareCheck(program);
+  declareInit(program);
+  declareFs(program);
   declareTools(program);
   return program;
 }
