@@ -39,7 +39,11 @@ export interface SystemCall {
 export function readSystemCall(machine: Machine, cpu: number): SystemCall {
   const { eax, eip, esp } = machine.registers(cpu);
   const args = [1, 2, 3].map((slot) => {
-    const bytes = machine.readVirtual(cpu, esp + 4 * slot, 4);
+    const address = (esp + 4 * slot) >>> 0;
+    // An aligned word is within one page, and can be read without a copy.
+    const physical = address % 4 === 0 ? machine.translate(cpu, address) : undefined;
+    if (physical !== undefined) return machine.readWord(physical) | 0;
+    const bytes = machine.readVirtual(cpu, address, 4);
     return bytes ? new DataView(bytes.buffer).getInt32(0, true) : 0;
   });
   return { cpu, number: eax, space: machine.addressSpace(cpu), eip, args };

@@ -43,7 +43,8 @@ export class TreeDisk {
   holding(wanted: readonly DiskFile[]): Uint8Array {
     const same = (one: DiskFile, other: DiskFile): boolean => one.name === other.name && one.bytes === other.bytes;
     const added = wanted.filter((file) => !this.files.some((own) => same(file, own)));
-    const dropped = this.files.filter((own) => !wanted.some((file) => same(file, own)));
+    const among = (files: readonly DiskFile[], own: DiskFile): boolean => files.some(({ name }) => name === own.name);
+    const dropped = this.files.filter((own) => among(added, own) || !among(wanted, own));
     if (added.length + dropped.length === 0) return this.image.slice();
     const { mkfs, folder } = this;
     if (mkfs === undefined) {
@@ -78,7 +79,11 @@ export class TreeDisk {
 
   private originOf(run: HostRun, at: string): Origin {
     const { bench, folder } = this;
-    const name = folder === undefined ? posix.basename(at).replace(/^_/, "") : posix.relative(folder, at);
+    // The name becomes that of a file in the output folder, so it must not be a path on any host.
+    const name = posix
+      .basename(at)
+      .replace(folder === undefined ? /^_/ : /^/, "")
+      .replace(/[\\:\p{Cc}]|^\.{0,2}$/gu, "_");
     const given = run.files.read(at) ?? new Uint8Array();
     const elf = bench.original(given);
     if (!bench.isExecutable(elf)) return { name, at, path: shown(at), bytes: given };

@@ -54,7 +54,12 @@ export class ProgramMaker {
     const extra = new Map([...model.library, [own, object], [SPARE_LIBRARY, spare]]);
     try {
       if (!definesMain(object, path)) fail(path, "undefined symbol 'main'");
-      return bench.link({ sources: model.linking.sources, command: { ...command, inputs, output: path }, extra });
+      return bench.link({
+        sources: model.linking.sources,
+        quoted: sources,
+        command: { ...command, inputs, output: path },
+        extra,
+      });
     } catch (error) {
       return blameMissingMain(path)(error);
     }

@@ -40,6 +40,8 @@ export interface Linking {
   readonly command: LinkerCommand;
   /** Inputs that are in no folder, by name. */
   readonly extra: ReadonlyMap<string, Uint8Array>;
+  /** Where an error finds the line to quote, if not in `sources`. */
+  readonly quoted?: Sources;
 }
 
 const ENTRY_POINT_AT = 24;
@@ -76,11 +78,10 @@ export class Workbench {
   compile(compilation: Compilation, stage: Stage = "object"): Uint8Array {
     const { sources, path, quiet } = compilation;
     const given = compilation.flags;
-    const flags: TranslateFlags = {
-      ...given,
-      debug: true,
-      optimise: this.optimise || given.small ? given.optimise : 0,
-    };
+    // As with gcc -O2, `main` gets address 0. Students' kernels often refuse a thread function there.
+    const mainFirst = given.optimise === 2;
+    const optimise = this.optimise || given.small ? given.optimise : 0;
+    const flags: TranslateFlags = { ...given, debug: true, optimise, mainFirst };
     const { bytes } = this.shop.cached(sources, path, [stage, flags, quiet], [], (files) => {
       sources.require(path);
       if (stage === "object") this.shop.compiled.push(path);
@@ -159,9 +160,10 @@ export class Workbench {
   }
 
   private linkAsTold(linking: Linking, purpose: string): Uint8Array {
-    const { sources, extra } = linking;
+    const { sources, extra, quoted = sources } = linking;
+    const readSource = (path: string): string | undefined => quoted.text(path)?.text;
     // Symbols are kept for the debugger. What goes on the disk is stripped in any case.
-    const command = { ...linking.command, options: { ...linking.command.options, strip: undefined } };
+    const command = { ...linking.command, options: { ...linking.command.options, strip: undefined, readSource } };
     const given = [...extra].map(([name, bytes]) => ({ name, bytes }));
     const { bytes } = this.shop.cached(sources, posix.normalize(command.output), [purpose, command], given, (files) =>
       linkCommand(command, (path) => extra.get(path) ?? files.bytes(path)),

@@ -15,6 +15,8 @@ import type { Workbench } from "../workbench.js";
 
 /** The compiler needs no library of helpers, so this name is only ever dropped from a link. */
 const LIBGCC = "/usr/lib/libgcc.a";
+/** Options of ld that only ask for a map or a warning. */
+const LINK_REPORT = /^--?(?:M|Map(?:=.*)?|print-map|cref|verbose|(?:no-)?warn-(?!unresolved).*)$/;
 const VERSION = "12.2.0";
 const ANSWERS = new Map([
   ["--version", `gcc (xv6ts) ${VERSION}`],
@@ -67,7 +69,8 @@ export function as(call: Call, bench: Workbench): void {
 }
 
 export function ld(call: Call, bench: Workbench): void {
-  const command = parseLinkerArguments(call.args);
+  const isReport = (word: string, at: number): boolean => LINK_REPORT.test(word) || call.args[at - 1] === "-Map";
+  const command = parseLinkerArguments(call.args.filter((word, at) => !isReport(word, at)));
   if (command.request === undefined) link(call, bench, command, new Map());
   else call.printLines(["GNU ld (xv6ts) 2.40", "  Supported emulations:", "   elf_i386"]);
 }

@@ -60,6 +60,13 @@ test("a user's file gets the tree's flags, headers and libraries, even one that 
   expect(contentOf(volume, "data").toString()).toBe("given");
 });
 
+test("an undefined symbol in a user's file is shown at its line", async () => {
+  write("mine/lost.c", "int gone(void);\nint main(void) { return gone(); }");
+  await expect(toy({}, ["mine/lost.c"])).rejects.toThrow(
+    /lost\.c:2:25: error: undefined symbol 'gone'.*\n +2 \| int main/,
+  );
+});
+
 test("a tree's header cannot read the host's files while a user's file is compiled", async () => {
   write("mine/secret.h", "int secret;\n");
   write("mine/user.c", '#define USER\n#include "lib.h"\nint main(void) { return 0; }');
@@ -85,6 +92,11 @@ test("products that were handed in do not matter", async () => {
       .sections.filter(({ address }) => address)
       .map(({ data }) => [...data]);
   expect(loaded(system)).toEqual(loaded(clean.system));
+});
+
+test("with -O2 main is at address 0, as gcc has it", async () => {
+  await toy({ "two.c": "int worker(void) { return 1; }\nint main(void) { return 2; }" });
+  expect(readElf(read("out/programs/two"), "two").symbols.find(({ name }) => name === "main").value).toBe(0);
 });
 
 test("a warning does not stop the build, in spite of -Werror", async () => {
@@ -122,6 +134,13 @@ test("images of other names are found from the command that starts QEMU", async 
   const text = `${TOY_TREE.Makefile}qemu: xv6.img fs.img\n\tqemu-system-i386 -hdb fs.img xv6.img\n`;
   const { volume } = await toy({ Makefile: text.replaceAll("fs.img", "root.img").replaceAll("xv6.img", "os.img") });
   expect(namesOn(volume)).toContain("three");
+});
+
+test("a program's name cannot lead out of the output folder", async () => {
+  const { system } = await toy(
+    edited("./mkfs $@ notes", "cp _one _..; cp _one '_..\\x'; ./mkfs $@ _.. '_..\\x' notes"),
+  );
+  expect(system.files.map(({ name }) => name).slice(0, 2)).toEqual(["_", ".._x"]);
 });
 
 test("a full disk is an error that names mkfs and the file", async () => {
