@@ -12,9 +12,9 @@ import { Painter } from "./painter.js";
 import type { Focus, Report, Request, TuiOptions } from "./protocol.js";
 
 /** A machine that has been slowed is being watched, and has no speed to lose. */
-const DRAWING_SHARE = { fullSpeed: 0.04, slowed: 0.25 };
+const DRAWING_SHARE = { fullSpeed: 0.03, slowed: 0.25 };
 /** Bounds on the time between frames that nobody is waiting for, and the least time between any two. */
-const [LEAST_REST_MS, LONGEST_REST_MS] = [100, 500];
+const [LEAST_REST_MS, LONGEST_REST_MS] = [100, 1000];
 const URGENT_REST_MS = 12;
 /** The first output after a key is taken for its answer, and so is all that follows within this time. */
 const ANSWER_MS = 150;

@@ -64,6 +64,10 @@ export class Painter {
   private render(pane: Drawn["pane"], before: Drawn | undefined): Drawn {
     if (before?.pane.type === pane.type && isDeepStrictEqual(before.pane.props, pane.props)) return before;
     const text = renderToString(<Coloured value={this.coloured}>{pane}</Coloured>, { columns: pane.props.area.width });
-    return { pane, rows: text.split("\n") };
+    const { height, boxed } = pane.props.area;
+    const rows = text.split("\n");
+    // A pane renders only the first of its blank rows, which is its last but for a box's bottom.
+    const blank = rows.length - (boxed ? 2 : 1);
+    return { pane, rows: rows.toSpliced(blank, 0, ...new Array(Math.max(0, height - rows.length)).fill(rows[blank])) };
   }
 }

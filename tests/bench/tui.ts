@@ -55,17 +55,13 @@ async function time(terminal: Tmux, disk: string, workloads: readonly Workload[]
   return times;
 }
 
-/** V8 is still compiling the idle path during the first spell, with or without the TUI. */
-async function idle(terminal: Tmux, name: string): Promise<Sample[]> {
+async function idle(terminal: Tmux, measure: string): Promise<Sample> {
   const { pid } = terminal;
-  const spell = async (measure: string): Promise<Sample> => {
-    const before = cpuSeconds(pid);
-    await sleep(IDLE_SECONDS * 1000);
-    return { measure, unit: "% of a core", ours: (100 * (cpuSeconds(pid) - before)) / IDLE_SECONDS };
-  };
-  const samples = [await spell(`${name}, warming up`), { ...(await spell(name)), target: { atMost: 3 } }];
+  const before = cpuSeconds(pid);
+  await sleep(IDLE_SECONDS * 1000);
+  const ours = (100 * (cpuSeconds(pid) - before)) / IDLE_SECONDS;
   await terminal.waitFor(/RUNNING .* idle/, /sh +sleeping .* console read/);
-  return samples;
+  return { measure, unit: "% of a core", ours, target: { atMost: 3 } };
 }
 
 export function tuiBenchmark(given?: Images): Benchmark {
@@ -82,14 +78,12 @@ export function tuiBenchmark(given?: Images): Benchmark {
       };
       const plain = await onTerminal(setting, images, [...PROGRAMS, "--plain"], timeGroups);
       const tui = await onTerminal(setting, images, PROGRAMS, async (terminal, disk) => {
-        samples.push(...(await idle(terminal, "Idle guest, our images")));
+        samples.push(await idle(terminal, "Idle guest, our images"));
         return timeGroups(terminal, disk);
       });
       if (given) {
         const args = ["--image", given.bootDisk];
-        samples.push(
-          ...(await onTerminal(setting, given, args, (terminal) => idle(terminal, "Idle guest, given images"))),
-        );
+        samples.push(await onTerminal(setting, given, args, (terminal) => idle(terminal, "Idle guest, given images")));
       }
       for (const [i, name] of Object.keys(GROUPS).entries()) {
         const row = (measure: string, clock: "wall" | "cpu"): Sample => ({

@@ -34,6 +34,8 @@ interface PaneProps {
   /** Shown after the title, and at the right end of its line. */
   readonly summary?: Line;
   readonly note?: Line;
+  /** The rows inside the frame to render. The painter repeats the last one, which must be blank, to fill the area. */
+  readonly rows: number;
   readonly children: ReactNode;
 }
 
@@ -42,8 +44,9 @@ export function roomForSummary({ width }: Area, title: string, note: Line = []):
   return width - title.length - 10 - (note.length > 0 ? widthOf(note) + 3 : 0);
 }
 
-export function Pane({ area, title, titleStyle = Styles.title, summary = [], note = [], children }: PaneProps) {
-  const { width, height, boxed } = area;
+function Pane({ area, rows, title, titleStyle = Styles.title, summary = [], note = [], children }: PaneProps) {
+  const { width, boxed } = area;
+  const height = rows + (boxed ? 2 : 1);
   const rule = (text: string): Line => [span(text, Styles.faint)];
   const spaced = (line: Line): Line => (widthOf(line) > 0 ? [span(" "), ...line, span(" ")] : []);
   const shownNote = roomForSummary(area, title, note) >= -3 ? note : [];
@@ -71,7 +74,7 @@ export function Pane({ area, title, titleStyle = Styles.title, summary = [], not
   );
 }
 
-interface TextPaneProps extends Omit<PaneProps, "children"> {
+interface TextPaneProps extends Omit<PaneProps, "rows" | "children"> {
   /** Lists of lines, shown side by side. */
   readonly columns: readonly (readonly Line[])[];
   /** The first line to show, as far as there is more than fits. */
@@ -93,15 +96,17 @@ export function TextPane({ columns, scroll = 0, note, ...frame }: TextPaneProps)
   const last = lastScroll(area, columns);
   const first = Math.min(scroll, last);
   const more = first < last ? `${last - first} more: Ctrl-A PgDn` : "Ctrl-A PgUp";
+  const { height } = inside(area);
+  const shown = columns.map((lines) => {
+    const visible = lines.slice(first, first + height);
+    return visible.slice(0, visible.findLastIndex((line) => widthOf(line) > 0) + 1);
+  });
+  const rows = Math.min(height, Math.max(0, ...shown.map(({ length }) => length)) + 1);
   return (
-    <Pane {...frame} note={last > 0 ? [span(more, Styles.faint)] : note}>
+    <Pane {...frame} rows={rows} note={last > 0 ? [span(more, Styles.faint)] : note}>
       <Box columnGap={COLUMN_GAP}>
-        {columns.map((lines, index) => (
-          <Lines
-            key={index}
-            lines={lines.slice(first, first + inside(area).height)}
-            width={columnWidth(area, columns.length)}
-          />
+        {shown.map((lines, index) => (
+          <Lines key={index} lines={lines} width={columnWidth(area, columns.length)} />
         ))}
       </Box>
     </Pane>
