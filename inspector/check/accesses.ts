@@ -180,8 +180,8 @@ export class Accesses {
     }
     if (!thread.inLockFunction && !thread.inThreadFunction) {
       this.locks.follow(thread, address + lowestByte(mask), old, now, this.writes, atomic);
-      if (this.writes) thread.atomicTime = atomic && (now !== 0 || old === 0) ? thread.time : NEVER;
     }
+    if (this.writes) thread.atomicTime = atomic && (now !== 0 || old === 0) ? thread.time : NEVER;
     if (thread.inThreadFunction || !(writes || (isNews && !thread.inLockFunction))) return;
     thread.cause ??= "point";
   }

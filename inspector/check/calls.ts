@@ -5,7 +5,7 @@ import { including } from "./clock.js";
 import type { Locks } from "./locks.js";
 import { reportBadFree } from "./mistakes.js";
 import type { Run } from "./run.js";
-import type { Call, Thread } from "./thread.js";
+import { type Call, NEVER, type Thread } from "./thread.js";
 
 const [EAX, ESP] = [0, 4];
 const NO_ARGUMENTS: readonly number[] = [];
@@ -67,6 +67,8 @@ export class Calls {
 
   private leave(thread: Thread, call: Call, result: number): void {
     const { role, args, from } = call;
+    // A loop that follows a library call is no part of a lock in it.
+    thread.atomicTime = NEVER;
     if (call === thread.inAllocator) {
       thread.inAllocator = undefined;
       thread.muted = false;

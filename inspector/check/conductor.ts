@@ -87,7 +87,8 @@ export class Conductor {
   /** A thread has started, or come back from a system call. `visible` tells that other threads could notice. */
   arrived(thread: Thread, visible: boolean): void {
     thread.state = "user";
-    this.dormantUntil = 0;
+    // Most kernels end a killed thread at its next timer interrupt.
+    this.dormantUntil = thread.systemCall?.name === "kill" ? this.run.machine.time + TIME_PER_TICK : 0;
     if (classOf(thread.systemCall) !== "sleep") this.progress.reset();
     if (visible) this.passPoint(thread);
   }

@@ -65,10 +65,12 @@ const START_SECONDS = 30;
 const SPELL = 0.25;
 const SAMPLE_BYTES = 64;
 const OUTPUT_KEPT = 8192;
-/** The host's effort for a restore and for a guest second of idling, and how much faster unwatched code runs. */
+/** The host's effort for a restore, and for a guest second of idling. */
 const RUN_WORK = 8000;
 const IDLE_WORK = 30_000;
-const UNWATCHED_SPEED = 30;
+/** How much faster than watched code the kernel runs, and threads that contend for locks unwatched. */
+const KERNEL_SPEED = 30;
+const UNWATCHED_SPEED = 10;
 
 export class Explorer {
   readonly subject: Subject;
@@ -125,7 +127,12 @@ export class Explorer {
       census: { points: conductor.points, instructions: monitor.work, sites: [...conductor.sites] },
       givenUp,
       watched: !monitor.exhausted,
-      work: Math.round(RUN_WORK + monitor.work + instructions / UNWATCHED_SPEED + seconds * IDLE_WORK),
+      work: Math.round(
+        RUN_WORK +
+          monitor.work +
+          instructions / (monitor.exhausted ? UNWATCHED_SPEED : KERNEL_SPEED) +
+          seconds * IDLE_WORK,
+      ),
       seconds,
       instructions,
       threads: run.threads.length,

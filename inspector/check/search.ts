@@ -33,6 +33,8 @@ const SMALL_BUDGET = 11_000_000;
 /** A program whose runs take more than a hundredth of that gets a hundred runs' worth, up to this. */
 const LARGE_BUDGET = 24_000_000;
 const MOST_SCHEDULES = 1000;
+/** With something to report, the search ends after this many schedules that have added nothing. */
+const FRUITLESS = 200;
 /** The first schedule is watched for this long, and so is one that runs far longer than the others. */
 const LONGEST_WATCH = 25_000_000;
 const MOST_SEEN_THROUGH = 2;
@@ -78,10 +80,13 @@ class Search {
   ) {}
 
   async run(): Promise<SearchReport> {
-    for (let round = 0; ; round++) {
+    const patience = this.options.schedules === undefined ? FRUITLESS : Number.POSITIVE_INFINITY;
+    for (let round = 0, fruitless = 0; fruitless < patience; round++) {
       const trials = this.plan(ROUND_SIZES[Math.min(round, ROUND_SIZES.length - 1)]);
       if (trials.length === 0) break;
+      const known = this.witnesses.size;
       const tried = await this.tryAll(trials);
+      fruitless = known > 0 && known === this.witnesses.size ? fruitless + tried.length : 0;
       this.schedules += tried.length;
       this.partlyWatched += tried.filter(({ watched }) => !watched).length;
       // However long the first run was, others follow.

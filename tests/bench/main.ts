@@ -117,6 +117,9 @@ function wholeNumber(text: string): number {
   return Number(text);
 }
 
+// With this set, Node reads every certificate before it runs a line, which takes longer than loading xv6ts.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const program = new Command("npm run bench --")
   .description("Measures xv6ts against QEMU, v86 and gcc. Exits with 1 if a result is wrong or a target is missed.")
   .argument("[benchmarks...]", `default all: ${NAMES.join(" ")}`)
