@@ -24,6 +24,7 @@ export interface Discovery {
 /** `helpers` go on the disk and are not run, even if a folder holds them. Folders are searched, except for `out`. */
 export function discover(inputs: readonly string[], helpers: readonly string[], out: string): Discovery {
   const isFolder = (path: string): boolean => attempt(path, "read it", () => statSync(path).isDirectory());
+  for (const path of helpers) if (isFolder(path)) fail(path, "--with takes a file, and this is a folder");
   const shared = distinct([...helpers, ...inputs.filter((path) => !isFolder(path) && !isProgramSource(path))]);
   const all = distinct([...shared, ...inputs.flatMap((path) => (isFolder(path) ? search(path, out) : [path]))]);
   const rest = all.slice(shared.length);

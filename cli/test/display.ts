@@ -58,7 +58,7 @@ export class Display {
     if (status !== "pass" && status !== "build-error") {
       const story = [...excerpt(output).map((line) => `| ${line}`), ...printable(`${reason}`).split("\n")];
       if (results.length > 1) story.unshift(`${failedSeeds(failures, results.length)}. Seed ${seed}:`);
-      lines.push(...[...story, `replay: ${replay}`].map((line) => `    ${line}`));
+      lines.push(...[...story, printable(`replay: ${replay}`)].map((line) => `    ${line}`));
     }
     this.clearProgress();
     print(`${lines.join("\n")}\n`);

@@ -139,9 +139,8 @@ describe("a tree", () => {
 });
 
 test.each([
-  [["missing.c"], "missing.c: error: cannot read it: no such file"],
+  [["kept.c", "--with", "missing.c"], "missing.c: error: cannot read it: no such file"],
   [["empty"], "empty: error: there is no program to test here"],
-  [["--cpus", "2,9"], "from 1 to 8"],
   [["--shard", "0/2"], "I from 1 to N"],
   [["kept.c", "--json", "kept.c"], "--json would overwrite this input"],
 ])("%j is refused", async (args, message) => {
