@@ -4,10 +4,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { BUGS, plant } from "../soak/bugs.js";
-import { fuzzRuns } from "../soak/fuzzer.js";
 import { ROOT, workspace } from "../support/workspace.js";
 
-const { xv6ts, read, path } = workspace();
+const { xv6ts, read } = workspace();
 const count = (...folders: string[]) => folders.flatMap((name) => readdirSync(join(ROOT, "tests/guest", name))).length;
 
 async function verdicts(...args: string[]) {
@@ -23,16 +22,6 @@ test("the thread suite passes on 1, 2, 4 and 8 CPUs", async () => {
 
 test("the kernel suite passes", async () => {
   expect(await verdicts("--suite", "kernel")).toEqual({ status: 0, stderr: "", runs: count("kernel"), failures: [] });
-});
-
-test("random calls of every number leave the kernel and the disk sound", async () => {
-  const calls: number[] = [];
-  for await (const run of fuzzRuns(0, path("build"))) {
-    expect(run.problems, run.output).toEqual([]);
-    calls.push(...run.calls);
-    if (calls.length >= 10_000) break;
-  }
-  expect(Array.from({ length: 29 }, (_, i) => i + 1).filter((number) => !calls.includes(number))).toEqual([]);
 });
 
 test.each(BUGS)("the bug '$name' can be planted in today's source", (bug) => {

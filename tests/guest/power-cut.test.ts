@@ -2,11 +2,11 @@
 
 import { expect, test } from "vitest";
 import { planLayout } from "../../builder/fs/layout.js";
-import { build, lookUp, makeFileSystem, STOCK_FORMAT, Volume, verify } from "../../builder/index.js";
+import { lookUp, makeFileSystem, STOCK_FORMAT, Volume, verify } from "../../builder/index.js";
 import { Rig } from "../../cli/test/rig.js";
 import { program, workspace } from "../support/workspace.js";
 
-const { path, write } = workspace();
+const { xv6ts, read, write } = workspace();
 const LENGTH = 16_000;
 const PATTERN = Buffer.from(Array.from({ length: LENGTH }, (_, i) => 1 + (i % 250)));
 
@@ -27,13 +27,19 @@ const WORKLOAD = program(
   `#include "fcntl.h"\nchar data[${LENGTH}];`,
 );
 
+function contentOf(volume: Volume, name: string) {
+  const inode = lookUp(volume, name);
+  return inode && volume.read(inode.number);
+}
+
 test("after a power cut at any write the disk is sound, and holds what finished calls put there", async () => {
   write("work.c", WORKLOAD);
-  const { bootDisk, files } = await build({ files: [path("work.c")], out: path("build") });
+  expect((await xv6ts("build", "work.c")).status).toBe(0);
+  const built = Volume.open("fs.img", read("build/fs.img"));
   // A small disk is quick to copy and to verify.
-  const needed = files.filter(({ name }) => ["init", "sh", "work"].includes(name));
+  const needed = ["init", "sh", "work"].map((name) => ({ name, bytes: contentOf(built, name) as Uint8Array }));
   const fresh = makeFileSystem(needed, planLayout(STOCK_FORMAT, 200, 16, 30));
-  const rig = new Rig(bootDisk, fresh, 1);
+  const rig = new Rig(read("build/xv6.img"), fresh, 1);
   const { disk, session } = rig;
   rig.boot(fresh);
   const image = disk.bytes.slice();
@@ -63,8 +69,7 @@ test("after a power cut at any write the disk is sound, and holds what finished 
     expect(verify(volume), where).toEqual({ problems: [], orphans: [] });
 
     const [first, second, truncated] = ["d/a", "kept", "t"].map((name) => {
-      const inode = lookUp(volume, name);
-      const content = inode && volume.read(inode.number);
+      const content = contentOf(volume, name);
       if (content) expect(PATTERN.subarray(0, content.length).equals(content), where).toBe(true);
       return content?.length;
     });

@@ -1,9 +1,10 @@
 // `npm run test:fuzz [-- CALLS [FIRST-SEED]]`: random system calls, a million by default, until one does harm.
 
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../builder/index.js";
+import { build, PACKAGE_ROOT } from "../../builder/index.js";
+import { tuneHost } from "../../cli/host-tuning.js";
 import { printable } from "../../cli/reports.js";
-import { fuzzRuns } from "./fuzzer.js";
+import { FUZZ_PROGRAM, fuzzRuns } from "./fuzzer.js";
 
 const [wanted = 1_000_000, firstSeed = 0] = process.argv.slice(2).map(Number);
 if (!Number.isInteger(wanted) || !Number.isInteger(firstSeed) || firstSeed < 0) {
@@ -11,9 +12,11 @@ if (!Number.isInteger(wanted) || !Number.isInteger(firstSeed) || firstSeed < 0) 
   process.exit(2);
 }
 
+const { bootDisk, fileSystem } = await build({ files: [FUZZ_PROGRAM], out: join(PACKAGE_ROOT, "build", "fuzz") });
+tuneHost();
 let total = 0;
-for await (const { seed, cpus, calls, problems, output } of fuzzRuns(firstSeed, join(PACKAGE_ROOT, "build", "fuzz"))) {
-  total += calls.length;
+for (const { seed, cpus, calls, problems, output } of fuzzRuns(bootDisk, fileSystem, firstSeed)) {
+  total += calls;
   if (problems.length > 0) {
     console.log(`${printable(output.slice(-2000))}\nSeed ${seed} on ${cpus} CPUs: ${problems.join("; ")}`);
     console.log(`replay: npm run test:fuzz -- 1 ${seed}`);

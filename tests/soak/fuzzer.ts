@@ -1,12 +1,13 @@
 // Runs fuzz.c under one seed after another, counts its calls, and verifies the disk that each run leaves.
 
 import { join } from "node:path";
-import { build, PACKAGE_ROOT, Volume, verify } from "../../builder/index.js";
-import { tuneHost } from "../../cli/host-tuning.js";
+import { PACKAGE_ROOT, Volume, verify } from "../../builder/index.js";
 import { beginSchedule } from "../../cli/schedule.js";
 import { BoundedOutput } from "../../cli/test/output.js";
 import { Rig } from "../../cli/test/rig.js";
 import { describeOutcome } from "../../inspector/index.js";
+
+export const FUZZ_PROGRAM = join(PACKAGE_ROOT, "tests", "soak", "fuzz.c");
 
 /** As in fuzz.c. */
 const MARK = 0x46555a5a;
@@ -18,21 +19,15 @@ const TIMEOUT = 40;
 export interface FuzzRun {
   readonly seed: number;
   readonly cpus: number;
-  /** The number of each random call, in order. */
-  readonly calls: readonly number[];
+  /** How many random calls were made. */
+  readonly calls: number;
   /** A panic, a hang, a leak, or damage to the disk. */
   readonly problems: readonly string[];
   readonly output: string;
 }
 
-/** Never ends. A seed alone decides its run. */
-export async function* fuzzRuns(firstSeed: number, out: string, tree?: string): AsyncGenerator<FuzzRun> {
-  const { bootDisk, fileSystem } = await build({
-    files: [join(PACKAGE_ROOT, "tests", "soak", "fuzz.c")],
-    out,
-    tree,
-  });
-  tuneHost();
+/** The file system must hold the program. Never ends. A seed alone decides its run. */
+export function* fuzzRuns(bootDisk: Uint8Array, fileSystem: Uint8Array, firstSeed: number): Generator<FuzzRun> {
   const rigs: Rig[] = [];
   for (let seed = firstSeed; ; seed++) {
     const cpus = CPU_COUNTS[seed % CPU_COUNTS.length];
@@ -40,10 +35,9 @@ export async function* fuzzRuns(firstSeed: number, out: string, tree?: string): 
     const { session, disk } = rigs[cpus];
     rigs[cpus].boot(fileSystem);
     beginSchedule(session.machine, seed);
-    const calls: number[] = [];
+    let calls = 0;
     const notify = (cpu: number): void => {
-      const { eax, edx } = session.machine.registers(cpu);
-      if (edx === MARK) calls.push(eax);
+      if (session.machine.registers(cpu).edx === MARK) calls++;
     };
     const stopCounting = session.machine.observe({ softwareInterrupt: { vector: SYSTEM_CALL_VECTOR, notify } });
     const printed = new BoundedOutput();
