@@ -4,7 +4,7 @@ import { type Context, createContext, Script } from "node:vm";
 import { InputError, type Location } from "../../assembler/index.js";
 
 const MEGABYTE = 1 << 20;
-/** A unit of work is about the cost of handling one character. Stock xv6 takes two million. */
+/** A unit of work is about the cost of handling one character. Stock xv6 takes five million. */
 const MAX_WORK = 100_000_000;
 const MAX_TEXT = 4 * MEGABYTE;
 const MAX_DEPTH = 300;
