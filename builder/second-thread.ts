@@ -17,12 +17,15 @@ export interface SharedBuild {
 }
 
 /**
- * A build is over before V8's optimising compiler pays: it takes more CPU time than the build itself, and saves a
- * tenth. The flag holds for all threads, and one that loads code under it cannot use cached bytecode.
+ * V8's flags while the build lasts, and its defaults. Its optimising compiler takes more CPU time than the build itself
+ * and saves a tenth, and its young generation grows too slowly for so short a job.
  */
-export async function loadToolchainAndStopOptimising(): Promise<void> {
+const FLAGS = { building: "--no-opt --semi-space-growth-factor=16", usual: "--opt --semi-space-growth-factor=2" };
+
+/** In this order: flags hold for all threads, and code that is loaded under other flags cannot use cached bytecode. */
+export async function loadToolchainAndTune(): Promise<void> {
   await import("./toolchain.js");
-  setFlagsFromString("--no-opt");
+  setFlagsFromString(FLAGS.building);
 }
 
 export async function withSecondThread<T>(
@@ -30,12 +33,12 @@ export async function withSecondThread<T>(
   build: Omit<SharedBuild, "slots">,
   work: () => Promise<T>,
 ): Promise<T> {
-  const helped = availableParallelism() > 1 ? startWorker(shop, build) : loadToolchainAndStopOptimising();
+  const helped = availableParallelism() > 1 ? startWorker(shop, build) : loadToolchainAndTune();
   try {
     return await work();
   } finally {
     await helped;
-    setFlagsFromString("--opt");
+    setFlagsFromString(FLAGS.usual);
   }
 }
 

@@ -112,16 +112,16 @@ function checkParameters(context: Context, syntax: Syntax.FunctionDerivation): S
   const outer = context.scope;
   const scope = new Scope(outer, true);
   context.scope = scope;
-  const [parameters, sizes] = context.withSizes(() =>
-    syntax.parameters.flatMap(({ specifiers, declarator }) => {
+  const parameters: Local[] = [];
+  const [, sizes] = context.withSizes(() => {
+    for (const { specifiers, declarator } of syntax.parameters) {
       const parameter = checkParameter(context, checkSpecifiers(context, specifiers), declarator, specifiers.at);
-      if (parameter.type.kind !== "void") return [parameter];
-      if (declarator.name) context.reject(parameter.at, `the parameter '${parameter.name}' cannot be 'void'`);
-      if (syntax.parameters.length > 1 || syntax.variadic)
+      if (parameter.type.kind !== "void") parameters.push(parameter);
+      else if (declarator.name) context.reject(parameter.at, `the parameter '${parameter.name}' cannot be 'void'`);
+      else if (syntax.parameters.length > 1 || syntax.variadic)
         context.reject(parameter.at, "'void' must be the only parameter");
-      return [];
-    }),
-  );
+    }
+  });
   context.scope = outer;
   return { scope, parameters, sizes };
 }

@@ -86,7 +86,7 @@ export function checkSpecifiers(context: Context, syntax: Syntax.Specifiers, alo
     attributes.align = Math.max(attributes.align, align);
   }
 
-  const [first] = syntax.types;
+  const first = syntax.types.at(0);
   const base = first ? checkTypeSpecifier(context, first, alone) : basicType(context, words, syntax.at);
   if (syntax.types.length > 1 || (first && words.length > 0)) {
     const hasBody = ("members" in first && first.members) || ("enumerators" in first && first.enumerators);

@@ -143,10 +143,11 @@ export class IrFunction {
     return middle;
   }
 
+  /** The passes spend much of their time here, mostly before V8 has made `for...of` cheap. */
   forEachInstruction(visit: (instruction: Instruction) => void): void {
-    for (const block of this.blocks) {
-      for (const phi of block.phis) visit(phi);
-      for (const instruction of block.instructions) visit(instruction);
+    for (const { phis, instructions } of this.blocks) {
+      for (let i = 0; i < phis.length; i++) visit(phis[i]);
+      for (let i = 0; i < instructions.length; i++) visit(instructions[i]);
     }
   }
 

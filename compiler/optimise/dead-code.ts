@@ -5,18 +5,17 @@ import { hasEffect, type Instruction, type IrFunction } from "../ir/index.js";
 export function removeDeadCode(fn: IrFunction): void {
   const live = new Uint8Array(fn.instructionCount);
   const work: Instruction[] = [];
-  for (const block of fn.blocks) {
-    for (const instruction of block.instructions) {
-      if (!hasEffect(instruction)) continue;
-      live[instruction.id] = 1;
-      work.push(instruction);
-    }
-  }
+  fn.forEachInstruction((instruction) => {
+    if (!hasEffect(instruction)) return;
+    live[instruction.id] = 1;
+    work.push(instruction);
+  });
   for (let user = work.pop(); user !== undefined; user = work.pop()) {
-    for (const argument of user.args) {
-      if (live[argument.id] === 1) continue;
-      live[argument.id] = 1;
-      work.push(argument);
+    const { args } = user;
+    for (let i = 0; i < args.length; i++) {
+      if (live[args[i].id] === 1) continue;
+      live[args[i].id] = 1;
+      work.push(args[i]);
     }
   }
   const isLive = (instruction: Instruction): boolean => live[instruction.id] === 1;
