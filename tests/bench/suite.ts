@@ -1,7 +1,7 @@
 // The thread suite, graded by `xv6ts test` and typed at a shell in QEMU.
 
 import { readdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, resolve } from "node:path";
 import { suiteFolders } from "../../cli/test/options.js";
 import type { Benchmark } from "./benchmark.js";
 import { ourImages, qemu } from "./emulators.js";
@@ -22,7 +22,7 @@ export const suiteBenchmark: Benchmark = {
   title: "The thread suite, 2 CPUs, already compiled",
   async round(setting) {
     const sources = suiteFolders("threads").flatMap((folder) =>
-      readdirSync(folder).flatMap((name) => (name.endsWith(".c") ? [join(folder, name)] : [])),
+      readdirSync(folder).flatMap((name) => (name.endsWith(".c") ? [resolve(folder, name)] : [])),
     );
     const names = sources.map((path) => basename(path, ".c"));
     const test = (): number =>
