@@ -13,7 +13,7 @@ export function declareCheck(program: Command): void {
   for (const option of command.options) {
     if (option.long === "--timeout") option.description += `, for each schedule (default: ${DEFAULT_TIMEOUT})`;
   }
-  addBatchOptions(command, "how many schedules to try (default: up to 1000, fewer for a long program)")
+  addBatchOptions(command, "how many schedules to try (default: up to 640, fewer for a long program)")
     .description("search the schedules of one program for concurrency bugs")
     .argument("<file>", "the program: a .c, .S or .o file")
     .option("--args <text>", "the program's arguments, as typed at the xv6 shell")

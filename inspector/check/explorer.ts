@@ -66,7 +66,7 @@ const SPELL = 0.25;
 const SAMPLE_BYTES = 64;
 const OUTPUT_KEPT = 8192;
 /** The host's effort for a restore, and for a guest second of idling. */
-const RUN_WORK = 8000;
+const RUN_WORK = 12_000;
 const IDLE_WORK = 30_000;
 /** How much faster than watched code the kernel runs, and threads that contend for locks unwatched. */
 const KERNEL_SPEED = 30;

@@ -32,7 +32,7 @@ export interface SearchReport {
 const SMALL_BUDGET = 11_000_000;
 /** A program whose runs take more than a hundredth of that gets a hundred runs' worth, up to this. */
 const LARGE_BUDGET = 24_000_000;
-const MOST_SCHEDULES = 1000;
+const MOST_SCHEDULES = 640;
 /** With something to report, the search ends after this many schedules that have added nothing. */
 const FRUITLESS = 200;
 /** The first schedule is watched for this long, and so is one that runs far longer than the others. */
