@@ -13,3 +13,8 @@ export function tuneHost(): void {
   // By default nearly every region goes to the optimising compiler, which costs more than most of them ever run.
   setFlagsFromString("--wasm-tiering-budget=40000000");
 }
+
+/** For a process with one machine, which allocates little: V8 would grow its young generation to 16 MB all the same. */
+export function keepHeapSmall(): void {
+  setFlagsFromString("--semi-space-growth-factor=1");
+}
