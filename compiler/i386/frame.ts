@@ -46,6 +46,6 @@ export function layOutFrame({ ir, blocks }: MachineFunction, allocation: Allocat
     }
     return scope.children.reduce((deepest, child) => Math.max(deepest, place(child, end)), end);
   };
-  if (byScope.size > 0) depth = place(ir.inlinedScope, place(ir.scope, depth));
+  if (byScope.size > 0) for (const scope of [ir.scope, ...ir.inlinedScopes]) depth = place(scope, depth);
   return { saved, size: Math.ceil(depth / 4) * 4 - 4 * saved.length, offsets };
 }

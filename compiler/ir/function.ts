@@ -93,8 +93,11 @@ export class IrFunction {
   blocks: Block[] = [];
   readonly slots: Slot[] = [];
   readonly scope = newScope(undefined);
-  /** Has a child for the slots of each inlined call. */
-  readonly inlinedScope = newScope(undefined);
+  /**
+   * One for each round of inlining, with a child for the slots of each call. The rounds never share memory, since a
+   * call of a later one can lie within a body that an earlier one brought in.
+   */
+  readonly inlinedScopes: Scope[] = [];
   /** Every block whose address is taken, even if it is no longer among `blocks`. */
   readonly labelled: Block[] = [];
   instructionCount = 0;

@@ -57,6 +57,7 @@ function dependsOnPlace({ detail }: Instruction): boolean {
 /** `choose` gives the callee for each call that is to go. Tells whether there was any. */
 export function inlineCalls(fn: IrFunction, choose: (call: Instruction) => Candidate | undefined): boolean {
   let changed = false;
+  fn.inlinedScopes.push(newScope(undefined));
   for (const block of fn.blocks.slice()) {
     // Backwards, so that what follows a call moves to a new block only once.
     for (let index = block.instructions.length - 1; index >= 0; index--) {
@@ -108,7 +109,7 @@ export function copyBody(fn: IrFunction, callee: IrFunction, call?: Instruction)
   const blocks: Block[] = new Array(callee.blockCount);
   const values: Instruction[] = new Array(callee.instructionCount);
   const slots: Slot[] = [];
-  const scope = newScope(fn.inlinedScope);
+  const scope = newScope(fn.inlinedScopes.at(-1));
   const position =
     call?.at === undefined ? (at?: Position) => at : relocator({ callee: callee.attributes, call: call.at });
   const copies = callee.blocks.map((block) => {

@@ -53,6 +53,15 @@ describe("calls and frames", () => {
     expect(size).toBe(10);
   });
 
+  test("a function inlined into an inlined body leaves that body's array alone", () => {
+    expect(
+      runC(`volatile int one = 1;
+      static int inner(int i) { int b[2] = { 70, 80 }; return b[i]; }
+      static int outer(int (*f)(int), int i) { int a[2] = { 3, 4 }; int r = f(i); return r + a[i]; }
+      int main(void) { return outer(inner, one); }`),
+    ).toBe(84);
+  });
+
   test("a long run of calls does not pile up their arguments", () => {
     const source = `char *lowest = (char *)-1;
       ${NOINLINE} void f(int a, int b) { if ((char *)&a < lowest) lowest = (char *)&a; }
