@@ -119,10 +119,11 @@ export function selectAsm(s: Selector, { args, detail, at }: Instruction, result
   });
   // With the prescribed registers filling up, there may be none left to form an address in.
   for (const [number, value] of fixedInputs) {
-    const { size } = asm.operands.find(
+    const { size, result } = asm.operands.find(
       ({ registers, argument }) => registers === 1 << number && argument >= 0,
     ) as AsmOperand;
-    if (value.op === "const" && size === 1 && number <= EBX && value.imm !== 0)
+    // The size of an output says nothing about the input that is tied to it.
+    if (value.op === "const" && size === 1 && result < 0 && number <= EBX && value.imm !== 0)
       s.emit("movb", s.immediate(value, 1), register(number, WRITE, 1));
     else s.moveTo(number, value, fixedInputs.size <= 3);
   }

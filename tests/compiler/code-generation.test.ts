@@ -157,6 +157,7 @@ describe("inline assembly", () => {
   test.each([
     ["prescribed registers", 'asm("addl %%ecx, %%eax; addl %%esi, %%eax" : "=a"(r) : "a"(x), "c"(2), "S"(30));', 37],
     ["a matching digit", 'asm("subl %2, %0" : "=r"(r) : "0"(x), "g"(3));', 2],
+    ["a word tied to a byte", 'char c; asm("movb %%ah, %%al" : "=a"(c) : "0"(0x1234)); r = c;', 0x12],
     ["an early clobber", 'asm("movl $1, %0; addl %1, %0; addl %1, %0" : "=&r"(r) : "r"(x + 1));', 13],
     ["memory that is read and written", 'r = 4; asm("addl %1, %0" : "+m"(r) : "ir"(x));', 9],
     ["byte and word modifiers", 'r = 0x10000; asm("movb %b1, %h0; incw %w0" : "+q"(r) : "q"(x));', 0x10501],
