@@ -3,6 +3,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isWedged, type Outcome, Terminal } from "../../inspector/index.js";
 import { printError } from "../print.js";
+import { Nap } from "./nap.js";
 import type { Streams } from "./streams.js";
 import type { Supervisor } from "./supervisor.js";
 
@@ -12,8 +13,6 @@ const SPACE = 0x20;
 const PROMPT_TO_READ = 500;
 const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-/** Node's timers overflow at 2^31 ms. */
-const LONGEST_SLEEP_MS = 3_600_000;
 
 export async function runPlainConsole(
   supervisor: Supervisor,
@@ -30,11 +29,11 @@ export async function runPlainConsole(
   });
   let quit = false;
   let escaped = false;
-  let wake = (): void => {};
+  const nap = new Nap();
   const stop = (): void => {
     quit = true;
     supervisor.abandon();
-    wake();
+    nap.wake();
   };
   const onKeys = (keys: Buffer): void => {
     for (const key of keys) {
@@ -43,7 +42,7 @@ export async function runPlainConsole(
       else if (escaped === (key === CTRL_A)) terminal.type(Uint8Array.of(key));
       escaped = !escaped && key === CTRL_A;
     }
-    wake();
+    nap.wake();
   };
 
   printError("xv6ts: press Ctrl-A then X to quit.");
@@ -63,15 +62,7 @@ export async function runPlainConsole(
       if (step.kind === "busy") await nextTurn();
       else if (step.kind !== "idle") return step;
       else if (isWedged(machine)) return DEADLOCK;
-      else {
-        await new Promise<void>((resolve) => {
-          const timer = setTimeout(resolve, Math.min(step.seconds * 1000, LONGEST_SLEEP_MS));
-          wake = () => {
-            clearTimeout(timer);
-            resolve();
-          };
-        });
-      }
+      else await nap.take(step.seconds);
     }
     return { kind: "done" };
   } finally {

@@ -42,7 +42,12 @@ export async function cc(args: readonly string[]): Promise<void> {
 }
 
 /** Also gives the files that were read, the source first. */
-async function translateFile(path: string, stage: Stage, command: CcCommand, sources: Sources) {
+async function translateFile(
+  path: string,
+  stage: Stage,
+  command: CcCommand,
+  sources: Sources,
+): Promise<{ bytes: Uint8Array; read: string[] }> {
   const includePaths = [...(command.flags.includePaths ?? [])];
   if (command.standardHeaders) includePaths.push(join(PACKAGE_ROOT, USER_HEADERS));
   const read = new Set(path === "-" ? [] : [path]);

@@ -44,7 +44,15 @@ export function roomForSummary({ width }: Area, title: string, note: Line = []):
   return width - title.length - 10 - (note.length > 0 ? widthOf(note) + 3 : 0);
 }
 
-function Pane({ area, rows, title, titleStyle = Styles.title, summary = [], note = [], children }: PaneProps) {
+function Pane({
+  area,
+  rows,
+  title,
+  titleStyle = Styles.title,
+  summary = [],
+  note = [],
+  children,
+}: PaneProps): ReactElement {
   const { width, boxed } = area;
   const height = rows + (boxed ? 2 : 1);
   const rule = (text: string): Line => [span(text, Styles.faint)];

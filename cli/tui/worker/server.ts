@@ -5,6 +5,7 @@ import { Machine, type MemoryDisk } from "../../../emulator/index.js";
 import { consoleRoom, isWedged, type Outcome, SystemView, Terminal } from "../../../inspector/index.js";
 import { ExitCode } from "../../exit-code.js";
 import { attachDisks } from "../../run/disks.js";
+import { Nap } from "../../run/nap.js";
 import { Supervisor } from "../../run/supervisor.js";
 import { symbolSources } from "../../run/symbols.js";
 import { startTrace } from "../../run/trace.js";
@@ -16,7 +17,6 @@ import { Survey } from "./survey.js";
 /** The guest waits while the console has this much output still to take in, which bounds the memory used. */
 const MOST_UNCONSUMED = 1 << 18;
 const EXPLANATIONS_KEPT = 16;
-const LONGEST_SLEEP_MS = 60_000;
 const SPACE = 0x20;
 const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
 
@@ -33,7 +33,7 @@ export class Server {
   /** Silence needs no looking into after a prompt, or when a deadlock has been shown. */
   private expectsSilence = false;
   private quit = false;
-  private wake = (): void => {};
+  private readonly nap = new Nap();
 
   constructor(
     private readonly options: TuiOptions,
@@ -65,7 +65,7 @@ export class Server {
     if (request.kind === "focus") this.reporter.prompt(request.focus);
     else if (request.kind === "drawn") this.reporter.drawn(request.restMs);
     else if (request.kind === "consumed") {
-      if (this.congested) this.wake();
+      if (this.congested) this.nap.wake();
       this.unconsumed -= request.bytes;
     } else {
       if (request.kind === "keys") this.terminal.type(request.bytes);
@@ -76,7 +76,7 @@ export class Server {
         this.pacer.control(request.control);
         this.reporter.prompt();
       }
-      this.wake();
+      this.nap.wake();
     }
   }
 
@@ -159,12 +159,6 @@ export class Server {
 
   /** Keys and controls end a sleep early. */
   private sleep(seconds: number): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, this.quit ? 0 : Math.min(seconds * 1000, LONGEST_SLEEP_MS));
-      this.wake = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-    });
+    return this.nap.take(this.quit ? 0 : seconds);
   }
 }
