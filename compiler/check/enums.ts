@@ -24,18 +24,23 @@ export function checkEnum(context: Context, syntax: Syntax.EnumSpecifier): Type 
     const type = wrap(value, INT) === value ? INT : smallestHolding([value], 4);
     context.declare(name, { kind: "enumerator", at: name, type, value });
   }
-  const { enumeration } = declared;
-  if (enumeration) enumeration.enumerators = values;
   const packed = readAttributes(context, syntax.attributes).flags.includes("packed");
-  const type = {
-    ...smallestHolding(
-      values.map((each) => each.value),
-      packed ? 1 : 4,
-    ),
-    enumeration,
-  };
+  const enumeration = declared.enumeration as Enumeration;
+  enumeration.enumerators = values;
+  enumeration.underlying = smallestHolding(
+    values.map((each) => each.value),
+    packed ? 1 : 4,
+  );
+  const type = { ...enumeration.underlying, enumeration };
   if (tag) tag.type = type;
   return type;
+}
+
+/** What a typedef means now, if it named an enum before the definition settled its size and sign. */
+export function withUnderlyingType(type: Type): Type {
+  if (type.kind !== "integer") return type;
+  const underlying = type.enumeration?.underlying ?? type;
+  return underlying.name === type.name ? type : { ...type, ...underlying, qualifiers: type.qualifiers };
 }
 
 /** Unsigned unless a value is negative. */

@@ -6,7 +6,7 @@ import { type Attributes, alignment, readAttributes } from "./attributes.js";
 import { bitFieldOf } from "./build.js";
 import type { Context } from "./context.js";
 import { checkTypeName } from "./declarators.js";
-import { checkEnum } from "./enums.js";
+import { checkEnum, withUnderlyingType } from "./enums.js";
 import { checkExpression } from "./expressions.js";
 import { checkRecord } from "./records.js";
 import * as T from "./types.js";
@@ -88,7 +88,7 @@ export function checkSpecifiers(context: Context, syntax: Syntax.Specifiers, alo
 
   const first = syntax.types.at(0);
   const base = first ? checkTypeSpecifier(context, first, alone) : basicType(context, words, syntax.at);
-  if (syntax.types.length > 1 || (first && words.length > 0)) {
+  if (first && (syntax.types.length > 1 || words.length > 0)) {
     const hasBody = ("members" in first && first.members) || ("enumerators" in first && first.enumerators);
     const at = syntax.types[1]?.at ?? syntax.keywords.find(({ name }) => name === words[0])?.at;
     context.reject(at, `two types in one declaration${hasBody ? `; is the ';' after the ${first.kind} missing?` : ""}`);
@@ -121,7 +121,8 @@ function checkTypeSpecifier(context: Context, syntax: Syntax.TypeSpecifier, alon
     case "typedefName": {
       const entity = context.lookUp(syntax.at.text);
       if (entity?.kind === "broken") context.abandon();
-      return entity?.kind === "typedef" ? entity.type : context.reject(syntax.at, `'${syntax.at.text}' is not a type`);
+      if (entity?.kind !== "typedef") context.reject(syntax.at, `'${syntax.at.text}' is not a type`);
+      return withUnderlyingType(entity.type);
     }
     case "typeof": {
       const { operand } = syntax;

@@ -49,6 +49,8 @@ export interface IntegerType extends Common {
 export interface Enumeration {
   readonly tag: string | undefined;
   enumerators: { name: string; value: bigint }[] | undefined;
+  /** Set at the closing brace. A mention before it has to guess. */
+  underlying?: IntegerType;
 }
 
 export interface FloatType extends Common {

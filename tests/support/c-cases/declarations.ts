@@ -49,6 +49,12 @@ export const declarations: Case[] = [
     "enum p { x } p = -1; enum n { y = -1 } n = -1; return (p > 0) * 10 + (n > 0);",
   ],
   [
+    "a typedef that comes before its enum gets the enum's sign and size",
+    18,
+    `typedef enum s sign; typedef enum w wide; enum s { minus = -1 }; enum w { far = 1LL << 40 }; @
+     sign v = minus; return (v < 0) * 10 + sizeof(wide);`,
+  ],
+  [
     "an enum grows to fit, or shrinks if packed",
     81,
     `enum big { a = 1LL << 40 }; enum __attribute__((packed)) small { b = 200 };
