@@ -1,7 +1,6 @@
 export { type AssembleOptions, assembleStatements } from "./assemble/assembler.js";
 export * from "./diagnostics.js";
 export { type DisassembledLine, disassemble, disassembleAt } from "./disassemble/disassemble.js";
-export { type FormatOptions, formatInstruction } from "./disassemble/format.js";
 export { type ObjdumpOptions, objdump } from "./disassemble/objdump.js";
 export * from "./dwarf/index.js";
 export * from "./elf/index.js";

@@ -220,10 +220,6 @@ export function uleb128(...values: Expression[]): Statement {
   return { kind: "leb128", signed: false, values };
 }
 
-export function sleb128(...values: Expression[]): Statement {
-  return { kind: "leb128", signed: true, values };
-}
-
 /** The text in UTF-8, and a zero byte. */
 export function asciz(text: string): Statement {
   return { kind: "bytes", bytes: new TextEncoder().encode(`${text}\0`) };

@@ -1,20 +1,18 @@
 // The smallest DWARF compilation unit. Debuggers find a line table only through a unit, and hand-written assembly
 // has no compiler to describe one.
 
+import { At, Form, LANGUAGE_ASSEMBLER, Tag } from "../dwarf/constants.js";
 import type { Section } from "../elf/model.js";
 import { asciz, data, label, minus, type Statement, section } from "../statement.js";
 
-const COMPILE_UNIT = 0x11;
-const LANGUAGE_ASSEMBLER = 0x8001;
-
-/** DW_AT_ and DW_FORM_ numbers, in the order in which the unit gives their values. */
+/** In the order in which the unit gives their values. */
 const ATTRIBUTES = [
-  [0x10, 0x17], // stmt_list, sec_offset
-  [0x11, 0x01], // low_pc, addr
-  [0x55, 0x17], // ranges, sec_offset
-  [0x03, 0x08], // name, string
-  [0x1b, 0x08], // comp_dir, string
-  [0x13, 0x05], // language, data2
+  [At.stmt_list, Form.sec_offset],
+  [At.low_pc, Form.addr],
+  [At.ranges, Form.sec_offset],
+  [At.name, Form.string],
+  [At.comp_dir, Form.string],
+  [At.language, Form.data2],
 ];
 
 /** A label that no source can spell. */
@@ -38,7 +36,7 @@ export function describeUnit(name: string, directory: string, code: readonly Sec
     data(4, 0, 0),
     section(".debug_abbrev"),
     label(own("abbreviations")),
-    data(1, 1, COMPILE_UNIT, 0, ...ATTRIBUTES.flat(), 0, 0, 0),
+    data(1, 1, Tag.compile_unit, 0, ...ATTRIBUTES.flat(), 0, 0, 0),
     section(".debug_info"),
     data(4, minus(own("unitEnd"), own("unit"))),
     label(own("unit")),

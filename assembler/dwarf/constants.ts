@@ -207,6 +207,7 @@ export const Cfa = {
 } as const;
 
 export const LANGUAGE_C99 = 0x0c;
+export const LANGUAGE_ASSEMBLER = 0x8001;
 export const REGISTER_ESP = 4;
 export const REGISTER_EBP = 5;
 /** The column of the return address in call frame information. */

@@ -15,4 +15,3 @@ export { enumeratorName, findMember, partAt, plainType, sizeOfType, spellType } 
 export type { DebugMember, DebugType } from "./types.js";
 export { debugInfoOfObject, type ObjectDebugInfo } from "./unlinked.js";
 export { writeDebugInfo } from "./write-info.js";
-export { buildLineTable, type LineRow, type LineSequence } from "./write-lines.js";

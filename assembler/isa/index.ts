@@ -2,7 +2,7 @@
 // without the rest of the assembler.
 
 export { decode } from "./decode.js";
-export { type Form, forms, type OperandForm, type Place, type Width } from "./forms.js";
+export { type Form, forms, type OperandForm } from "./forms.js";
 export * from "./instruction.js";
 export type { Operation } from "./table.js";
-export { describeUnsupported, x87Mnemonic } from "./unsupported.js";
+export { describeUnsupported } from "./unsupported.js";

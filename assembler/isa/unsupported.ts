@@ -55,7 +55,7 @@ const X87_PLAIN: Record<string, string> = {
 };
 
 /** The mnemonic of an x87 instruction, if it is a common one. */
-export function x87Mnemonic({ opcode, modrm }: Instruction): string | undefined {
+function x87Mnemonic({ opcode, modrm }: Instruction): string | undefined {
   const name = (modrm < 0xc0 ? X87_MEMORY : X87_REGISTER)[opcode - 0xd8].split(" ")[(modrm >> 3) & 7];
   return name === "-" ? X87_PLAIN[((opcode << 8) | modrm).toString(16)] : name;
 }

@@ -10,7 +10,7 @@ export function printAssembly(statements: readonly Statement[]): string {
 
 const DATA_DIRECTIVES = { 1: ".byte", 2: ".short", 4: ".long", 8: ".quad" };
 
-export function printStatement(statement: Statement): string {
+function printStatement(statement: Statement): string {
   switch (statement.kind) {
     case "instruction":
       return line([...statement.prefixes, statement.mnemonic].join(" "), ...statement.operands.map(printOperand));

@@ -19,7 +19,7 @@ export const CALLER_SAVED = (1 << EAX) | (1 << ECX) | (1 << EDX);
 export const CALLEE_SAVED = (1 << EBX) | (1 << ESI) | (1 << EDI);
 export const ALLOCATABLE = CALLER_SAVED | CALLEE_SAVED;
 /** Those whose low byte has a name. */
-export const BYTE_REGISTERS = CALLER_SAVED | (1 << EBX);
+const BYTE_REGISTERS = CALLER_SAVED | (1 << EBX);
 
 // What an instruction does with a register operand.
 export const READ = 1;
@@ -87,8 +87,9 @@ export function home(slot: Slot): Operand {
 }
 
 /**
- * `mnemonic` is as gas spells it, apart from these: "asm"; "release", which pops arguments; and the terminators "jump",
- * "branch" (on `condition`), "jump*", "return" and "unreachable".
+ * `mnemonic` is as gas spells it, apart from these: "asm"; "release", which pops arguments; "deleted", which keeps its
+ * number until allocation ends; and the terminators "jump", "branch" (on `condition`), "jump*", "return" and
+ * "unreachable".
  */
 export class MachineInstruction {
   /** Physical registers used besides the operands. */

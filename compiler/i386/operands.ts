@@ -16,7 +16,7 @@ import {
 } from "../../assembler/index.js";
 import { isSegmentName } from "../ir/index.js";
 import type { Frame } from "./frame.js";
-import { EBP, type MachineInstruction, NONE, type Operand } from "./machine.js";
+import { EBP, type MachineInstruction, NONE, type Operand, suffix } from "./machine.js";
 
 function expression({ symbol, offset }: Operand): Expression {
   return symbol === "" ? offset : plus(symbol, offset);
@@ -45,7 +45,7 @@ export function expandTemplate(
 ): string {
   const fill = (operand: Operand, modifier: string): string => {
     const { kind, register, size } = operand;
-    if (modifier === "z") return size === 1 ? "b" : size === 2 ? "w" : "l";
+    if (modifier === "z") return suffix(size);
     if (kind === "register") {
       const width = modifier === "b" || modifier === "h" ? 1 : modifier === "w" ? 2 : modifier === "" ? size : 4;
       if (width === 1 && register >= 4) fail(at, 'an asm operand that is used as a byte needs the constraint "q"');

@@ -7,6 +7,7 @@ import {
   MachineInstruction,
   MODIFY,
   memory,
+  NONE,
   type Operand,
   READ,
   register,
@@ -122,7 +123,7 @@ function asAddress(copy: MachineInstruction, { mnemonic, operands }: MachineInst
     address.index = term.register === operands[1].register ? source : term.register;
   else if (mnemonic === "shll" && term.kind === "immediate" && term.offset >= 1 && term.offset <= 3) {
     address.index = source;
-    if (term.offset > 1) [address.register, address.scale] = [-1, 1 << term.offset];
+    if (term.offset > 1) [address.register, address.scale] = [NONE, 1 << term.offset];
   } else return undefined;
   return address;
 }

@@ -133,7 +133,7 @@ export function lowerEffects(frame: Frame, node: Expression): void {
   else if (node.kind !== "real") lowerValue(frame, node);
 }
 
-export function lowerAddress(frame: Frame, node: Expression): Value {
+function lowerAddress(frame: Frame, node: Expression): Value {
   const b = frame.builder;
   switch (node.kind) {
     case "variable": {

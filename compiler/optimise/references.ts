@@ -8,7 +8,7 @@ function namesIn(text: string): string[] {
 }
 
 /** Every mention of a symbol, with repeats. A word among the operands in assembly text counts as one. */
-export function referencesOf(definition: IrFunction | Global): string[] {
+function referencesOf(definition: IrFunction | Global): string[] {
   if (!("blocks" in definition)) return definition.relocations?.map(({ symbol }) => symbol) ?? [];
   const names: string[] = [];
   definition.forEachInstruction(({ op, args, detail }) => {
@@ -21,7 +21,7 @@ export function referencesOf(definition: IrFunction | Global): string[] {
 }
 
 /** The symbols that are needed whatever the code does. */
-export function rootsOf(module: Module): string[] {
+function rootsOf(module: Module): string[] {
   const definitions = [...module.functions.map(({ name, attributes }) => ({ name, ...attributes })), ...module.globals];
   return [
     ...definitions
