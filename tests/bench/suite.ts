@@ -8,7 +8,7 @@ import { ourImages, qemu } from "./emulators.js";
 import { Guest, type Launch } from "./guest.js";
 import { timeXv6ts } from "./host.js";
 
-/** From QEMU's start to the last verdict. It boots only once, which a grader could not rely on. */
+/** From QEMU's start to the last verdict, on one boot. */
 async function timeInQemu(launch: Launch, names: readonly string[]): Promise<number> {
   const start = performance.now();
   return Guest.with(launch, async (guest) => {
@@ -31,10 +31,17 @@ export const suiteBenchmark: Benchmark = {
     test();
     const ours = test();
     const images = ourImages(setting, sources);
-    const against: Record<string, number> = {};
+    const oneBoot: Record<string, number> = {};
+    const freshBoots: Record<string, number> = {};
     for (const launch of [qemu(setting, images, 2), qemu(setting, images, 2, true)]) {
-      against[launch.name] = await timeInQemu(launch, names);
+      oneBoot[launch.name] = await timeInQemu(launch, names);
+      freshBoots[launch.name] = 0;
+      for (const name of names) freshBoots[launch.name] += await timeInQemu(launch, [name]);
     }
-    return [{ measure: `${names.length} programs`, unit: "s", ours, against, target: { ratio: 0.2 } }];
+    const row = { unit: "s", ours, target: { ratio: 0.2 } } as const;
+    return [
+      { ...row, measure: `${names.length} programs, QEMU booted once`, against: oneBoot },
+      { ...row, measure: `${names.length} programs, QEMU booted for each`, against: freshBoots },
+    ];
   },
 };
