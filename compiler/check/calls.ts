@@ -13,6 +13,9 @@ import { spell } from "./spell.js";
 import type { Expression, Global } from "./tree.js";
 import * as T from "./types.js";
 
+/** As in gcc, these need no `returns_twice` attribute. */
+const RETURNS_TWICE = /^_*(sig)?setjmp$|^vfork$/;
+
 export function checkCall(context: Context, syntax: Syntax.ExpressionOf<"call">): Expression {
   const { at } = syntax;
   if (syntax.callee.kind === "name" && !context.lookUp(at.text)) {
@@ -61,5 +64,7 @@ export function call(context: Context, callee: Expression, args: Expression[], a
     const widened = promoted(value);
     return coerce(widened, T.promoteArgument(widened.type));
   });
-  return { kind: "call", type: returns, at, callee, args: passed, noreturn: direct?.flags.has("noreturn") ?? false };
+  const noreturn = direct?.flags.has("noreturn") ?? false;
+  const returnsTwice = direct !== undefined && (direct.flags.has("returns_twice") || RETURNS_TWICE.test(direct.name));
+  return { kind: "call", type: returns, at, callee, args: passed, noreturn, returnsTwice };
 }

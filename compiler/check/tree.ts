@@ -96,7 +96,7 @@ export type Expression = { readonly type: Type; readonly at: Token } & (
   | { kind: "modify"; target: Expression; old: Binding; value: Expression; yields: "old" | "new" }
   | { kind: "let"; binding: Binding; value: Expression; body: Expression }
   | { kind: "bound"; binding: Binding }
-  | { kind: "call"; callee: Expression; args: Expression[]; noreturn: boolean }
+  | { kind: "call"; callee: Expression; args: Expression[]; noreturn: boolean; returnsTwice: boolean }
   | { kind: "statements"; body: Block; result: Local | undefined }
   | { kind: "labelAddress"; label: Label }
   | { kind: "intrinsic"; name: Intrinsic; args: Expression[] }

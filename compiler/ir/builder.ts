@@ -25,6 +25,8 @@ export interface CallOptions {
   /** Where a returned struct goes. The callee must have no other way to reach that memory. */
   readonly aggregateResult?: Value;
   readonly noreturn?: boolean;
+  /** As `setjmp` does. */
+  readonly returnsTwice?: boolean;
 }
 
 /** `low` and `high` are the same but for a GNU case range, and ordered as the controlling type orders them. */
@@ -282,6 +284,7 @@ export class FunctionBuilder {
     }
     const call = this.emit("call", words);
     call.detail = { aggregateSizes, returnsAggregate: options.aggregateResult !== undefined };
+    if (options.returnsTwice) this.fn.isReentered = true;
     if (options.noreturn) this.unreachable();
     if (options.size === undefined || options.noreturn) return this.integer(0n, options.size ?? 4);
     const low = this.result(call, 0);

@@ -100,6 +100,8 @@ export class IrFunction {
   readonly inlinedScopes: Scope[] = [];
   /** Every block whose address is taken, even if it is no longer among `blocks`. */
   readonly labelled: Block[] = [];
+  /** One of its calls may return twice, after which only variables in memory have their latest values. */
+  isReentered = false;
   instructionCount = 0;
   blockCount = 0;
   private readonly integers = new Map<number, Instruction>();

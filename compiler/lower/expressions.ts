@@ -237,7 +237,7 @@ function lowerModify(frame: Frame, node: ExpressionOf<"modify">): Value {
 
 function lowerCall(frame: Frame, node: ExpressionOf<"call">): Value {
   const b = frame.builder;
-  const { type, noreturn } = node;
+  const { type, noreturn, returnsTwice } = node;
   // Last argument first, as gcc has it on i386. C leaves the order open, but programs come to rely on it.
   const args = node.args.toReversed().map((argument): Argument => {
     const value = lowerValue(frame, argument);
@@ -251,9 +251,10 @@ function lowerCall(frame: Frame, node: ExpressionOf<"call">): Value {
       size: type.kind === "void" ? undefined : valueSize(type),
       signed: isSigned(type),
       noreturn,
+      returnsTwice,
     });
   }
   const aggregateResult = frame.temporary(type);
-  b.call(callee, args, { aggregateResult, noreturn });
+  b.call(callee, args, { aggregateResult, noreturn, returnsTwice });
   return aggregateResult;
 }

@@ -39,7 +39,7 @@ export function optimise(module: Module, options: OptimiseOptions): Module {
   const optimised: IrFunction[] = [];
 
   for (const fn of functions) {
-    const plain = (!options.optimise && fn.attributes.inline !== "always") || returnsTwice(fn);
+    const plain = (!options.optimise && fn.attributes.inline !== "always") || fn.isReentered;
     let growth = 0;
     const choose = (call: Instruction): Candidate | undefined => {
       const callee =
@@ -161,11 +161,4 @@ function unfoldRecursion(fn: IrFunction, aliased: ReadonlySet<string>): void {
     cleanControlFlow(fn);
   }
   tidy(fn, aliased);
-}
-
-/** After a second return from one of these, only variables in memory have their latest values. */
-function returnsTwice(fn: IrFunction): boolean {
-  return fn.blocks.some((block) =>
-    block.instructions.some(({ op, args }) => op === "call" && /^_*(sig)?setjmp$|^vfork$/.test(args[0].name)),
-  );
 }

@@ -62,6 +62,18 @@ describe("calls and frames", () => {
     ).toBe(84);
   });
 
+  test.each([
+    ["setjmp", ""],
+    ["save", "__attribute__((returns_twice))"],
+  ])("a variable has its latest value when %s returns again", (name, attribute) => {
+    expect(
+      runC(`${attribute} int ${name}(void); void resume(void); int state[3];
+      asm("${name}: popl %ecx; movl %ecx, state; movl %esp, state+4; movl %ebp, state+8; xorl %eax, %eax; jmp *%ecx");
+      asm("resume: movl state+4, %esp; movl state+8, %ebp; movl $1, %eax; jmp *state");
+      int main(void) { int n = 1; if (${name}()) return n; n = 7; resume(); return 0; }`),
+    ).toBe(7);
+  });
+
   test("a long run of calls does not pile up their arguments", () => {
     const source = `char *lowest = (char *)-1;
       ${NOINLINE} void f(int a, int b) { if ((char *)&a < lowest) lowest = (char *)&a; }
