@@ -21,6 +21,9 @@ export interface JUnitCase {
   readonly output?: string;
 }
 
+/** What `--json *.c` would take for the report, if the report's own name were forgotten. */
+const NEVER_A_REPORT = /\.(?:[chsSo]|ld|img)$/;
+
 /**
  * Call before the work starts, so that a slip in a name costs neither an input nor a long run.
  * `reports` maps each flag to the file that it names, if any.
@@ -40,6 +43,8 @@ export function checkReportFiles(
     attempt(path, "write it", () => {
       const old = statSync(path, { throwIfNoEntry: false });
       if (old?.isDirectory()) fail(path, "cannot write it: it is a folder");
+      if (old?.isFile() && NEVER_A_REPORT.test(path))
+        fail(path, `${flag} would overwrite this file. Put the name of a report after ${flag}`);
       if (old === undefined) accessSync(dirname(path), constants.W_OK);
     });
   }

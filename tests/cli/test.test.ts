@@ -143,6 +143,7 @@ test.each([
   [["empty"], "empty: error: there is no program to test here"],
   [["--shard", "0/2"], "I from 1 to N"],
   [["kept.c", "--json", "kept.c"], "--json would overwrite this input"],
+  [["--junit", "kept.c", "--suite", "assignment"], "--junit would overwrite this file"],
 ])("%j is refused", async (args, message) => {
   write("empty/notes.txt", "");
   write("kept.c", program(PASS));
