@@ -39,17 +39,27 @@ export async function buildTree(
 }
 
 async function buildCopy(shop: Workshop, tree: ConfinedFolder, optimise: 0 | 2): Promise<System> {
-  const read = (inside: string | undefined) => (inside === undefined ? undefined : tree.read(inside));
-  const system = await buildSystem(
-    shop,
-    new Sources(tree.root, (path) => read(tree.locate(resolve(tree.root, path)))),
-    optimise,
-  );
-  const folders = new Map([[tree, read]]);
+  const system = await buildSystem(shop, new TreeSources(tree), optimise);
+  const folders = new Map([[tree, (inside: string) => tree.read(inside)]]);
   return {
     ...system,
     program: async (user, path, name) => system.program(programSources(user, path, folders), path, name),
   };
+}
+
+/** Sources that neither read nor list anything outside a tree. */
+class TreeSources extends Sources {
+  constructor(private readonly tree: ConfinedFolder) {
+    super(tree.root, (path) => {
+      const inside = tree.locate(resolve(tree.root, path));
+      return inside === undefined ? undefined : tree.read(inside);
+    });
+  }
+
+  override list(folder: string): string[] {
+    if (this.tree.kind(folder) !== "folder") fail(folder, "cannot list it: there is no such folder inside the tree");
+    return super.list(folder);
+  }
 }
 
 function hasMakefile(tree: ConfinedFolder, folder: string): boolean {
