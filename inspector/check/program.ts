@@ -27,6 +27,8 @@ export interface Place {
   readonly call: Call | undefined;
 }
 
+/** A file that defines one of these, or a function with a role, is the library's, unless it is the program's source. */
+const LANDMARKS = ["_start", "exit", "clone", "printf", "gets", "stat", "strlen", "memset", "memmove", "cv_signal"];
 const MOST_FRAMES = 16;
 const MOST_FLAG_WORDS = 256;
 
@@ -41,6 +43,7 @@ export class Program {
   readonly end: number;
   /** The source file, unless `main` is in a header or has no debug information. */
   private readonly mainFile: string | undefined;
+  private readonly libraryFiles = new Set<string>();
   /** By address, the answers of `isOwn` so far: 1 for yes, -1 for no. */
   private readonly own: Int8Array;
 
@@ -55,6 +58,11 @@ export class Program {
     this.fingerprint = digest(text.flatMap(({ data }) => [...data]));
     this.end = Math.max(...file.segments.map(({ address, memorySize }) => address + memorySize));
     this.mainFile = debug.function("main")?.declared?.file;
+    for (const landmark of [...ROLES, ...LANDMARKS]) {
+      const address = debug.symbol(landmark)?.address;
+      const holder = address === undefined ? undefined : this.image.framesAt(address).at(-1)?.at?.file;
+      if (holder !== undefined && !holder.endsWith(".h")) this.libraryFiles.add(holder);
+    }
     for (const role of ROLES) {
       const address = debug.symbol(role)?.address;
       if (address !== undefined && !this.isOwn(address)) this.roles.set(address, role);
@@ -94,7 +102,7 @@ export class Program {
     return (own.length > 0 ? own : frames.slice(0, 1)).map(spell);
   }
 
-  /** The innermost of `lines`. If that is in a header, the line of the source file that led there follows. */
+  /** The innermost of `lines`. If that is in another file, the line of the source file that led there follows. */
   nearestLines(frames: readonly Frame[]): string[] {
     const inSource = frames.findIndex(({ file }) => this.isSource(file));
     const lines = this.lines(inSource < 0 ? frames : frames.slice(0, inSource + 1));
@@ -135,7 +143,7 @@ export class Program {
   }
 
   private isOwnFile(file: string | undefined): boolean {
-    return this.isSource(file) || /(?<!\bx86)\.h$/.test(file ?? "");
+    return file !== undefined && (this.isSource(file) || !(this.libraryFiles.has(file) || /\bx86\.h$/.test(file)));
   }
 
   private isSource(file: string | undefined): boolean {

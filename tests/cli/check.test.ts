@@ -52,3 +52,13 @@ test.each([
 ])("check %j is refused", async (args, message) => {
   expect(await space.xv6ts("check", ...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
+
+test("a race in an included .c file is reported at its own line, and then at the caller's", async () => {
+  space.write("tally.c", "int tally;\nvoid add(void) {\n  tally++;\n}\n");
+  const before = '#include "tally.c"\nvoid worker(void *arg) { add(); exit(); }';
+  space.write("parts.c", program("thread_create(worker, 0);\nadd();\nthread_join();", before));
+  const { report } = await runCheck(space, "parts.c", "--seeds", "2", "--jobs", "1");
+  expect(report.findings).toHaveLength(1);
+  expect(report.findings[0].locations[0]).toBe("tally.c:3");
+  expect(report.findings[0].locations.toSorted()).toEqual(["parts.c:4", "parts.c:7", "tally.c:3"]);
+});
