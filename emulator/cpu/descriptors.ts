@@ -1,24 +1,24 @@
 // The entries of the GDT, LDT and IDT (Intel SDM volume 3, sections 3.4.5, 5.8.3 and 6.11).
 
 /** Bits of a descriptor's high word, which a segment register keeps as its attributes. */
-export const Attribute = {
-  ACCESSED: 0x100,
+export enum Attribute {
+  ACCESSED = 0x100,
   /** For data; in a code segment the same bit allows reading, and in a TSS it marks the task busy. */
-  WRITABLE: 0x200,
-  READABLE: 0x200,
-  BUSY: 0x200,
+  WRITABLE = 0x200,
+  READABLE = WRITABLE,
+  BUSY = WRITABLE,
   /** For data; in a code segment the same bit means conforming. */
-  EXPAND_DOWN: 0x400,
-  CONFORMING: 0x400,
-  CODE: 0x800,
+  EXPAND_DOWN = 0x400,
+  CONFORMING = EXPAND_DOWN,
+  CODE = 0x800,
   /** In a gate or a TSS: the 32-bit kind. */
-  WIDE: 0x800,
-  NOT_SYSTEM: 0x1000,
-  PRESENT: 0x8000,
+  WIDE = CODE,
+  NOT_SYSTEM = 0x1000,
+  PRESENT = 0x8000,
   /** 32-bit code, or a 32-bit stack. */
-  BIG: 0x400000,
-  GRANULAR: 0x800000,
-} as const;
+  BIG = 0x400000,
+  GRANULAR = 0x800000,
+}
 
 const { NOT_SYSTEM, CODE, WRITABLE, READABLE, CONFORMING } = Attribute;
 

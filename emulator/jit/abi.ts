@@ -60,22 +60,22 @@ export const FIRST_RECORD = JIT_AREA + PAGE_SIZE;
 export const MAX_RECORDS = Math.floor((JIT_AREA_SIZE - PAGE_SIZE) / PageRecord.SIZE);
 
 /** Why a region or the dispatcher returned. %eip and the budget are always those of an instruction not yet run. */
-export const Exit = {
+export enum Exit {
   /** From a region: go on at %eip. From the dispatcher: no region can be entered there. */
-  CONTINUE: 0,
+  CONTINUE = 0,
   /** As CONTINUE, by a direct or an indirect jump or call. The dispatcher passes on one in SAMPLE_PERIOD. */
-  DIRECT: 1,
-  INDIRECT: 2,
+  DIRECT = 1,
+  INDIRECT = 2,
   /** The interpreter must run the next instruction. */
-  INTERPRET: 3,
+  INTERPRET = 3,
   /** As INTERPRET, because a group of stack accesses does not fit in a window. */
-  NO_WINDOW: 4,
+  NO_WINDOW = 4,
   /** As INTERPRET, because the instruction ends in a page that is not known to hold the expected code. */
-  STRADDLE: 5,
+  STRADDLE = 5,
   /** For the dispatcher to carry out. The vector of an `int` is in the second byte. */
-  IRET: 6,
-  INT: 7,
-} as const;
+  IRET = 6,
+  INT = 7,
+}
 
 /** A prime, so that samples do not fall in step with a guest's loop. */
 export const SAMPLE_PERIOD = 1021;

@@ -25,10 +25,14 @@ const FIRST_PATIENCE = 2;
 const SPIN_RESPITE = 20_000;
 /** One loop of up to this length is remembered beside a longer one, so that spins do not displace a scheduler. */
 const SHORT_LOOP = 64;
+/** A CPU at a place in a loop that its registers do not tell is moved on this far, up to this many times. */
+const NUDGE = 131;
+const MAX_NUDGES = 4;
 
 /** A slice that the detector asks for, in which no other CPU runs. */
 export type Trial =
   | { readonly kind: "approach" | "lap"; readonly length: number; readonly loop: Loop }
+  | { readonly kind: "nudge"; readonly length: number; readonly left: number }
   | { readonly kind: "probe"; readonly length: number; readonly probe: Probe; spins: number };
 
 export interface IdleState {
@@ -92,7 +96,7 @@ export class IdleDetector {
     const { state } = this;
     state.untilProbe -= instructions;
     state.respite -= instructions;
-    if (this.followKnownLoop()) return;
+    if (this.followKnownLoop(spun ? 0 : MAX_NUDGES)) return;
     if (spun) this.probe(SPIN_ATTEMPTS);
     else if (state.untilProbe <= 0) {
       state.gap = Math.min(state.longLoop ? LONGEST_GAP_WITH_LOOP : LONGEST_GAP, 2 * state.gap);
@@ -101,18 +105,19 @@ export class IdleDetector {
     } else if (this.registersStoodStill()) this.suspect();
   }
 
-  /** After an approach or a lap has run its whole length. */
+  /** After a nudge, an approach or a lap has run its whole length. */
   finishTrial(): void {
     const { state } = this;
     const { trial } = state;
     state.trial = undefined;
-    if (!trial || trial.kind === "probe") return;
+    if (trial?.kind === "nudge") this.followKnownLoop(trial.left);
+    if (!trial || trial.kind === "probe" || trial.kind === "nudge") return;
     const { loop } = trial;
     if (hasRegisters(this.registers, loop.anchor) && trial.kind === "approach") this.startLap(loop);
     else if (hasRegisters(this.registers, loop.anchor) && !this.differs(loop, state.seen)) {
       state.parkedIn = loop;
       state.suspicion = 0;
-    } else if (loop.distances.has(hashRegisters(this.registers))) this.suspect();
+    } else if (loop.distances.get(hashRegisters(this.registers))) this.suspect();
   }
 
   /** After each instruction of a probe. Returns whether the probe goes on. */
@@ -165,16 +170,19 @@ export class IdleDetector {
     this.state = copyState(state);
   }
 
-  private followKnownLoop(): boolean {
+  private followKnownLoop(nudges: number): boolean {
     const { shortLoop, longLoop } = this.state;
     if (!shortLoop && !longLoop) return false;
     const hash = hashRegisters(this.registers);
-    return this.follow(shortLoop, hash) || this.follow(longLoop, hash);
+    if (this.follow(shortLoop, hash) || this.follow(longLoop, hash)) return true;
+    if (nudges === 0 || longLoop?.distances.get(hash) !== 0) return false;
+    this.state.trial = { kind: "nudge", length: NUDGE, left: nudges - 1 };
+    return true;
   }
 
   private follow(loop: Loop | undefined, hash: number): boolean {
     const distance = loop?.distances.get(hash);
-    if (!loop || distance === undefined || this.registers[Word.CR3] !== loop.anchor[Word.CR3]) return false;
+    if (!loop || !distance || this.registers[Word.CR3] !== loop.anchor[Word.CR3]) return false;
     for (const [linear, physical] of loop.pages) if (this.mmu.peek(linear) !== physical) return false;
     if (distance === loop.length) this.startLap(loop);
     else this.state.trial = { kind: "approach", length: distance, loop };

@@ -59,8 +59,12 @@ const LONGEST_SLICE = 400_000;
 const FIRST_SLICE = 1500;
 /** The bound while another CPU waits for memory to change. New threads start soon after system calls or input. */
 const WATCHED_SLICE = 4000;
-/** With no credit left, little is gained by noticing new work early, and slices grow this many times faster. */
-const STRETCH = 6;
+/**
+ * With no credit left, or long after input, new work need not be noticed early, so a slice is as long as its CPU has
+ * been awake. This is the bound for a kernel that spins when idle, which wastes the rest of the slice.
+ */
+const UNHURRIED_SLICE = 40_000;
+const OLD_INPUT = 2 * TIME_PER_SECOND;
 const RECENT_INPUT = 20 * TIME_PER_TICK;
 
 /**
@@ -78,12 +82,16 @@ export class AdaptivePolicy implements SlicePolicy {
     turnLeft: 0,
     /** For each CPU, the instructions since it last ran kernel code. */
     inUser: new Array<number>(MAX_CPUS).fill(0),
+    /** For each CPU, its instructions since it woke. */
+    awake: new Array<number>(MAX_CPUS).fill(0),
+    /** Whether a CPU has ever been found waiting in a loop. */
+    parksCpus: false,
   };
 
   choose(situation: Situation, random: Random): Slice {
     this.account(situation);
     const { state } = this;
-    const { time, ready, inUserMode, waiting, last } = situation;
+    const { ready, inUserMode, last } = situation;
     const others = ready & ~(1 << last.cpu);
     const newWork = state.sinceWake < NEW_WORK && state.sinceUser < RECENT_USER_CODE;
     if (newWork && state.credit > 0 && countCpus(ready) > 1) {
@@ -98,17 +106,24 @@ export class AdaptivePolicy implements SlicePolicy {
       cpu = lowest(ready & (-2 << last.cpu) || ready);
       state.turnLeft = around(TURN, random);
     }
-    const calm = state.inUser[cpu] + (time - state.stirredAt < RECENT_INPUT ? 0 : state.sinceUser);
-    const bound = waiting === 0 ? LONGEST_SLICE : WATCHED_SLICE + calm / 8;
-    const stretch = state.credit === 0 ? STRETCH : 1;
-    const length = around(
-      Math.min(FIRST_SLICE + (stretch * state.sinceWake) / 8, stretch * bound, LONGEST_SLICE),
-      random,
-    );
-    return { cpu, length: Math.min(length, state.turnLeft) };
+    return { cpu, length: Math.min(around(this.sliceOfTurn(cpu, situation), random), state.turnLeft) };
   }
 
-  private account({ time, woken, stirred, inUserMode, last }: Situation): void {
+  private sliceOfTurn(cpu: number, { time, waiting }: Situation): number {
+    const { state } = this;
+    const calm = state.inUser[cpu] + (time - state.stirredAt < RECENT_INPUT ? 0 : state.sinceUser);
+    if (state.credit === 0 || time - state.stirredAt > OLD_INPUT) {
+      const bound = state.parksCpus ? UNHURRIED_SLICE + state.inUser[cpu] : LONGEST_SLICE;
+      return Math.min(FIRST_SLICE + state.awake[cpu], bound, LONGEST_SLICE);
+    }
+    return Math.min(
+      FIRST_SLICE + state.sinceWake / 8,
+      waiting === 0 ? Infinity : WATCHED_SLICE + calm / 8,
+      LONGEST_SLICE,
+    );
+  }
+
+  private account({ time, woken, waiting, stirred, inUserMode, last }: Situation): void {
     const { state } = this;
     const { cpu, instructions, userInstructions } = last;
     if (stirred) state.stirredAt = time;
@@ -117,6 +132,9 @@ export class AdaptivePolicy implements SlicePolicy {
       state.nextRefill = time + REFILL_PERIOD;
     }
     state.sinceWake = woken === 0 ? state.sinceWake + instructions : 0;
+    state.awake[cpu] += instructions;
+    for (let rest = woken; rest !== 0; rest &= rest - 1) state.awake[lowest(rest)] = 0;
+    state.parksCpus ||= waiting !== 0;
     state.turnLeft = Math.max(state.turnLeft - instructions, woken === 0 ? 0 : HEAD_START);
     state.inUser[cpu] = userInstructions === instructions ? state.inUser[cpu] + instructions : 0;
     state.sinceUser = userInstructions > 0 || inUserMode !== 0 ? 0 : state.sinceUser + instructions;

@@ -18,7 +18,7 @@ export interface Loop {
   /** The registers at the place where the CPU is parked: it holds no lock there, and interrupts are on if ever. */
   readonly anchor: Int32Array;
   readonly length: number;
-  /** From the hash of the registers at any place in the loop to the instructions left until the anchor. */
+  /** From the hash of the registers at any place in the loop to the instructions left until the anchor, or 0. */
   readonly distances: ReadonlyMap<number, number>;
   /** The words that decide what the loop does, and what they held during the proof. */
   readonly inputs: Int32Array;
@@ -135,14 +135,9 @@ function inputsUnchanged(lap: Lap, words: Int32Array): boolean {
 }
 
 function toLoop({ start, hashes, inputs, locks, pages }: Lap): Loop {
-  // Registers that occur twice in a lap do not tell the place.
+  // Registers that occur twice in a lap do not tell the place, and get 0.
   const distances = new Map<number, number>();
-  const repeated: number[] = [];
-  hashes.forEach((hash, step) => {
-    if (distances.has(hash)) repeated.push(hash);
-    else distances.set(hash, hashes.length - step);
-  });
-  for (const hash of repeated) distances.delete(hash);
+  for (const [step, hash] of hashes.entries()) distances.set(hash, distances.has(hash) ? 0 : hashes.length - step);
   distances.set(hashes[0], hashes.length);
   return {
     anchor: start,

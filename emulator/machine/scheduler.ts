@@ -167,10 +167,12 @@ export class Scheduler implements Clock {
     const { cores, state } = this;
     for (const timer of this.timers) if (timer.deadline <= state.time) timer.expire(state.time);
     const othersRun = this.readyCpus() !== 0;
+    // No CPU that woke could run before the end of a trial.
+    const onTrial = cores.some(({ idle }) => idle.trial !== undefined);
     for (const core of cores) {
       if (!core.idle.parkedIn) continue;
       core.checkInterrupt();
-      core.idle.checkInputs(othersRun);
+      if (!onTrial) core.idle.checkInputs(othersRun);
     }
     const ready = this.readyCpus();
     if (ready !== 0) return ready;

@@ -30,78 +30,87 @@ export const JIT_AREA_SIZE = 32 * MEGABYTE;
 /** Physical address 0. Not page-aligned, so that a host address minus a linear one is never 0 (see `Table`). */
 export const RAM = JIT_AREA + JIT_AREA_SIZE + 64;
 
-/** Indexes of a CPU's 32-bit state words. */
-export const Word = {
+/** Indexes of a CPU's 32-bit state words. Enums become literals, which matters until V8 has optimised their users. */
+export enum Word {
   // The general registers, in the order of their encoding.
-  EAX: 0,
-  ECX: 1,
-  EDX: 2,
-  EBX: 3,
-  ESP: 4,
-  EBP: 5,
-  ESI: 6,
-  EDI: 7,
-  EIP: 8,
+  EAX = 0,
+  ECX = 1,
+  EDX = 2,
+  EBX = 3,
+  ESP = 4,
+  EBP = 5,
+  ESI = 6,
+  EDI = 7,
+  EIP = 8,
   /** Always whole and up to date, except while generated code runs. */
-  EFLAGS: 9,
+  EFLAGS = 9,
   /** The current privilege level, 0 to 3. */
-  CPL: 10,
-  CR0: 11,
-  CR2: 12,
-  CR3: 13,
-  CR4: 14,
-  GDT_BASE: 15,
-  GDT_LIMIT: 16,
-  IDT_BASE: 17,
-  IDT_LIMIT: 18,
+  CPL = 10,
+  CR0 = 11,
+  CR2 = 12,
+  CR3 = 13,
+  CR4 = 14,
+  GDT_BASE = 15,
+  GDT_LIMIT = 16,
+  IDT_BASE = 17,
+  IDT_LIMIT = 18,
   /** Nonzero while the CPU waits in `hlt`. */
-  HALTED: 19,
+  HALTED = 19,
   /** Nonzero for the one instruction after `sti` or a load of %ss, before which no interrupt is taken. */
-  INTERRUPT_SHADOW: 20,
+  INTERRUPT_SHADOW = 20,
   /** Nonzero while an interrupt waits for this CPU, whatever its IF says. */
-  INTERRUPT_PENDING: 21,
+  INTERRUPT_PENDING = 21,
   /**
    * The physical address (0 for none) and value of one 32-bit device register that reads with no side effect, such
    * as the local APIC's id. Generated code reads it from here and not through the device.
    */
-  STEADY_ADDRESS: 22,
-  STEADY_VALUE: 23,
+  STEADY_ADDRESS = 22,
+  STEADY_VALUE = 23,
   /** Eight segment caches of four words each: see `segmentWord`. */
-  SEGMENTS: 24,
+  SEGMENTS = 24,
   /** DR0 to DR7. */
-  DEBUG: 56,
+  DEBUG = 56,
   /** Instructions left in the current run. */
-  BUDGET: 64,
+  BUDGET = 64,
   /** Nonzero once the run is to end after the current instruction. */
-  STOP_REQUESTED: 65,
+  STOP_REQUESTED = 65,
   /** Nonzero if `pause` and a failed attempt at a lock end the run. */
-  STOP_ON_SPIN: 66,
+  STOP_ON_SPIN = 66,
   /** BUDGET when ring 3 was entered. On leaving it, USER_COUNT grows by USER_MARK - BUDGET. */
-  USER_MARK: 67,
-  USER_COUNT: 68,
+  USER_MARK = 67,
+  USER_COUNT = 68,
   /** Nonzero while `int` is observed: one more than the vector that the interpreter must therefore deliver. */
-  OBSERVED_VECTOR: 69,
+  OBSERVED_VECTOR = 69,
   /** Has bit `%eax & 31` set for each value of %eax with which that vector is observed. */
-  OBSERVED_EAX: 70,
+  OBSERVED_EAX = 70,
   /** Nonzero while ring 3 is watched, so that the interpreter must be the one to enter it. */
-  USER_WATCHED: 71,
+  USER_WATCHED = 71,
   /** From here to STATE_WORDS: state that only the interpreter uses. */
-  PRIVATE: 80,
-} as const;
+  PRIVATE = 80,
+}
 
 export const STATE_WORDS = 128;
 
 /** Segment registers in the order of their encoding, then the two system segments. */
-export const Segment = { ES: 0, CS: 1, SS: 2, DS: 3, FS: 4, GS: 5, LDTR: 6, TR: 7 } as const;
+export enum Segment {
+  ES = 0,
+  CS = 1,
+  SS = 2,
+  DS = 3,
+  FS = 4,
+  GS = 5,
+  LDTR = 6,
+  TR = 7,
+}
 
-export const SegmentField = {
-  SELECTOR: 0,
-  BASE: 1,
+export enum SegmentField {
+  SELECTOR = 0,
+  BASE = 1,
   /** In bytes, already scaled by the granularity bit. */
-  LIMIT: 2,
+  LIMIT = 2,
   /** The descriptor's high word masked by SEGMENT_ATTRIBUTES, with the accessed bit set; 0 for a null selector. */
-  ATTRIBUTES: 3,
-} as const;
+  ATTRIBUTES = 3,
+}
 
 export const SEGMENT_ATTRIBUTES = 0x00f0ff00;
 
@@ -139,15 +148,15 @@ export const Table = {
 } as const;
 
 /** The low bits of a word of Table.ENTRY. Those that a page-table entry also has are in the same place. */
-export const Entry = {
-  PRESENT: 1,
-  WRITABLE: 2,
-  USER: 4,
-  ACCESSED: 0x20,
-  DIRTY: 0x40,
-  LARGE: 0x80,
-  LISTED: 0x200,
-} as const;
+export enum Entry {
+  PRESENT = 1,
+  WRITABLE = 2,
+  USER = 4,
+  ACCESSED = 0x20,
+  DIRTY = 0x40,
+  LARGE = 0x80,
+  LISTED = 0x200,
+}
 
 const CPU_BLOCK_SIZE = 97 * MEGABYTE;
 
@@ -156,23 +165,23 @@ export function cpuBlock(ramSize: number, index: number): number {
   return Math.ceil((RAM + ramSize) / MEGABYTE) * MEGABYTE + index * CPU_BLOCK_SIZE;
 }
 
-export const Flag = {
-  CF: 0x1,
-  PF: 0x4,
-  AF: 0x10,
-  ZF: 0x40,
-  SF: 0x80,
-  TF: 0x100,
-  IF: 0x200,
-  DF: 0x400,
-  OF: 0x800,
-  IOPL: 0x3000,
-  NT: 0x4000,
-  RF: 0x10000,
-  VM: 0x20000,
-  AC: 0x40000,
-  ID: 0x200000,
-} as const;
+export enum Flag {
+  CF = 0x1,
+  PF = 0x4,
+  AF = 0x10,
+  ZF = 0x40,
+  SF = 0x80,
+  TF = 0x100,
+  IF = 0x200,
+  DF = 0x400,
+  OF = 0x800,
+  IOPL = 0x3000,
+  NT = 0x4000,
+  RF = 0x10000,
+  VM = 0x20000,
+  AC = 0x40000,
+  ID = 0x200000,
+}
 
 export const ARITHMETIC_FLAGS = Flag.CF | Flag.PF | Flag.AF | Flag.ZF | Flag.SF | Flag.OF;
 

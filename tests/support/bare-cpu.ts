@@ -18,8 +18,8 @@ export const ENGINES: Record<string, Engine> = {
 const EMPTY_BUS: Bus = { readPort: () => 0, writePort: () => {}, acknowledgeInterrupt: () => 0 };
 
 /** In ring 0, with %cs 0x08, the other selectors 0x10, and no descriptor tables. */
-export function flatCpu(eip: number, bus: Partial<Bus> = {}, ramSize = 16 << 20) {
-  const memory = new PhysicalMemory(ramSize, 1);
+export function flatCpu(eip: number, bus: Partial<Bus> = {}, ramSize = 16 << 20, cpus = 1) {
+  const memory = new PhysicalMemory(ramSize, cpus);
   const cpu = new Cpu(memory, 0, { ...EMPTY_BUS, ...bus });
   cpu.reset(0, 0);
   cpu.state[Word.CR0] |= CR0_PE;

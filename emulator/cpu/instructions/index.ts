@@ -15,13 +15,13 @@ import { traps } from "./traps.js";
 export type { Handler };
 
 /** How far an instruction's effects reach, which says whether the interpreter can go straight on after it. */
-export const Reach = {
-  DATA: 0,
+export enum Reach {
+  DATA = 0,
   /** May land in code that an accelerator could run. */
-  BRANCH: 1,
+  BRANCH = 1,
   /** May change the mode, the privilege level, or whether an interrupt or a trap is due. */
-  SYSTEM: 2,
-} as const;
+  SYSTEM = 2,
+}
 
 const SYSTEM_HANDLERS = { ...segmentation, ...traps, ...system };
 

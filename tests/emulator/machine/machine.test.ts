@@ -171,3 +171,18 @@ describe("looking in", () => {
     ]);
   });
 });
+
+test.each([1, 37, 1e6])("strings of port data are the same in runs of %i instructions", (instructions) => {
+  const bytes = Uint8Array.from({ length: 2048 }, (_, i) => (i < 1024 ? (i * 7) % 251 : 0));
+  const command = (sector: number, code: number) =>
+    `port 0x1f6, 0xe0; port 0x1f2, 2; port 0x1f3, ${sector}; port 0x1f7, ${code}; mov $0x1f0, %dx`;
+  // Both transfers cross a page in the middle of an element, and a sector in the middle of an instruction.
+  const text = `${command(0, 0x20)}; mov $DATA + 0xf03, %edi; mov $256, %ecx; rep insl
+    ${command(2, 0x30)}; mov $DATA + 0xf03, %esi; mov $512, %ecx; rep outsw; stop`;
+  const disk = new MemoryDisk(bytes.slice());
+  const machine = startBareMetal(text, { disks: [disk] });
+  while (machine.run({ instructions }).kind === "limit");
+  expect(machine.readPhysical(DATA + 0xf03, 1025)).toEqual(bytes.subarray(0, 1025));
+  expect(disk.bytes.subarray(1024)).toEqual(bytes.subarray(0, 1024));
+  expect(machine.registers(0)).toMatchObject({ ecx: 0, esi: DATA + 0x1303, edi: DATA + 0x1303 });
+});

@@ -126,7 +126,10 @@ describe("determinism", () => {
   test("both engines give the same run", () => {
     const machine = new Machine({ ...options, engine: "interp" });
     finish(machine, END);
-    expect(fingerprint(machine)).toEqual(reference());
+    const compiled = new Machine(options);
+    finish(compiled, END);
+    expect(fingerprint(machine)).toEqual(fingerprint(compiled));
+    expect(compiled.jitCounters.compiledInstructions).toBeGreaterThan(compiled.instructions / 4);
   });
 
   test.each([3, 5000])("runs of up to %i instructions give the same run", (longest) => {
