@@ -1,10 +1,11 @@
-// Reports for other programs and for people: JSON, JUnit XML and commands to paste. Guest text stays text in each.
+// The reports that other programs read, as JSON and JUnit XML. Guest text stays text in both.
 
-import { accessSync, constants, existsSync, statSync } from "node:fs";
-import { delimiter, dirname, join, resolve } from "node:path";
+import { accessSync, constants, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { fail } from "../assembler/index.js";
-import { attempt, PACKAGE_ROOT, writeAtomically } from "../builder/index.js";
-import { isSameFile } from "./tools/product.js";
+import { attempt, writeAtomically } from "../builder/index.js";
+import { isSameFile } from "./same-file.js";
+import { printable } from "./wording.js";
 
 export interface JUnitCase {
   readonly name: string;
@@ -92,35 +93,4 @@ function xmlText(text: string): string {
 
 function characterReference(character: string): string {
   return `&#${character.charCodeAt(0)};`;
-}
-
-/** Spells out, as `\x1b`, what would steer a terminal or is not allowed in XML. Tabs and line ends stay. */
-export function printable(text: string): string {
-  return text.replaceAll("\r\n", "\n").replace(/(?![\t\n])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, (character) => {
-    const code = character.charCodeAt(0);
-    return code < 0x100 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;
-  });
-}
-
-/** A command line that the host's shell splits into exactly these words. */
-export function shellCommand(words: readonly string[], platform: NodeJS.Platform = process.platform): string {
-  const quote = (word: string): string => {
-    if (platform === "win32") return /^[\w./:=\\-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
-    return /^[\w./:=,+@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-  };
-  return words.map(quote).join(" ");
-}
-
-/** The words that start this xv6ts again: its name if that is how the shell finds it, or else Node and its script. */
-export function ownCommand(): string[] {
-  const script = join(PACKAGE_ROOT, "dist", "xv6ts.js");
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  // npm and npx add folders to the path that the user's own shell does not have.
-  const installed = folders.some(
-    (folder) =>
-      !folder.includes("node_modules") &&
-      existsSync(join(folder, "xv6ts")) &&
-      isSameFile(join(folder, "xv6ts"), script),
-  );
-  return installed ? ["xv6ts"] : ["node", script];
 }

@@ -19,13 +19,15 @@ import {
   search,
 } from "../../inspector/index.js";
 import { type BatchFlags, inShard } from "../batch-options.js";
+import { option, replayCommand, sameBuild } from "../command-line.js";
 import { DEFAULT_TIMEOUT } from "../commands/check.js";
 import { ExitCode } from "../exit-code.js";
 import { tuneHost } from "../host-tuning.js";
 import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js";
 import { Pool } from "../pool.js";
 import { print, printError } from "../print.js";
-import { checkReportFiles, ownCommand, printable, shellCommand, writeJson, writeJUnit } from "../reports.js";
+import { checkReportFiles, writeJson, writeJUnit } from "../reports.js";
+import { printable } from "../wording.js";
 import { findingsText, jsonReport, junitCases, summaryText } from "./report.js";
 import { BOOT_SEED, type CheckSetup, startExplorer } from "./setup.js";
 
@@ -66,7 +68,7 @@ export async function check(file: string, flags: CheckFlags): Promise<ExitCode> 
 
   const results = report.results.map((result) => {
     const code = encodeReplay({ fingerprint, key: result.finding.key, schedule: result.schedule });
-    return { ...result, replay: replayCommand(file, flags, code) };
+    return { ...result, replay: commandFor(file, flags, code) };
   });
   if (flags.json !== undefined) writeJson(flags.json, jsonReport(report.schedules, results));
   if (flags.junit !== undefined) writeJUnit(flags.junit, "xv6ts check", junitCases(file, results));
@@ -145,25 +147,18 @@ function replayEnding(result: CheckResult | undefined): string[] {
 }
 
 /** Repeats every option that bears on the run. */
-function replayCommand(file: string, flags: CheckFlags, code: string): string {
-  const option = (name: string, value: string | number | undefined, usual?: string | number): string[] =>
-    value === undefined || value === usual
-      ? []
-      : /^-/.test(String(value))
-        ? [`${name}=${value}`]
-        : [name, String(value)];
-  return shellCommand([
-    ...ownCommand(),
+function commandFor(file: string, flags: CheckFlags, code: string): string {
+  return replayCommand(
     "check",
-    file.startsWith("-") ? `./${file}` : file,
-    ...option("--tree", flags.tree),
-    ...option("--out", flags.out, "build"),
-    ...(flags.O === "2" ? [] : [`-O${flags.O}`]),
-    ...option("--cpus", flags.cpus, 2),
-    ...option("--timeout", flags.timeout, DEFAULT_TIMEOUT),
-    ...option("--args", flags.args),
-    ...(flags.with ?? []).flatMap((other) => option("--with", other)),
-    ...(flags.allowFlags ? ["--allow-flags"] : []),
-    ...option("--replay", code),
-  ]);
+    [file],
+    [
+      sameBuild(buildOptions([file], flags)),
+      option("--cpus", flags.cpus, 2),
+      option("--timeout", flags.timeout, DEFAULT_TIMEOUT),
+      option("--args", flags.args),
+      ...(flags.with ?? []).map((other) => option("--with", other)),
+      flags.allowFlags ? ["--allow-flags"] : [],
+      option("--replay", code),
+    ],
+  );
 }

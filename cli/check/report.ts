@@ -1,7 +1,8 @@
 // Findings as text for a person, and as JSON and JUnit.
 
 import { type CheckResult, formatFrame, type SearchReport } from "../../inspector/index.js";
-import { type JUnitCase, printable } from "../reports.js";
+import type { JUnitCase } from "../reports.js";
+import { plural, printable } from "../wording.js";
 
 export interface Reported extends CheckResult {
   /** A shell command. */
@@ -13,7 +14,6 @@ const MOST_ROWS = 16;
 /** Further findings get one line each. */
 const MOST_IN_FULL = 8;
 
-const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? "" : "s"}`;
 const indent = (lines: readonly string[]): string[] => lines.map((line) => (line === "" ? "" : `  ${line}`));
 const titleOf = ({ finding }: CheckResult): string => printable(finding.explanation?.title ?? finding.kind);
 
@@ -42,7 +42,7 @@ function scheduleTable({ schedule, stretches }: CheckResult): string[] {
     ]),
   ];
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const preemptions = count(stretches.filter(({ preempted }) => preempted).length, "preemption");
+  const preemptions = plural(stretches.filter(({ preempted }) => preempted).length, "preemption");
   const part = shown.length < stretches.length ? `; the last ${shown.length} of ${stretches.length} turns` : "";
   return [
     ...opening,
@@ -82,14 +82,14 @@ export function findingsText(results: readonly Reported[]): string[] {
 }
 
 export function summaryText(file: string, { schedules, partlyWatched, threads, results }: SearchReport): string[] {
-  const tried = count(schedules, "schedule");
+  const tried = plural(schedules, "schedule");
   const notes = [
     ...(partlyWatched > 0 ? [`The program is long: in ${partlyWatched} of them only its beginning was watched.`] : []),
     ...(threads === 1 ? ["The program started no thread."] : []),
   ];
   if (results.length > 0) {
     return [
-      `${file}: ${count(results.length, "finding")} in ${tried}. Add --tui to a replay to look around.`,
+      `${file}: ${plural(results.length, "finding")} in ${tried}. Add --tui to a replay to look around.`,
       ...notes,
     ];
   }

@@ -18,7 +18,8 @@ import {
   walk,
 } from "../../builder/index.js";
 import { print, printError } from "../print.js";
-import { isSameFile, writeProduct } from "../tools/product.js";
+import { isSameFile } from "../same-file.js";
+import { writeProduct } from "../tools/product.js";
 import { hostName, shownName } from "./names.js";
 
 interface Copy {

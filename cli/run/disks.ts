@@ -18,7 +18,7 @@ import {
 } from "../../builder/index.js";
 import { MemoryDisk } from "../../emulator/index.js";
 import { type BuildFlags, buildOptions } from "../options.js";
-import { isSameFile } from "../tools/product.js";
+import { isSameFile } from "../same-file.js";
 
 export interface DiskFlags extends BuildFlags {
   readonly disk?: string;

@@ -9,7 +9,7 @@ import {
   SystemView,
   type UserFault,
 } from "../../inspector/index.js";
-import { printable } from "../reports.js";
+import { printable } from "../wording.js";
 import { type SymbolDisks, symbolSources } from "./symbols.js";
 
 const MOST_FAULTS_EXPLAINED = 10;

@@ -4,7 +4,7 @@ import { type AddressInfo, createServer, type Server, type Socket } from "node:n
 import { fail } from "../../assembler/index.js";
 import { errorCode } from "../../builder/index.js";
 import { GdbStub, type Outcome, Signal, type SystemView, type UserFault } from "../../inspector/index.js";
-import { shellCommand } from "../reports.js";
+import { shellCommand } from "../command-line.js";
 
 export interface GdbOptions {
   /** 0 takes any free one. */

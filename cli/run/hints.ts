@@ -2,26 +2,27 @@
 
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../builder/index.js";
-import { ownCommand, shellCommand } from "../reports.js";
+import { option, replayCommand, sameBuild } from "../command-line.js";
+import { buildOptions } from "../options.js";
 import type { Disks } from "./disks.js";
 import type { GdbOptions } from "./gdb-server.js";
 import type { RunFlags } from "./run.js";
 
 /** `commands` are those that a script typed; undefined if a person did. */
 export function replayHint(files: readonly string[], flags: RunFlags, commands: readonly string[] | undefined): string {
-  const { tree, image, disk, timeout, out } = flags;
-  const option = (name: string, value: string | number | undefined): string[] =>
-    value === undefined ? [] : [name, `${value}`];
-  const words = [
-    ...[...ownCommand(), "run", ...files.map((file) => (file.startsWith("-") ? `./${file}` : file))],
-    ...[...option("--tree", tree), ...option("--image", image), ...option("--disk", disk)],
-    ...[...option("--out", out === "build" ? undefined : out), ...(flags.O === "0" ? ["-O0"] : [])],
-    ...[...option("--cpus", flags.cpus), ...option("--seed", flags.seed), ...option("--timeout", timeout)],
-    ...(commands ?? []).flatMap((command) => ["-c", command]),
-  ];
+  const { image, disk, cpus, seed, timeout } = flags;
+  const replay = replayCommand("run", files, [
+    sameBuild(buildOptions(files, flags)),
+    option("--image", image),
+    option("--disk", disk),
+    option("--cpus", cpus),
+    option("--seed", seed),
+    option("--timeout", timeout),
+    ...(commands ?? []).map((command) => option("-c", command)),
+  ]);
   const from = disk === undefined ? "" : ", from the disk as it was before this run";
-  if (commands) return `replay${from}: ${shellCommand(words)}`;
-  return `replay${from}: ${shellCommand(words)}\nThe moment of each key is part of a run; give your commands with -c for one that repeats exactly.`;
+  if (commands) return `replay${from}: ${replay}`;
+  return `replay${from}: ${replay}\nThe moment of each key is part of a run; give your commands with -c for one that repeats exactly.`;
 }
 
 /** Undefined without `--gdb`. The program being debugged is the first one given on the command line. */

@@ -3,7 +3,7 @@
 
 import { styleText } from "node:util";
 import { print, printError } from "../print.js";
-import { printable } from "../reports.js";
+import { plural, printable } from "../wording.js";
 import type { Status } from "./judge.js";
 import type { TestResult } from "./plan.js";
 
@@ -86,10 +86,6 @@ export class Display {
   private clearProgress(): void {
     if (this.timer) process.stderr.write(CLEAR_LINE);
   }
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 function failedSeeds(failures: readonly TestResult[], tried: number): string {

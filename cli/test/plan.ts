@@ -1,7 +1,7 @@
 // The runs to make, their order, and the result of each.
 
 import { inShard } from "../batch-options.js";
-import { ownCommand, shellCommand } from "../reports.js";
+import { option, replayCommand, sameBuild } from "../command-line.js";
 import { DEFAULT_TIMEOUT } from "./defaults.js";
 import type { TestProgram } from "./discover.js";
 import type { Verdict } from "./judge.js";
@@ -40,19 +40,21 @@ export function resultOf(
   seed: number,
   { status, ...details }: Verdict,
   extras: readonly string[],
-  { timeout, tree, optimise, engine, out }: TestSettings,
+  settings: TestSettings,
 ): TestResult {
   const result = { name: test.name, status, seed, cpus, path: test.path, ...details };
   if (status === "pass") return result;
-  const words = [
-    ...[...ownCommand(), "test", test.path.startsWith("-") ? `./${test.path}` : test.path],
-    ...extras.flatMap((path) => ["--with", path]),
-    ...["--cpus", `${cpus}`, "--seed", `${seed}`],
-    ...(timeout === DEFAULT_TIMEOUT ? [] : ["--timeout", `${timeout}`]),
-    ...(tree === undefined ? [] : ["--tree", tree]),
-    ...(optimise === 2 ? [] : [`-O${optimise}`]),
-    ...(engine === "jit" ? [] : ["--engine", engine]),
-    ...(out === "build" ? [] : ["--out", out]),
-  ];
-  return { ...result, replay: shellCommand(words) };
+  const replay = replayCommand(
+    "test",
+    [test.path],
+    [
+      ...extras.map((path) => option("--with", path)),
+      option("--cpus", cpus),
+      option("--seed", seed),
+      option("--timeout", settings.timeout, DEFAULT_TIMEOUT),
+      option("--engine", settings.engine, "jit"),
+      sameBuild(settings),
+    ],
+  );
+  return { ...result, replay };
 }

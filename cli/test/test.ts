@@ -4,8 +4,9 @@ import type { BatchFlags } from "../batch-options.js";
 import { ExitCode } from "../exit-code.js";
 import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js";
 import { checkReportFiles, type JUnitCase, writeJson, writeJUnit } from "../reports.js";
+import { plural } from "../wording.js";
 import type { Suite } from "./defaults.js";
-import { Display, plural } from "./display.js";
+import { Display } from "./display.js";
 import type { TestResult } from "./plan.js";
 import { runTests } from "./run-tests.js";
 

@@ -1,9 +1,9 @@
 // What the tools do with their result.
 
-import { statSync } from "node:fs";
 import { type Diagnostic, fail, formatDiagnostic } from "../../assembler/index.js";
-import { attempt, writeAtomically } from "../../builder/index.js";
+import { writeAtomically } from "../../builder/index.js";
 import { print, printError } from "../print.js";
+import { isSameFile } from "../same-file.js";
 
 export function showWarnings(warnings: readonly Diagnostic[]): void {
   for (const warning of warnings) printError(formatDiagnostic(warning));
@@ -14,11 +14,4 @@ export function writeProduct(path: string, bytes: Uint8Array, inputs: readonly s
   if (path === "-") print(bytes);
   else if (inputs.some((input) => isSameFile(input, path))) fail(path, "the output would overwrite this input");
   else writeAtomically(path, bytes, executable ? 0o777 : undefined);
-}
-
-export function isSameFile(first: string, second: string): boolean {
-  const [a, b] = [first, second].map((path) =>
-    attempt(path, "look at it", () => statSync(path, { bigint: true, throwIfNoEntry: false })),
-  );
-  return a !== undefined && b !== undefined && a.isFile() && a.dev === b.dev && a.ino === b.ino;
 }

@@ -1,8 +1,10 @@
 // What `xv6ts test` makes of a guest's output, and how reports carry it.
 
 import { describe, expect, test } from "vitest";
-import { printable, shellCommand, writeJUnit } from "../../cli/reports.js";
+import { shellCommand } from "../../cli/command-line.js";
+import { writeJUnit } from "../../cli/reports.js";
 import { BoundedOutput, VerdictWatch } from "../../cli/test/output.js";
+import { printable } from "../../cli/wording.js";
 import { workspace } from "../support/workspace.js";
 
 const { path, read } = workspace();

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { build, PACKAGE_ROOT } from "../../builder/index.js";
 import { tuneHost } from "../../cli/host-tuning.js";
-import { printable } from "../../cli/reports.js";
+import { printable } from "../../cli/wording.js";
 import { FUZZ_PROGRAM, fuzzRuns } from "./fuzzer.js";
 
 const [wanted = 1_000_000, firstSeed = 0] = process.argv.slice(2).map(Number);
