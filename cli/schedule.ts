@@ -1,9 +1,11 @@
-// What a seed means to a command that is typed by a script. `run -c` and `test` share it, so either repeats the other.
+// How a machine boots for a script, and what a seed then means. `run -c` and `test` share it, so each repeats the other.
 
 import { type Machine, Random, TIME_PER_TICK } from "../emulator/index.js";
 
 /** Every boot uses this seed, so that one snapshot of it serves all schedules. */
 export const BOOT_SEED = 0;
+/** A kernel that has shown no shell after this many guest seconds never will. */
+export const BOOT_SECONDS = 30;
 
 /**
  * Call when the shell first waits. The seed picks the CPUs' turns from here on, and how far into a tick the command is

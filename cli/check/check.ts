@@ -27,9 +27,10 @@ import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js"
 import { Pool } from "../pool.js";
 import { print, printError } from "../print.js";
 import { checkReportFiles, writeJson, writeJUnit } from "../reports.js";
+import { BOOT_SEED } from "../schedule.js";
 import { printable } from "../wording.js";
 import { findingsText, jsonReport, junitCases, summaryText } from "./report.js";
-import { BOOT_SEED, type CheckSetup, startExplorer } from "./setup.js";
+import { type CheckSetup, startExplorer } from "./setup.js";
 
 export interface CheckFlags extends BuildFlags, MachineFlags, BatchFlags {
   readonly timeout: number;

@@ -2,15 +2,13 @@
 
 import { type Engine, Machine, MemoryDisk } from "../../emulator/index.js";
 import { type CheckTarget, Explorer } from "../../inspector/index.js";
+import { BOOT_SEED } from "../schedule.js";
 
 export interface CheckSetup extends CheckTarget {
   readonly fileSystem: Uint8Array;
   readonly cpus: number;
   readonly engine: Engine;
 }
-
-/** Every machine boots with this seed. A schedule brings its own for the program's run. */
-export const BOOT_SEED = 0;
 
 export function startExplorer(setup: CheckSetup): Explorer {
   const { cpus, engine, bootDisk, fileSystem } = setup;

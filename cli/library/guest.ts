@@ -21,10 +21,9 @@ import {
 } from "../../inspector/index.js";
 import { kindOf } from "../fs/inspect.js";
 import { tuneHost } from "../host-tuning.js";
-import { BOOT_SEED, beginSchedule } from "../schedule.js";
+import { BOOT_SECONDS, BOOT_SEED, beginSchedule } from "../schedule.js";
 import { DEFAULT_TIMEOUT } from "../test/defaults.js";
 import { BoundedOutput } from "../test/output.js";
-import { BOOT_SECONDS } from "../test/rig.js";
 import { GuestError } from "./errors.js";
 import type { BootOptions, Guest, GuestFile, Images, RunOptions, RunResult, Snapshot } from "./types.js";
 

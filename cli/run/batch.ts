@@ -5,7 +5,7 @@ import { fail } from "../../assembler/index.js";
 import { commandProblem, type Outcome, ShellSession } from "../../inspector/index.js";
 import type { MachineFlags } from "../options.js";
 import { printError } from "../print.js";
-import { beginSchedule } from "../schedule.js";
+import { BOOT_SECONDS, beginSchedule } from "../schedule.js";
 import type { Streams } from "./streams.js";
 import type { Supervisor } from "./supervisor.js";
 
@@ -14,8 +14,6 @@ export interface CommandTime {
   readonly wallMs: number;
 }
 
-/** A kernel that has shown no shell after this many guest seconds never will. */
-const BOOT_SECONDS = 30;
 const LEAST_BOOT_SECONDS = 5;
 const BOOT_LOG_BYTES = 4096;
 

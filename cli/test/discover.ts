@@ -4,6 +4,7 @@ import { readdirSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fail } from "../../assembler/index.js";
 import { attempt, isProgramSource } from "../../builder/index.js";
+import { groupBy } from "../group-by.js";
 
 export interface TestProgram {
   /** For reports: its file's name without the ending, and with its folders if another program has that name too. */
@@ -81,13 +82,4 @@ function longName(path: string, namesakes: readonly string[]): string {
 
 function distinct(paths: readonly string[]): string[] {
   return [...groupBy(paths, (path) => resolve(path)).values()].map(([first]) => first);
-}
-
-function groupBy(paths: readonly string[], key: (path: string) => string): Map<string, string[]> {
-  const groups = new Map<string, string[]>();
-  for (const path of paths) {
-    if (!groups.has(key(path))) groups.set(key(path), []);
-    groups.get(key(path))?.push(path);
-  }
-  return groups;
 }

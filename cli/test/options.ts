@@ -4,34 +4,11 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fail } from "../../assembler/index.js";
 import { PACKAGE_ROOT } from "../../builder/index.js";
-import type { Engine } from "../../emulator/index.js";
-import type { Shard } from "../batch-options.js";
+import type { TestOptions as LibraryOptions } from "../library/types.js";
 import { DEFAULT_TIMEOUT, SUITES, type Suite } from "./defaults.js";
 import { shortPath } from "./discover.js";
 
-export interface TestOptions {
-  /** Programs, folders of programs, and data files for every disk. */
-  readonly files?: readonly string[];
-  /** A bundled suite to run as well. With no files, the default is "threads". */
-  readonly suite?: Suite;
-  /** Files for every disk that are not tests, such as a program that a test starts. */
-  readonly with?: readonly string[];
-  /** Each program runs on each of these numbers of CPUs; default 2. */
-  readonly cpus?: number | readonly number[];
-  /** The first seed, default 0, and how many to try from it upwards, default 1. */
-  readonly seed?: number;
-  readonly seeds?: number;
-  /** For each run, in guest seconds. */
-  readonly timeout?: number;
-  readonly engine?: Engine;
-  /** Worker threads; default the host's cores. */
-  readonly jobs?: number;
-  readonly shard?: Shard;
-  /** As for a build. */
-  readonly out?: string;
-  readonly tree?: string;
-  readonly optimise?: 0 | 2;
-}
+export type TestOptions = Omit<LibraryOptions, "onResult">;
 
 export interface TestSettings extends Required<Omit<TestOptions, "suite" | "tree" | "cpus">> {
   readonly cpus: readonly number[];

@@ -6,11 +6,8 @@
 
 import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/index.js";
 import { type Outcome, type SessionSnapshot, ShellSession } from "../../inspector/index.js";
-import { BOOT_SEED } from "../schedule.js";
+import { BOOT_SECONDS, BOOT_SEED } from "../schedule.js";
 import { BoundedOutput } from "./output.js";
-
-/** A kernel that has shown no shell after this many guest seconds never will. */
-export const BOOT_SECONDS = 30;
 
 export interface BootResult {
   /** "done" if the shell is waiting. */

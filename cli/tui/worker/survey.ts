@@ -12,6 +12,7 @@ import {
   ScheduleWatch,
   type SystemView,
 } from "../../../inspector/index.js";
+import { groupBy } from "../../group-by.js";
 import type { Focus, MachineView, Pace, Timeline } from "../protocol.js";
 
 const LONGEST_INSTRUCTION = 15;
@@ -29,13 +30,6 @@ export function nextInstruction(machine: Machine, cpu: number): string {
   if (bytes[0] === undefined) return "(no code is mapped here)";
   const code = Uint8Array.from(bytes, (byte) => byte ?? 0);
   return disassembleAt(code, 0, { address: eip, codeSize: realMode ? 2 : 4 }).text.replace(/\s+/g, " ");
-}
-
-/** The groups are in the order of their first members. */
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
-  const groups = new Map<unknown, Item[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
-  return [...groups.values()];
 }
 
 function lengthOf(runs: readonly Run[]): number {
@@ -86,7 +80,7 @@ export class Survey {
   private gather(open: readonly Run[], pace: Pace, focus: Focus): MachineView {
     const { view, history, meter } = this;
     const byPid = view.threads().sort((a, b) => a.pid - b.pid);
-    const threads = groupBy(byPid, (thread) => thread.space || thread).flat();
+    const threads = [...groupBy(byPid, (thread) => thread.space || thread).values()].flat();
     const selected = threads.find(({ pid }) => pid === focus.selected);
     history.prune(new Set(threads.map(({ pid }) => pid)));
     return {
@@ -121,6 +115,6 @@ export class Survey {
     const strips = drawStrips(history, open, this.view.machine.time, cell, timelineWidth);
     const pids = [...new Set(strips.rows.flat())].filter((pid) => pid > IDLE).sort((a, b) => a - b);
     const nameOf = (pid: number): string => open.find((run) => run.pid === pid)?.name ?? history.nameOf(pid) ?? "";
-    return { ...strips, legend: groupBy(pids, nameOf).map((same) => ({ name: nameOf(same[0]), pids: same })) };
+    return { ...strips, legend: [...groupBy(pids, nameOf)].map(([name, same]) => ({ name, pids: same })) };
   }
 }
