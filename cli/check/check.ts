@@ -3,15 +3,12 @@
 import { fail } from "../../assembler/index.js";
 import { type Build, build, isProgramSource } from "../../builder/index.js";
 import {
-  type CheckJob,
   type CheckResult,
   commandProblem,
   decodeReplay,
-  doJob,
   encodeReplay,
   type FindingKind,
   fingerprintOf,
-  type JobResult,
   type Replay,
   resultOf,
   type SearchReport,
@@ -24,13 +21,13 @@ import { DEFAULT_TIMEOUT } from "../commands/check.js";
 import { ExitCode } from "../exit-code.js";
 import { tuneHost } from "../host-tuning.js";
 import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js";
-import { Pool } from "../pool.js";
 import { print, printError } from "../print.js";
 import { checkReportFiles, writeJson, writeJUnit } from "../reports.js";
 import { BOOT_SEED } from "../schedule.js";
 import { printable } from "../wording.js";
 import { findingsText, jsonReport, junitCases, summaryText } from "./report.js";
 import { type CheckSetup, startExplorer } from "./setup.js";
+import { Team } from "./team.js";
 
 export interface CheckFlags extends BuildFlags, MachineFlags, BatchFlags {
   readonly timeout: number;
@@ -89,30 +86,13 @@ function setUp(file: string, { added, bootDisk, fileSystem }: Build, flags: Chec
   return { bootDisk, fileSystem, cpus, engine, program: { name, elf }, settings };
 }
 
-/** This thread is one of the workers: it takes a job whenever the others have enough. */
 async function runSearch(setup: CheckSetup, { seed, cpus, seeds, shard, jobs }: CheckFlags): Promise<SearchReport> {
-  const explorer = startExplorer(setup);
-  const pool = new Pool<CheckSetup, CheckJob, JobResult>("check", jobs - 1, setup);
-  const queue: { job: CheckJob; resolve: (result: Promise<JobResult> | JobResult) => void }[] = [];
-  let inPool = 0;
-  const turn = (): void => {
-    const own = queue.shift();
-    for (; queue.length > 0 && inPool < 2 * pool.size; inPool++) {
-      const [{ job, resolve }] = queue.splice(0, 1);
-      resolve(pool.run(job).finally(() => inPool--));
-    }
-    own?.resolve(Promise.resolve().then(() => doJob(explorer, own.job)));
-    if (queue.length > 0) setImmediate(turn);
-  };
-  const work = (job: CheckJob): Promise<JobResult> =>
-    new Promise((resolve) => {
-      if (queue.push({ job, resolve }) === 1) setImmediate(turn);
-    });
+  const team = new Team(setup, jobs);
   const status = (text: string): void => {
     if (process.stderr.isTTY) process.stderr.write(`\r${text}\x1b[K`);
   };
   try {
-    return await search(work, {
+    return await search((job) => team.run(job), {
       seed,
       cpus,
       schedules: seeds,
@@ -121,7 +101,7 @@ async function runSearch(setup: CheckSetup, { seed, cpus, seeds, shard, jobs }: 
     });
   } finally {
     status("");
-    await pool.close();
+    await team.close();
   }
 }
 
