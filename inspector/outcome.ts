@@ -2,6 +2,7 @@
 
 import type { Fault, FinalStop } from "../emulator/index.js";
 import { hex } from "./system/memory.js";
+import { PAGE_FAULT } from "./system/x86.js";
 
 /** The guest cannot go on. */
 export type Fatal = FinalStop | { readonly kind: "panic"; readonly cpu: number; readonly message: string };
@@ -32,7 +33,7 @@ const EXCEPTIONS: Readonly<Record<number, string>> = {
 export const exceptionName = (vector: number): string => EXCEPTIONS[vector] ?? `exception ${vector}`;
 
 function describeFault({ vector, eip, address }: Fault): string {
-  return `${exceptionName(vector)}${vector === 14 ? ` on ${hex(address)}` : ""} at eip ${hex(eip)}`;
+  return `${exceptionName(vector)}${vector === PAGE_FAULT ? ` on ${hex(address)}` : ""} at eip ${hex(eip)}`;
 }
 
 export function describeOutcome(outcome: Outcome): string {

@@ -3,6 +3,7 @@
 // A word synchronises once an atomic instruction has touched it, or code that is known to wait on it. From then on
 // every store to it releases and every load acquires, so a lock may be given back by a plain store.
 
+import { ESP } from "../system/x86.js";
 import { includes, including, merge } from "./clock.js";
 import type { Locks } from "./locks.js";
 import { reportOverflow, reportRace, reportUseAfterFree } from "./mistakes.js";
@@ -11,7 +12,6 @@ import type { Run } from "./run.js";
 import { Access, type ShadowPage, wordIndex } from "./shadow.js";
 import { type Act, NEVER, type Thread } from "./thread.js";
 
-const ESP = 4;
 /** A wait loop that starts this few instructions after an atomic update, or a store after a fence, belongs with it. */
 const AFTER_ATOMIC = 200;
 const AFTER_FENCE = 24;

@@ -1,5 +1,6 @@
 // Follows calls and returns, and gives the library's heap and lock functions their meaning.
 
+import { EAX, ESP } from "../system/x86.js";
 import type { Accesses } from "./accesses.js";
 import { including } from "./clock.js";
 import type { Locks } from "./locks.js";
@@ -7,7 +8,6 @@ import { reportBadFree } from "./mistakes.js";
 import type { Run } from "./run.js";
 import { type Call, NEVER, type Thread } from "./thread.js";
 
-const [EAX, ESP] = [0, 4];
 const NO_ARGUMENTS: readonly number[] = [];
 
 export class Calls {

@@ -5,8 +5,8 @@ import { type Machine, TIME_PER_SECOND } from "../../emulator/index.js";
 import { explainOutcome, proveStuck, watchFaults } from "../crash/index.js";
 import type { Outcome } from "../outcome.js";
 import { type SessionSnapshot, ShellSession } from "../session.js";
-import type { ProgramFile } from "../system/model.js";
-import { SystemView } from "../system/view.js";
+import { type ProgramFile, SystemView } from "../system/index.js";
+import { ESP } from "../system/x86.js";
 import { SYSTEM_CALL_VECTOR } from "../system-call.js";
 import { failureIn, reportCrash, reportFault, reportTestFailure } from "./failures.js";
 import { reportHang, reportUnwatchedHang } from "./hangs.js";
@@ -248,7 +248,7 @@ export class Explorer {
     const stub = program.image.debug.symbol("write")?.address ?? 0;
     const number = run.readUser(machine.currentCpu, stub + 1);
     const notify = (cpu: number): void => {
-      const [descriptor, buffer, count] = [4, 8, 12].map((at) => run.readUser(cpu, machine.register(cpu, 4) + at));
+      const [descriptor, buffer, count] = [4, 8, 12].map((at) => run.readUser(cpu, machine.register(cpu, ESP) + at));
       const bytes = descriptor <= 2 && count <= OUTPUT_KEPT ? machine.readVirtual(cpu, buffer, count) : undefined;
       const pid = view.pidOn(cpu);
       const text = (lines.get(pid) ?? "") + new TextDecoder().decode(bytes);

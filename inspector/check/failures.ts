@@ -1,14 +1,12 @@
 // Reports of how a run went wrong: a failed test, a fault, a crash of the kernel.
 
-import { explainFault, explainOutcome, type UserFault } from "../crash/index.js";
+import { explainFault, NOWHERE, type UserFault } from "../crash/index.js";
 import type { Outcome } from "../outcome.js";
-import type { Frame } from "../system/model.js";
+import type { Frame } from "../system/index.js";
 import type { Run } from "./run.js";
 import type { Thread } from "./thread.js";
-import { capitalised, detail, threadName } from "./wording.js";
+import { detail, outcomeExplanation, threadName } from "./wording.js";
 
-/** The return address that `clone` gives to a thread's function. */
-const NOWHERE = 0xffffffff;
 const LONGEST_QUOTE = 200;
 
 /** The first whole line of some output that tells of a failed test. */
@@ -89,9 +87,6 @@ export function reportCrash(run: Run, outcome: Outcome): void {
     thread: run.threads.find(({ pid }) => pid === thread?.pid),
     lines: caller ? [`${caller.file}:${caller.line}`] : [],
     related: run.program.lines(thread ? view.backtrace(thread).user : []),
-    explain: () => {
-      const [title, ...details] = explainOutcome(view, outcome);
-      return { title: capitalised(title), details: details.map((text) => ({ text: text.slice(2) })) };
-    },
+    explain: () => outcomeExplanation(run, outcome),
   });
 }

@@ -1,12 +1,12 @@
 // Reports of runs that do not end: who holds what, and who waits where.
 
-import { explainOutcome } from "../crash/index.js";
+import { capitalised } from "../crash/text.js";
 import type { Outcome } from "../outcome.js";
 import type { Detail } from "./model.js";
 import type { Run } from "./run.js";
 import { classOf } from "./system-calls.js";
 import type { Act, Hold, Thread } from "./thread.js";
-import { capitalised, detail, holding, locksAmong, threadName, variableName } from "./wording.js";
+import { detail, holding, locksAmong, outcomeExplanation, threadName, variableName } from "./wording.js";
 
 /** The hold that keeps a spinning thread from a lock. */
 export function awaitedHold(run: Run, thread: Thread): Hold | undefined {
@@ -54,13 +54,7 @@ export function reportUnwatchedHang(run: Run, outcome: Outcome, proved: boolean)
     kind: proved ? "deadlock" : "timeout",
     lines: [...blamed, ...threads].flatMap(linesOf),
     identity: blamed.flatMap((thread) => linesOf(thread).slice(-1)),
-    explain: () => {
-      const [title, ...details] = explainOutcome(view, outcome);
-      return {
-        title: proved ? capitalised(title) : timeoutHeadline(run),
-        details: details.map((text) => ({ text: text.slice(2) })),
-      };
-    },
+    explain: () => ({ ...outcomeExplanation(run, outcome), ...(!proved && { title: timeoutHeadline(run) }) }),
   });
 }
 

@@ -1,5 +1,6 @@
 // Reports of what a thread is caught doing: races, and misuse of the stack, the heap and locks.
 
+import { capitalised } from "../crash/text.js";
 import { hex } from "../system/memory.js";
 import type { Block } from "./heap.js";
 import type { Detail } from "./model.js";
@@ -7,7 +8,7 @@ import type { Place } from "./program.js";
 import type { Run } from "./run.js";
 import type { Access } from "./shadow.js";
 import type { Act, Hold, Thread } from "./thread.js";
-import { capitalised, detail, holding, threadName, variableName } from "./wording.js";
+import { detail, holding, threadName, variableName } from "./wording.js";
 
 const FLAG_ADVICE =
   "One thread waits in a loop for the other's store. A plain or volatile variable orders nothing: set it with xchg, " +

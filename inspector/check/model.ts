@@ -1,6 +1,6 @@
 // Schedules and findings, as plain data that can be sent to a worker.
 
-import type { Frame } from "../system/model.js";
+import type { Frame } from "../system/index.js";
 
 export const FINDING_KINDS = [
   "data-race",

@@ -1,6 +1,7 @@
 // Watches every user instruction of one run, and hands what it sees to the parts that make sense of it.
 
 import { type Supervisor, TIME_PER_TICK } from "../../emulator/index.js";
+import { ESP } from "../system/x86.js";
 import { Accesses } from "./accesses.js";
 import { Calls } from "./calls.js";
 import { Conductor } from "./conductor.js";
@@ -14,7 +15,6 @@ import type { Strategy } from "./strategies.js";
 import { classOf, SystemCalls } from "./system-calls.js";
 import type { Thread } from "./thread.js";
 
-const ESP = 4;
 const INT_BYTES = 2;
 const TRANSFERS = Code.CALL | Code.RETURN | Code.SYSTEM_CALL;
 /** What the host spends on a return from the kernel, in watched instructions. */

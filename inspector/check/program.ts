@@ -2,7 +2,9 @@
 
 import { type DebugType, fail, SHF_EXECINSTR, sizeOfType } from "../../assembler/index.js";
 import { Image } from "../system/image.js";
-import type { Frame, ProgramFile } from "../system/model.js";
+import type { Frame, ProgramFile } from "../system/index.js";
+import { hex } from "../system/memory.js";
+import { SYSTEM_CALL_VECTOR } from "../system-call.js";
 import type { Call } from "./thread.js";
 
 /** Bits of `Program.code`. The last two are set by what the search has learnt. */
@@ -115,7 +117,7 @@ export class Program {
   }
 
   functionName(pc: number): string {
-    return this.image.framesAt(pc).at(-1)?.name ?? `0x${pc.toString(16)}`;
+    return this.image.framesAt(pc).at(-1)?.name ?? hex(pc);
   }
 
   /** Whether some calls of a function cannot be seen. */
@@ -159,7 +161,7 @@ function isVolatile(type: DebugType): boolean {
 }
 
 function spell({ file, line, function: name, pc }: Frame): string {
-  return file === undefined ? `${name ?? "?"}:0x${pc.toString(16)}` : `${file}:${line}`;
+  return file === undefined ? `${name ?? "?"}:${hex(pc)}` : `${file}:${line}`;
 }
 
 function classify(bytes: Uint8Array, at: number): number {
@@ -168,7 +170,7 @@ function classify(bytes: Uint8Array, at: number): number {
   if (first === 0xc3 || first === 0xc2 || (first === 0xf3 && second === 0xc3)) return Code.RETURN | Code.USES_STACK;
   // push and pop of a register, push of a constant, and leave.
   if ((first & 0xf0) === 0x50 || first === 0x68 || first === 0x6a || first === 0xc9) return Code.USES_STACK;
-  return first === 0xcd && second === 64 ? Code.SYSTEM_CALL : 0;
+  return first === 0xcd && second === SYSTEM_CALL_VECTOR ? Code.SYSTEM_CALL : 0;
 }
 
 /** 32-bit FNV-1a. */

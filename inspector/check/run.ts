@@ -1,7 +1,7 @@
 // The state of one run of the program, which the parts of the checker share.
 
 import type { Machine } from "../../emulator/index.js";
-import type { SystemView } from "../system/view.js";
+import type { SystemView } from "../system/index.js";
 import type { Clock } from "./clock.js";
 import type { CheckSettings, Explanation, Finding, FindingKind, Knowledge } from "./model.js";
 import { Code, digest, type Place, type Program } from "./program.js";

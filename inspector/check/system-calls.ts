@@ -3,6 +3,7 @@
 // A call goes by the name of its stub, so the numbering does not matter. One that is not listed here may be a
 // semaphore or a lock of the student's own, and orders its callers among themselves.
 
+import { EAX, ESP } from "../system/x86.js";
 import type { Accesses } from "./accesses.js";
 import { including, merge } from "./clock.js";
 import { failureIn, reportTestFailure } from "./failures.js";
@@ -10,7 +11,6 @@ import { Code } from "./program.js";
 import type { Run } from "./run.js";
 import type { SystemCall, Thread } from "./thread.js";
 
-const [EAX, ESP] = [0, 4];
 const STAT_BYTES = 20;
 const LONGEST_PATH = 512;
 const LONGEST_LINE = 200;

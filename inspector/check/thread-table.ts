@@ -2,10 +2,9 @@
 
 import { fail } from "../../assembler/index.js";
 import type { Machine } from "../../emulator/index.js";
+import type { SystemView, ThreadState } from "../system/index.js";
 import type { Kernel } from "../system/kernel.js";
-import type { ThreadState } from "../system/model.js";
 import { member } from "../system/records.js";
-import type { SystemView } from "../system/view.js";
 
 export class ThreadTable {
   private readonly kernel: Kernel;

@@ -1,8 +1,11 @@
 // How reports speak of threads, variables and locks.
 
+import { explainOutcome } from "../crash/index.js";
+import { capitalised } from "../crash/text.js";
+import type { Outcome } from "../outcome.js";
+import type { NameDepth } from "../system/index.js";
 import { hex } from "../system/memory.js";
-import type { NameDepth } from "../system/names.js";
-import type { Detail } from "./model.js";
+import type { Detail, Explanation } from "./model.js";
 import type { Place } from "./program.js";
 import type { Run } from "./run.js";
 import type { Act, Hold, Space, Thread } from "./thread.js";
@@ -46,7 +49,7 @@ export function holding(run: Run, { thread, locks }: Act): string {
   return `holding ${names.length === 0 ? "no lock" : listed(names)}`;
 }
 
-export function listed(items: readonly string[]): string {
+function listed(items: readonly string[]): string {
   return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;
 }
 
@@ -54,4 +57,8 @@ export function detail({ program }: Run, text: string, place: Place): Detail {
   return { text, frames: program.backtrace(place) };
 }
 
-export const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
+/** What a plain run would say of the outcome, less its indentation. */
+export function outcomeExplanation({ subject }: Run, outcome: Outcome): Explanation {
+  const [title, ...details] = explainOutcome(subject.view, outcome);
+  return { title: capitalised(title), details: details.map((text) => ({ text: text.slice(2) })) };
+}

@@ -4,7 +4,15 @@ import { disassembleAt } from "../../assembler/index.js";
 import type { Fault } from "../../emulator/index.js";
 import { exceptionName } from "../outcome.js";
 import { hex, type Memory, PAGE_BYTES, type PageRights } from "../system/memory.js";
-import { BREAKPOINT, DIVIDE_ERROR, GENERAL_PROTECTION, INVALID_OPCODE, PAGE_FAULT, WAS_WRITE } from "../system/x86.js";
+import {
+  BREAKPOINT,
+  DIVIDE_ERROR,
+  GENERAL_PROTECTION,
+  INVALID_OPCODE,
+  LONGEST_INSTRUCTION,
+  PAGE_FAULT,
+  WAS_WRITE,
+} from "../system/x86.js";
 
 export interface Circumstances {
   readonly memory: Memory;
@@ -20,7 +28,7 @@ const PUSH_REACH = 32;
 
 export function causeOf(fault: Omit<Fault, "cs">, circumstances: Circumstances): string {
   const { vector, eip, unsupported } = fault;
-  const code = circumstances.memory.bytes(eip, 15) ?? circumstances.memory.bytes(eip, 1);
+  const code = circumstances.memory.bytes(eip, LONGEST_INSTRUCTION) ?? circumstances.memory.bytes(eip, 1);
   const text = code && disassembleAt(code, 0, { address: eip, codeSize: 4 }).text.replace(/\s+/g, " ").trim();
   if (vector === PAGE_FAULT) return pageFaultCause(fault, circumstances);
   if (unsupported !== undefined) return `used ${unsupported}, which is not emulated`;

@@ -2,12 +2,12 @@
 
 import { describeOutcome, type Outcome } from "../outcome.js";
 import { unlessDamaged } from "../system/image.js";
-import type { SystemView } from "../system/view.js";
+import type { SystemView } from "../system/index.js";
 import { deadlockHeadline, hangDetails } from "./hang.js";
 import { cpuDetails, faultChain, panicCause } from "./kernel-crash.js";
 import { kernelStackOverflow } from "./overflow.js";
 import { proveStuck } from "./stuck.js";
-import { indent } from "./text.js";
+import { capitalised, indent } from "./text.js";
 
 /**
  * A headline, then indented details. The machine must be as the outcome left it. A panic's message is the guest's own
@@ -39,12 +39,10 @@ function detailsOf(view: SystemView, outcome: Outcome): string[] | undefined {
     case "timeout": {
       const verdict =
         proveStuck(view, true) &&
-        `more time would not help. ${capital(deadlockHeadline(view) ?? "every thread is blocked")}`;
+        `more time would not help. ${capitalised(deadlockHeadline(view) ?? "every thread is blocked")}`;
       return [...overflow(), ...(verdict ? [verdict] : []), ...hangDetails(view)];
     }
     default:
       return undefined;
   }
 }
-
-const capital = (text: string): string => text[0].toUpperCase() + text.slice(1);

@@ -1,8 +1,7 @@
 // Says who waits where, when a machine is deadlocked or its time is up.
 
 import { describeOutcome } from "../outcome.js";
-import type { Thread, Wait } from "../system/model.js";
-import type { SystemView } from "../system/view.js";
+import type { SystemView, Thread, Wait } from "../system/index.js";
 import { wedgedCpus } from "./silence.js";
 import { blockerOf, cycleFrom } from "./stuck.js";
 import { backtraceLines, indent, lockLines } from "./text.js";

@@ -4,4 +4,4 @@ export { explainOutcome } from "./explain.js";
 export { type UserFault, watchFaults } from "./fault-watch.js";
 export { isWedged, SilenceWatch } from "./silence.js";
 export { proveStuck } from "./stuck.js";
-export { explainFault, type FaultExplanation } from "./user-fault.js";
+export { explainFault, type FaultExplanation, NOWHERE } from "./user-fault.js";

@@ -2,13 +2,12 @@
 
 import type { Fault } from "../../emulator/index.js";
 import { exceptionName } from "../outcome.js";
+import type { Frame, SystemView } from "../system/index.js";
 import { hex, pageRights, spaceMemory } from "../system/memory.js";
-import type { Frame } from "../system/model.js";
 import { member, read } from "../system/records.js";
 import { inUserMode } from "../system/stacks.js";
-import { ESP, formatFrame, framesAt, type LiveFrame } from "../system/unwind.js";
-import type { SystemView } from "../system/view.js";
-import { DOUBLE_FAULT, FIRST_INTERRUPT, PAGE_FAULT } from "../system/x86.js";
+import { formatFrame, framesAt, type LiveFrame } from "../system/unwind.js";
+import { DOUBLE_FAULT, ESP, FIRST_INTERRUPT, PAGE_FAULT } from "../system/x86.js";
 import { causeOf } from "./causes.js";
 import { backtraceLines, indent, lockLines, threadName } from "./text.js";
 

@@ -3,11 +3,10 @@
 
 import { disassemble } from "../../assembler/index.js";
 import type { Image } from "../system/image.js";
+import type { SystemView, Thread } from "../system/index.js";
 import { PAGE_BYTES } from "../system/memory.js";
-import type { Thread } from "../system/model.js";
 import { inUserMode } from "../system/stacks.js";
 import { followsCall, formatFrame, framesAt, stackDepth } from "../system/unwind.js";
-import type { SystemView } from "../system/view.js";
 import { threadName } from "./text.js";
 
 /** How far below a stack its frames are looked for. */

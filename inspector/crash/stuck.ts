@@ -2,9 +2,8 @@
 
 import { type Futures, keyOf, type Point } from "../system/futures.js";
 import { unlessDamaged } from "../system/image.js";
-import type { Thread, Wait } from "../system/model.js";
+import type { SystemView, Thread, Wait } from "../system/index.js";
 import { membersOf } from "../system/records.js";
-import type { SystemView } from "../system/view.js";
 import { wedgedCpus } from "./silence.js";
 
 /** A thread with more states than this is taken to be working. */

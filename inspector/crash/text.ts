@@ -1,7 +1,7 @@
 // The pieces that every explanation is written from.
 
 import { exceptionName } from "../outcome.js";
-import type { Frame, HeldLock, Thread } from "../system/model.js";
+import type { Frame, HeldLock, Thread } from "../system/index.js";
 import { formatFrame } from "../system/unwind.js";
 import { FIRST_INTERRUPT } from "../system/x86.js";
 
@@ -9,6 +9,8 @@ import { FIRST_INTERRUPT } from "../system/x86.js";
 const END_LINES = 12;
 
 export const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+
+export const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
 export const threadName = ({ pid, name }: Thread): string => `thread ${pid}${name && ` (${name})`}`;
 
@@ -32,7 +34,7 @@ function trapNote(vector: number | undefined): string {
   return `  <- ${vector < FIRST_INTERRUPT ? exceptionName(vector) : "interrupted"} here`;
 }
 
-export function lockLine({ name, cpu, pid, acquired }: HeldLock): string {
+function lockLine({ name, cpu, pid, acquired }: HeldLock): string {
   const holder = cpu === undefined ? `thread ${pid}` : `CPU ${cpu}`;
   return `${name}, by ${holder}${acquired.length > 0 ? `, acquired in ${formatFrame(acquired[0])}` : ""}`;
 }

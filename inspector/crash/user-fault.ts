@@ -1,16 +1,15 @@
 // Explains the fault that killed a program.
 
 import { unlessDamaged } from "../system/image.js";
+import type { Frame, SystemView, Thread } from "../system/index.js";
 import { PAGE_BYTES, pageRights } from "../system/memory.js";
-import type { Frame, Thread } from "../system/model.js";
 import { type Context, followsCall, formatFrame, ownFrame, stackDepth, unwind } from "../system/unwind.js";
-import type { SystemView } from "../system/view.js";
 import { causeOf } from "./causes.js";
 import type { UserFault } from "./fault-watch.js";
 import { backtraceLines, indent, threadName } from "./text.js";
 
 /** The return address that `exec` and `clone` give to a first function. */
-const NOWHERE = 0xffffffff;
+export const NOWHERE = 0xffffffff;
 
 export interface FaultExplanation {
   /** A headline, then indented details. */

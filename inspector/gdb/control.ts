@@ -2,9 +2,9 @@
 // held back, so a run under the debugger is the same run as without it.
 
 import type { AccessKind, MachineObserver } from "../../emulator/index.js";
+import type { SystemView } from "../system/index.js";
 import { pageRights } from "../system/memory.js";
 import { inUserMode } from "../system/stacks.js";
-import type { SystemView } from "../system/view.js";
 import { INTERRUPTS_ON } from "../system/x86.js";
 
 export interface Watchpoint {

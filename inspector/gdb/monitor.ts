@@ -2,8 +2,8 @@
 
 import { threadLines } from "../crash/hang.js";
 import { lockLines } from "../crash/text.js";
+import type { SystemView } from "../system/index.js";
 import { hex } from "../system/memory.js";
-import type { SystemView } from "../system/view.js";
 import type { RunControl } from "./control.js";
 
 const HELP = [

@@ -2,7 +2,7 @@
 // its owner passes the traffic on, runs the machine unless it is halted, and calls `review` after each run.
 
 import type { Registers } from "../../emulator/index.js";
-import type { SystemView } from "../system/view.js";
+import type { SystemView } from "../system/index.js";
 import { type Hit, RunControl, type Watchpoint } from "./control.js";
 import { monitor } from "./monitor.js";
 import { bytesOfHex, frame, hexOfBytes, hexOfNumber, LONGEST_PACKET, PacketReader } from "./packets.js";

@@ -1,9 +1,9 @@
 // Registers and memory as GDB reads and writes them.
 
 import type { Registers } from "../../emulator/index.js";
+import type { SystemView } from "../system/index.js";
 import { bytesOfWord, PAGE_BYTES, wordOf } from "../system/memory.js";
-import { GENERAL_REGISTERS } from "../system/unwind.js";
-import type { SystemView } from "../system/view.js";
+import { GENERAL_REGISTERS } from "../system/x86.js";
 import { bytesOfHex, hexOfBytes } from "./packets.js";
 
 const WRITABLE = [...GENERAL_REGISTERS, "eip", "eflags"] as const;

@@ -5,7 +5,7 @@ import { type Memory, pageRights, spaceMemory } from "./memory.js";
 import type { Thread } from "./model.js";
 import { type CpuState, Sandbox } from "./sandbox.js";
 import type { Stacks } from "./stacks.js";
-import { FIRST_INTERRUPT } from "./x86.js";
+import { FIRST_INTERRUPT, LONGEST_INSTRUCTION } from "./x86.js";
 
 /** A thread's registers, and the words that it has changed on its way there. */
 export interface Point {
@@ -20,7 +20,6 @@ export interface Step {
 
 /** Calls that only give up the CPU, and return 0. */
 const PAUSES = /^(sleep|(sched_|thread_)?yield)$/;
-const LONGEST_INSTRUCTION = 15;
 const INT = 0xcd;
 /** A loop that has not repeated itself after this many instructions, or laps, is taken for work. */
 const SPIN_STEPS = 160;

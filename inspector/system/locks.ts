@@ -2,10 +2,12 @@
 
 import { type DebugType, findMember, sizeOfType } from "../../assembler/index.js";
 import type { Kernel } from "./kernel.js";
+import { hex } from "./memory.js";
 import type { Frame, HeldLock } from "./model.js";
 import { locateVariable } from "./names.js";
 import { follow, instancesIn, member, membersOf, part, pointeeOf, read, tagOf, type Value } from "./records.js";
-import { type Context, ESP, framesAt, type LiveFrame } from "./unwind.js";
+import { type Context, framesAt, type LiveFrame } from "./unwind.js";
+import { ESP } from "./x86.js";
 
 const isSpinLock = (type: DebugType): boolean => tagOf(type) === "spinlock";
 const isSleepLock = (type: DebugType): boolean => tagOf(type) === "sleeplock";
@@ -53,7 +55,7 @@ export class KernelLocks {
     const known = this.fixed.find((lock) => lock.address === address && tagOf(lock.type) === tagOf(type));
     const lock = { type, address, name: "" };
     const label = this.kernel.memory.text(read(this.kernel.memory, member(lock, "name")) ?? 0, 32);
-    return known ?? { ...lock, name: label === "" ? `the lock at 0x${address.toString(16)}` : `the ${label} lock` };
+    return known ?? { ...lock, name: label === "" ? `the lock at ${hex(address)}` : `the ${label} lock` };
   }
 
   /** Undefined if the lock is free, or if its holder is none that exists. */

@@ -6,7 +6,7 @@
 import { disassembleAt } from "../../assembler/index.js";
 import { Machine, type MachineSnapshot } from "../../emulator/index.js";
 import { bytesOfWord, wordOf } from "./memory.js";
-import type { GENERAL_REGISTERS } from "./unwind.js";
+import type { GENERAL_REGISTERS } from "./x86.js";
 
 export type CpuState = Readonly<Record<(typeof GENERAL_REGISTERS)[number] | "eip" | "eflags", number>>;
 

@@ -5,6 +5,7 @@ import { type Image, unlessDamaged } from "./image.js";
 import { hex, type Memory } from "./memory.js";
 import type { Frame, RegisterValues } from "./model.js";
 import { member, read, type Value } from "./records.js";
+import { EBP, ESP, GENERAL_REGISTERS } from "./x86.js";
 
 /** A frame, with what it takes to read its variables. */
 export interface LiveFrame {
@@ -23,10 +24,6 @@ export interface Context {
   readonly memory: Memory;
 }
 
-/** In the order of `FrameState.registers`. */
-export const GENERAL_REGISTERS = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"] as const;
-export const ESP = 4;
-const EBP = 5;
 /** More than a page of stack can hold. */
 const MOST_FRAMES = 600;
 /** The kernel's entry and exit code, where %ebp is that of the interrupted code. */

@@ -10,7 +10,8 @@ import type { Thread, Wait, WaitKind } from "./model.js";
 import { locateVariable, type Named, nameAddress } from "./names.js";
 import { member, read, type Value } from "./records.js";
 import type { Stacks } from "./stacks.js";
-import { type Context, ESP, type LiveFrame } from "./unwind.js";
+import type { Context, LiveFrame } from "./unwind.js";
+import { ESP } from "./x86.js";
 
 /** Sleeps known by a function on the kernel stack. */
 const SLEEPERS: readonly (readonly [RegExp, WaitKind, string])[] = [

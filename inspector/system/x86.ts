@@ -1,5 +1,13 @@
 // The processor's numbers that the inspector needs.
 
+/** In the order of their numbers, which is that of `Machine.register` and `FrameState.registers`. */
+export const GENERAL_REGISTERS = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"] as const;
+export const EAX = 0;
+export const ESP = 4;
+export const EBP = 5;
+
+export const LONGEST_INSTRUCTION = 15;
+
 export const DIVIDE_ERROR = 0;
 export const BREAKPOINT = 3;
 export const INVALID_OPCODE = 6;
