@@ -2,7 +2,14 @@
 
 import { resolve } from "node:path";
 import type { BareMachine } from "./bare-machine.js";
-import { type AddedFile, diskName, fitting, isProgramSource, requireDistinctNames } from "./disk-files.js";
+import {
+  type AddedFile,
+  diskName,
+  fitting,
+  isProgramSource,
+  requireDistinctNames,
+  shellCanStart,
+} from "./disk-files.js";
 import { buildTree } from "./open-tree.js";
 import { OutputFolder } from "./output-folder.js";
 import { Sources } from "./sources.js";
@@ -55,7 +62,7 @@ export async function build({
     const added = await forEachInput(distinct, (path) => addFile(system, sources, path));
     requireDistinctNames(added);
     for (const { name, path, elf } of added) {
-      if (elf !== undefined && /[\s<>|&;()]/.test(name)) {
+      if (elf !== undefined && !shellCanStart(name)) {
         shop.warnings.add(`${path}: warning: xv6's shell has no quotes, so it cannot start '${name}'. Rename the file`);
       }
       if (!system.files.some((file) => file.name === name)) continue;

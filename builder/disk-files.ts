@@ -18,6 +18,11 @@ export function isProgramSource(path: string): boolean {
   return PROGRAM_ENDING.test(path);
 }
 
+/** xv6's shell has no quotes, so a blank or an operator ends a word. */
+export function shellCanStart(name: string): boolean {
+  return !/[\s<>|&;()]/.test(name);
+}
+
 /** A program is named after its source; any other file keeps its name. */
 export function diskName(path: string): string {
   return checkedName(basename(path).replace(PROGRAM_ENDING, ""), path);

@@ -2,7 +2,15 @@ export type { BareMachine } from "./bare-machine.js";
 export { requireBootable } from "./boot-disk.js";
 export { addFile, type Build, type BuildOptions, build, openSystem, withFiles } from "./build.js";
 export { type CcCommand, parseCcArguments } from "./cc-arguments.js";
-export { type AddedFile, checkedName, fitting, isProgramSource, requireDistinctNames } from "./disk-files.js";
+export { pathWithin } from "./confined-folder.js";
+export {
+  type AddedFile,
+  checkedName,
+  fitting,
+  isProgramSource,
+  requireDistinctNames,
+  shellCanStart,
+} from "./disk-files.js";
 export { claimDisk, readDisk, replaceDisk, requireUnclaimed } from "./disk-image.js";
 export { type DiskFile, ensureDirectory, listDirectory, lookUp, putFile } from "./fs/files.js";
 export { type Format, InodeType, NAME_BYTES, ROOT_INODE, SECTOR_BYTES, STOCK_FORMAT } from "./fs/layout.js";

@@ -53,26 +53,24 @@ function checkTimeout({ timeout = Infinity }: SessionOptions): number {
   throw new SessionError(`a time limit is a number of guest seconds, not ${timeout}`);
 }
 
-function initialState() {
-  return {
-    shell: undefined as Shell | undefined,
-    /** How the boot or the latest command ended, if for good. */
-    ended: undefined as Outcome | undefined,
-    lineLength: 0,
-    untyped: [] as number[],
-    /** The bytes of the line that the shell has not yet asked for. */
-    unread: 0,
-    /** A copy of the shell that has prompted and is reading: the one to talk to, if nothing else happens. */
-    otherShell: undefined as SystemCall | undefined,
-    /** Whether the latest call seen was a read of descriptor 0 by a program other than the shell. */
-    programReads: false,
-    /** A program's first instruction that is not emulated. It got an invalid-opcode fault, and the kernel went on. */
-    unsupported: undefined as Outcome | undefined,
-  };
+interface State {
+  shell?: Shell;
+  /** How the boot or the latest command ended, if for good. */
+  ended?: Outcome;
+  lineLength: number;
+  untyped: number[];
+  /** The bytes of the line that the shell has not yet asked for. */
+  unread: number;
+  /** A copy of the shell that has prompted and is reading: the one to talk to, if nothing else happens. */
+  otherShell?: SystemCall;
+  /** Whether the latest call seen was a read of descriptor 0 by a program other than the shell. */
+  programReads: boolean;
+  /** A program's first instruction that is not emulated. It got an invalid-opcode fault, and the kernel went on. */
+  unsupported?: Outcome;
 }
 
 export class ShellSession {
-  private readonly own = { state: initialState() };
+  private readonly own: { state: State } = { state: { lineLength: 0, untyped: [], unread: 0, programReads: false } };
   private readonly finder: ShellFinder;
   private readonly panics: PanicWatch;
   private readonly stalls: StallWatch;
@@ -155,7 +153,7 @@ export class ShellSession {
     for (const [i, part] of this.parts.entries()) part.state = states[i];
   }
 
-  private get state(): ReturnType<typeof initialState> {
+  private get state(): State {
     return this.own.state;
   }
 

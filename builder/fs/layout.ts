@@ -5,7 +5,7 @@ export const SECTOR_BYTES = 512;
 export const NAME_BYTES = 14;
 export const ENTRY_BYTES = 2 + NAME_BYTES;
 export const ROOT_INODE = 1;
-export const SUPERBLOCK = 1;
+const SUPERBLOCK = 1;
 
 export const InodeType = { free: 0, directory: 1, file: 2, device: 3 } as const;
 
@@ -48,7 +48,7 @@ export const addressDepths = ({ directBlocks, indirections = [1] }: Format): num
 ];
 /** How many data blocks an address of this depth leads to. */
 export const reachOf = (format: Format, depth: number): number => (format.blockBytes / 4) ** depth;
-export const inodesPerBlock = (format: Format): number => Math.floor(format.blockBytes / inodeShape(format).bytes);
+const inodesPerBlock = (format: Format): number => Math.floor(format.blockBytes / inodeShape(format).bytes);
 export const maxFileBytes = (format: Format): number =>
   (format.indirections ?? [1]).reduce((sum, depth) => sum + reachOf(format, depth), format.directBlocks) *
   format.blockBytes;

@@ -11,13 +11,13 @@ const MAX_DEPTH = 300;
 const MAX_WRITTEN = 512 * MEGABYTE;
 const MAX_TOOL_SECONDS = 120;
 const MAX_MATCH_SECONDS = 10;
-export const MAX_FILE_BYTES = 256 * MEGABYTE;
+const MAX_FILE_BYTES = 256 * MEGABYTE;
 
 /** What things cost, in units of work. */
 export const Cost = { step: 30, command: 500, tool: 10_000 } as const;
 
 /** Ends the build. A Makefile can ignore a command's failure, but not this. */
-export class LimitError extends InputError {}
+class LimitError extends InputError {}
 
 export class Budget {
   /** The line that is being read or carried out. */

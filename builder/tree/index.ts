@@ -27,13 +27,21 @@ const IMAGES = ["xv6.img", "fs.img"];
 const RUN_GOALS = ["qemu-nox", "qemu"];
 
 /** All that one build of a tree works with. */
+export interface TreeBuild {
+  readonly headers: ConfinedFolder;
+  readonly files: FileSystem;
+  readonly bench: Workbench;
+  readonly host: BuildHost;
+  readonly make: Makefile;
+}
+
 export function startBuild(
   shop: Workshop,
   tree: ConfinedFolder,
   optimise: 0 | 2,
   machine: BareMachine,
   budget = new Budget(),
-) {
+): TreeBuild {
   const headers = new ConfinedFolder(join(PACKAGE_ROOT, HOSTED_HEADERS));
   const mounts = new Map([
     [TREE, tree],

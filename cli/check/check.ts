@@ -1,7 +1,7 @@
 // `xv6ts check`: builds one program, searches its schedules or replays one, and reports.
 
 import { fail } from "../../assembler/index.js";
-import { type Build, build, isProgramSource } from "../../builder/index.js";
+import { type Build, build, isProgramSource, shellCanStart } from "../../builder/index.js";
 import {
   type CheckResult,
   commandProblem,
@@ -78,7 +78,7 @@ export async function check(file: string, flags: CheckFlags): Promise<ExitCode> 
 function setUp(file: string, { added, bootDisk, fileSystem }: Build, flags: CheckFlags): CheckSetup {
   const { cpus, engine, timeout, args, allowFlags = false, ignore = [] } = flags;
   const [{ name, elf = fail(file, "it did not become a program") }] = added;
-  if (/[\s<>|&;()]/.test(name)) fail(file, `the xv6 shell cannot run a program named '${name}'. Rename the file`);
+  if (!shellCanStart(name)) fail(file, `the xv6 shell cannot run a program named '${name}'. Rename the file`);
   const command = args === undefined ? name : `${name} ${args}`;
   const problem = commandProblem(args ?? "");
   if (problem !== undefined) fail("--args", problem);

@@ -11,7 +11,9 @@ export function declareInit(program: Command): void {
     .action(async (folder: string) => {
       const { copyBundledTree } = await import("../../builder/index.js");
       const count = copyBundledTree(folder);
-      const word = /^[\w./\\:-]+$/.test(folder) ? folder : `"${folder}"`;
-      print(`Copied ${count} files to ${folder}. Edit them, then: xv6ts run --tree ${word}\n`);
+      const { shellCommand } = await import("../command-line.js");
+      print(
+        `Copied ${count} files to ${folder}. Edit them, then: ${shellCommand(["xv6ts", "run", "--tree", folder])}\n`,
+      );
     });
 }

@@ -1,9 +1,9 @@
 // Turns the files and folders that the user names into a list of test programs.
 
 import { readdirSync, statSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, join, normalize, resolve, sep } from "node:path";
 import { fail } from "../../assembler/index.js";
-import { attempt, isProgramSource } from "../../builder/index.js";
+import { attempt, isProgramSource, pathWithin } from "../../builder/index.js";
 import { groupBy } from "../group-by.js";
 
 export interface TestProgram {
@@ -44,8 +44,8 @@ export function discover(inputs: readonly string[], helpers: readonly string[], 
 
 /** The path from the current folder if it lies below that, which keeps messages short. */
 export function shortPath(path: string): string {
-  const inner = relative(".", path);
-  return inner.split(sep)[0] === ".." || isAbsolute(inner) ? path : inner || ".";
+  const inner = pathWithin(".", path);
+  return inner === undefined ? path : normalize(inner);
 }
 
 /** A program's file name without `.c`, `.S` or `.o`. */
