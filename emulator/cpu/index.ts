@@ -2,6 +2,5 @@
 
 export { Cpu } from "./cpu.js";
 export { Attribute } from "./descriptors.js";
-export { Vector } from "./faults.js";
 export type { Accelerator } from "./interpreter.js";
 export type * from "./processor.js";
