@@ -25,6 +25,7 @@ function memory(size: number, segment: number, base: number, index: number, shif
 }
 
 const NO_OPERAND = operand("none", 0, -1, 0);
+const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
 
 /** The forms that each opcode may begin, in the table's order. */
 function formsByOpcode(): Form[][] {
@@ -39,7 +40,7 @@ function formsByOpcode(): Form[][] {
 /** Holds the fields of the instruction being read. Bytes past the end read as zero and are reported afterwards. */
 class Decoder {
   private readonly table = formsByOpcode();
-  private bytes: Uint8Array = new Uint8Array(0);
+  private bytes: Uint8Array = NO_BYTES;
   private start = 0;
   private position = 0;
   private end = 0;
@@ -56,6 +57,13 @@ class Decoder {
 
   decode(bytes: Uint8Array, start: number, end: number, codeSize: 2 | 4): Instruction {
     this.bytes = bytes;
+    const instruction = this.read(start, end, codeSize);
+    // The bytes may be all of a machine's memory, and the decoder outlives the machine.
+    this.bytes = NO_BYTES;
+    return instruction;
+  }
+
+  private read(start: number, end: number, codeSize: 2 | 4): Instruction {
     this.start = this.position = start;
     this.end = Math.min(end, start + MAX_INSTRUCTION_LENGTH);
     this.modrm = this.sib = -1;
