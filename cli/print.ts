@@ -5,11 +5,16 @@ import { writeSync } from "node:fs";
 import { fail } from "../assembler/index.js";
 import { errorCode } from "../builder/index.js";
 
+/** Ends the process if the reader has seen enough, as `head` does. */
 export function print(content: Uint8Array | string): void {
+  if (!tryPrint(content)) process.exit();
+}
+
+/** False if the reader has gone. For a command whose exit code and reports matter even then. */
+export function tryPrint(content: Uint8Array | string): boolean {
   const failure = write(1, content);
-  // The reader has seen enough, as `head` does.
-  if (failure === "EPIPE" || failure === "EOF") process.exit();
-  if (failure !== undefined) fail("standard output", `cannot write to it (${failure})`);
+  if (failure === "EPIPE" || failure === "EOF") return false;
+  return failure === undefined || fail("standard output", `cannot write to it (${failure})`);
 }
 
 /** One message, with a line end added. */

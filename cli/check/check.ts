@@ -21,7 +21,7 @@ import { DEFAULT_TIMEOUT } from "../commands/check.js";
 import { ExitCode } from "../exit-code.js";
 import { tuneHost } from "../host-tuning.js";
 import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js";
-import { print, printError } from "../print.js";
+import { printError, tryPrint } from "../print.js";
 import { checkReportFiles, writeJson, writeJUnit } from "../reports.js";
 import { BOOT_SEED } from "../schedule.js";
 import { printable } from "../wording.js";
@@ -71,7 +71,7 @@ export async function check(file: string, flags: CheckFlags): Promise<ExitCode> 
   if (flags.json !== undefined) writeJson(flags.json, jsonReport(report.schedules, results));
   if (flags.junit !== undefined) writeJUnit(flags.junit, "xv6ts check", junitCases(file, results));
   const ending = replay ? replayEnding(results[0]) : summaryText(printable(file), report);
-  print(`${[...findingsText(results), ...ending].join("\n")}\n`);
+  tryPrint(`${[...findingsText(results), ...ending].join("\n")}\n`);
   return results.length > 0 ? ExitCode.guestFailed : ExitCode.done;
 }
 

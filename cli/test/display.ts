@@ -2,7 +2,7 @@
 // Standard output is the same for any number of workers. Only the progress line, on a terminal, is not.
 
 import { styleText } from "node:util";
-import { print, printError } from "../print.js";
+import { printError, tryPrint } from "../print.js";
 import { plural, printable } from "../wording.js";
 import type { Status } from "./judge.js";
 import type { TestResult } from "./plan.js";
@@ -61,7 +61,7 @@ export class Display {
       lines.push(...[...story, printable(`replay: ${replay}`)].map((line) => `    ${line}`));
     }
     this.clearProgress();
-    print(`${lines.join("\n")}\n`);
+    tryPrint(`${lines.join("\n")}\n`);
     // The compiler's words are diagnostics, and a tree's are the same for every test.
     if (status === "build-error" && !this.shownErrors.has(output)) {
       this.shownErrors.add(output);
@@ -72,7 +72,7 @@ export class Display {
   summarise(results: readonly TestResult[]): void {
     const counts = STATUSES.map((status) => [results.filter((result) => result.status === status).length, status]);
     const parts = counts.filter(([count], i) => count !== 0 || i === 0).map((part) => part.join(" "));
-    print(`\n${plural(results.length, "run")}: ${parts.join(", ")}\n`);
+    tryPrint(`\n${plural(results.length, "run")}: ${parts.join(", ")}\n`);
   }
 
   private drawProgress(): void {

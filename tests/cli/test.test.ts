@@ -1,10 +1,12 @@
 // `xv6ts test`, as a grader uses it.
 
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { runTests } from "../../cli/test/run-tests.js";
-import { execute, program, ROOT, workspace } from "../support/workspace.js";
+import { CLI, execute, program, ROOT, workspace } from "../support/workspace.js";
 
 const { xv6ts, write, read, path, folder } = workspace();
 const PASS = 'printf(1, "TEST PASSED\\n");';
@@ -148,4 +150,11 @@ test.each([
   write("empty/notes.txt", "");
   write("kept.c", program(PASS));
   expect(await xv6ts("test", ...args)).toEqual({ status: 2, stdout: "", stderr: expect.stringContaining(message) });
+});
+
+test("a failure still gives exit code 1 when nobody reads the output", async () => {
+  write("unread.c", program('printf(1, "TEST FAILED\\n");'));
+  const child = spawn(process.execPath, [CLI, "test", "unread.c"], { cwd: folder });
+  child.stdout.destroy();
+  expect(await once(child, "exit")).toEqual([1, null]);
 });
