@@ -1,15 +1,13 @@
 // What a running machine takes from the host: CPU time while it is idle, and memory.
 
 import { readFileSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Benchmark, Images, Sample, Setting } from "./benchmark.js";
 import { ourImages, qemu, xv6ts } from "./emulators.js";
 import { Guest, type Launch } from "./guest.js";
-import { cpuSeconds, peakMegabytes } from "./host.js";
+import { peakMegabytes } from "./host.js";
+import { measureIdle } from "./idle.js";
 import { OS, PROGRAMS } from "./workloads.js";
 
-const SETTLE_SECONDS = 2;
-const IDLE_SECONDS = 4;
 /** How much the peak may grow over ten times the work and still count as flat. */
 const FLAT = 1.1;
 
@@ -40,13 +38,10 @@ export function idleBenchmark(given?: Images): Benchmark {
     round: onEachSystem(given, (setting, images) =>
       Guest.with(onTerminal(xv6ts(setting, images, 2)), async (guest) => {
         const pid = Number(readFileSync(`/proc/${guest.pid}/task/${guest.pid}/children`, "utf8"));
-        await sleep(SETTLE_SECONDS * 1000);
-        const before = cpuSeconds(pid);
-        await sleep(IDLE_SECONDS * 1000);
-        const ours = (100 * (cpuSeconds(pid) - before)) / IDLE_SECONDS;
+        const samples = await measureIdle(pid, "2 CPUs");
         await guest.run({ command: "echo awake", result: "awake" });
         await guest.quit("\x01x");
-        return [{ measure: "2 CPUs", unit: "% of a core", ours, target: { atMost: 3 } }];
+        return samples;
       }),
     ),
   };

@@ -7,12 +7,12 @@ import { Tmux } from "../support/tmux.js";
 import type { Benchmark, Images, Sample, Setting } from "./benchmark.js";
 import { ourImages } from "./emulators.js";
 import { cpuSeconds, LONGEST_RUN_MS } from "./host.js";
+import { measureIdle } from "./idle.js";
 import { CPU, OS, PROGRAMS, THREADS, type Workload } from "./workloads.js";
 
 /** Large, since the cost of a frame grows with its cells. */
 const SIZE = { width: 200, height: 50 };
 const SETTLE_SECONDS = 2;
-const IDLE_SECONDS = 4;
 const POLL_MS = 5;
 /** A loss of 10% of the speed. */
 const MOST_TIME = 1.11;
@@ -55,13 +55,10 @@ async function time(terminal: Tmux, disk: string, workloads: readonly Workload[]
   return times;
 }
 
-async function idle(terminal: Tmux, measure: string): Promise<Sample> {
-  const { pid } = terminal;
-  const before = cpuSeconds(pid);
-  await sleep(IDLE_SECONDS * 1000);
-  const ours = (100 * (cpuSeconds(pid) - before)) / IDLE_SECONDS;
+async function idle(terminal: Tmux, measure: string): Promise<Sample[]> {
+  const samples = await measureIdle(terminal.pid, measure, SETTLE_SECONDS);
   await terminal.waitFor(/RUNNING .* idle/, /sh +sleeping .* console read/);
-  return { measure, unit: "% of a core", ours, target: { atMost: 3 } };
+  return samples;
 }
 
 export function tuiBenchmark(given?: Images): Benchmark {
@@ -77,13 +74,13 @@ export function tuiBenchmark(given?: Images): Benchmark {
         return times;
       };
       const plain = await onTerminal(setting, images, [...PROGRAMS, "--plain"], timeGroups);
-      const tui = await onTerminal(setting, images, PROGRAMS, async (terminal, disk) => {
-        samples.push(await idle(terminal, "Idle guest, our images"));
-        return timeGroups(terminal, disk);
-      });
+      const tui = await onTerminal(setting, images, PROGRAMS, timeGroups);
+      samples.push(...(await onTerminal(setting, images, [], (terminal) => idle(terminal, "Idle guest, our images"))));
       if (given) {
         const args = ["--image", given.bootDisk];
-        samples.push(await onTerminal(setting, given, args, (terminal) => idle(terminal, "Idle guest, given images")));
+        samples.push(
+          ...(await onTerminal(setting, given, args, (terminal) => idle(terminal, "Idle guest, given images"))),
+        );
       }
       for (const [i, name] of Object.keys(GROUPS).entries()) {
         const row = (measure: string, clock: "wall" | "cpu"): Sample => ({
