@@ -14,6 +14,18 @@ export function tuneHost(): void {
   setFlagsFromString("--wasm-tiering-budget=40000000");
 }
 
+/**
+ * For machines on the JIT, whose JavaScript matters only until the hot code is translated. The interpreter alone is
+ * faster without this.
+ */
+export function favourWarmUp(): void {
+  // With V8's own limits, optimising the emulator takes about as much CPU time as a short run does.
+  setFlagsFromString("--max-inlined-bytecode-size=60");
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=150");
+  // The young generation holds too little to share out, and helper threads would compete with the compiler's.
+  setFlagsFromString("--no-parallel-scavenge");
+}
+
 /** For a process with one machine, which allocates little: V8 would grow its young generation to 16 MB all the same. */
 export function keepHeapSmall(): void {
   setFlagsFromString("--semi-space-growth-factor=1");

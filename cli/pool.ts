@@ -19,18 +19,31 @@ interface Task<Job, Result> {
   reject(error: WorkerCrash): void;
 }
 
+/** How a pool comes to its full size. */
+export interface Growth {
+  /** The most workers at first. */
+  readonly atFirst: number;
+  /** How long after the first worker has started the others may. */
+  readonly afterMs: number;
+}
+
 export class Pool<Setup, Job, Result> {
   /** Each live worker, and what it is doing. */
   private readonly workers = new Map<Worker, Task<Job, Result> | undefined>();
   private readonly waiting: Task<Job, Result>[] = [];
   private readonly script: string | URL;
+  /** The most workers for now. */
+  private limit: number;
+  private growthTimer: NodeJS.Timeout | undefined;
 
   /** `script` is the NAME of a NAME.worker.ts, or the address of a module. Workers start only as jobs call for them. */
   constructor(
     script: string | URL,
     readonly size: number,
     private readonly setup: Setup,
+    private readonly growth: Growth = { atFirst: size, afterMs: 0 },
   ) {
+    this.limit = Math.min(size, growth.atFirst);
     this.script = typeof script === "string" ? join(PACKAGE_ROOT, "dist", `${script}.worker.js`) : script;
   }
 
@@ -45,6 +58,7 @@ export class Pool<Setup, Job, Result> {
   /** Ends the workers. Jobs that have not finished never will. */
   async close(): Promise<void> {
     const workers = [...this.workers.keys()];
+    clearTimeout(this.growthTimer);
     this.workers.clear();
     this.waiting.length = 0;
     await Promise.all(workers.map((worker) => worker.terminate()));
@@ -52,7 +66,7 @@ export class Pool<Setup, Job, Result> {
 
   private dispatch(): void {
     const idle = [...this.workers].find(([, task]) => task === undefined)?.[0];
-    if (idle === undefined && this.workers.size >= this.size) return;
+    if (idle === undefined && this.workers.size >= this.limit) return;
     const task = this.waiting.shift();
     if (task === undefined) return;
     const worker = idle ?? this.start();
@@ -60,7 +74,15 @@ export class Pool<Setup, Job, Result> {
     worker.postMessage(task.job);
   }
 
+  private grow(): void {
+    while (this.limit < this.size) {
+      this.limit++;
+      this.dispatch();
+    }
+  }
+
   private start(): Worker {
+    if (this.limit < this.size) this.growthTimer ??= setTimeout(() => this.grow(), this.growth.afterMs);
     // A script that uses the library may have been started with flags, such as --input-type, that a worker refuses.
     const worker = new Worker(this.script, { workerData: this.setup, execArgv: [] });
     const crashed = (cause: string): void => {

@@ -1,5 +1,6 @@
 // Builds test programs and runs them on a pool of machines. It prints nothing, and leaves no worker behind.
 
+import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { InputError } from "../../assembler/index.js";
 import {
@@ -12,7 +13,6 @@ import {
   type System,
 } from "../../builder/index.js";
 import { loadMachine } from "../bare-machine.js";
-import { tuneHost } from "../host-tuning.js";
 import { Pool, type WorkerCrash } from "../pool.js";
 import { discover, type TestProgram } from "./discover.js";
 import { buildTest, makeImage, orInputError, type TestFiles } from "./disk.js";
@@ -33,6 +33,8 @@ export interface TestListener {
 
 /** Building runs ahead of the workers, but only by this many groups for each, since every group holds a disk. */
 const LOOKAHEAD = 4;
+/** For about this long a new worker keeps a second core busy with V8's compilers, so only half the cores get one. */
+const WARM_UP_MS = 2000;
 
 /**
  * The results are ordered by number of CPUs, then program, then seed, and do not depend on `jobs`. A tree that does
@@ -129,8 +131,9 @@ class Grader {
     const sources = new Sources(".");
     const shared = await forEachInput(this.sharedPaths, (path) => addFile(system, sources, path));
     requireDistinctNames(shared);
-    tuneHost();
-    return { system, warnings, shared, pool: new Pool("test", jobs, { bootDisk: system.bootDisk, engine, timeout }) };
+    const setup = { bootDisk: system.bootDisk, engine, timeout };
+    const growth = { atFirst: Math.ceil(availableParallelism() / 2), afterMs: WARM_UP_MS };
+    return { system, warnings, shared, pool: new Pool("test", jobs, setup, growth) };
   }
 
   private unbuilt({ message }: InputError): Prepared {

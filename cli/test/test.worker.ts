@@ -1,6 +1,7 @@
 // The worker thread of `xv6ts test`: one job is one run of one program.
 
 import type { Engine } from "../../emulator/index.js";
+import { favourWarmUp, tuneHost } from "../host-tuning.js";
 import { serve } from "../pool.js";
 import { judge, type Trial, type Verdict } from "./judge.js";
 import { Rig } from "./rig.js";
@@ -24,6 +25,9 @@ export interface TestJob {
 }
 
 serve(({ bootDisk, engine, timeout }: TestSetup) => {
+  // Not before the worker has loaded: cached bytecode, Node's own included, is refused once a flag has changed.
+  tuneHost();
+  if (engine === "jit") favourWarmUp();
   let rig: Rig | undefined;
   let disk: TestDisk | undefined;
   return (job: TestJob): Verdict => {

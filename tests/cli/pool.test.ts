@@ -1,6 +1,6 @@
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { Pool } from "../../cli/pool.js";
+import { type Growth, Pool } from "../../cli/pool.js";
 import { workspace } from "../support/workspace.js";
 
 const { path, write } = workspace();
@@ -10,13 +10,17 @@ write(
   `import { parentPort, threadId, workerData } from "node:worker_threads";
    parentPort.on("message", (job) => {
      if (job === "throw") throw new Error("thrown in a worker");
+     if (job instanceof Int32Array) {
+       Atomics.add(job, 0, 1);
+       while (Atomics.load(job, 0) < 3) Atomics.wait(job, 1, 0, 1);
+     }
      if (job === "exit") process.exit(3);
      parentPort.postMessage({ product: job * workerData, threadId });
    });`,
 );
 
-async function outcomes(size: number, jobs: unknown[]) {
-  const pool = new Pool(pathToFileURL(path("worker.mjs")), size, 10);
+async function outcomes(size: number, jobs: unknown[], growth?: Growth) {
+  const pool = new Pool(pathToFileURL(path("worker.mjs")), size, 10, growth);
   const results = await Promise.all(jobs.map((job) => pool.run(job).catch((error) => error)));
   await pool.close();
   return results;
@@ -26,6 +30,18 @@ test("each job gets its own result, from as many threads as the pool's size", as
   const results = await outcomes(2, [1, 2, 3, 4, 5]);
   expect(results.map(({ product }) => product)).toEqual([10, 20, 30, 40, 50]);
   expect(new Set(results.map(({ threadId }) => threadId)).size).toBe(2);
+});
+
+test("work that ends before the pool grows is done by its first workers", async () => {
+  const results = await outcomes(3, [1, 2, 3, 4], { atFirst: 1, afterMs: 3_600_000 });
+  expect(new Set(results.map(({ threadId }) => threadId)).size).toBe(1);
+});
+
+test("the pool grows to its size while its first worker is still busy", async () => {
+  // Each of these jobs ends only when all three have begun.
+  const meeting = new Int32Array(new SharedArrayBuffer(8));
+  const results = await outcomes(3, [meeting, meeting, meeting], { atFirst: 1, afterMs: 1 });
+  expect(new Set(results.map(({ threadId }) => threadId)).size).toBe(3);
 });
 
 test("a worker that throws or exits fails its one job, and the rest are done", async () => {

@@ -25,7 +25,7 @@ const Section = { CUSTOM: 0, TYPE: 1, IMPORT: 2, FUNCTION: 3, EXPORT: 7, CODE: 1
 const External = { FUNCTION: 0, TABLE: 1, MEMORY: 2 } as const;
 
 class Writer {
-  private buffer = new Uint8Array(256);
+  private buffer = new Uint8Array(4096);
   length = 0;
 
   get bytes(): Uint8Array<ArrayBuffer> {
@@ -66,16 +66,17 @@ class Writer {
   /** Appends another writer's bytes after their length. */
   sized(other: Writer): void {
     this.unsigned(other.length);
-    this.reserve(other.length);
+    if (this.length + other.length > this.buffer.length) this.reserve(other.length);
     this.buffer.set(other.bytes, this.length);
     this.length += other.length;
   }
 
+  /** The length comes before the content, so it is padded to a fixed size and filled in afterwards. */
   section(id: number, write: (content: Writer) => void): void {
-    const content = new Writer();
-    write(content);
-    this.byte(id);
-    this.sized(content);
+    this.raw([id, 0x80, 0x80, 0x80, 0x80, 0]);
+    const start = this.length;
+    write(this);
+    for (let at = start - 5, rest = this.length - start; rest > 0; rest >>>= 7) this.buffer[at++] |= rest & 0x7f;
   }
 
   private reserve(extra: number): void {
