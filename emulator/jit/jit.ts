@@ -51,6 +51,10 @@ const INDIRECT_COST = 64;
 const DIRECT_COST = 8;
 /** How many times longer a region is left alone when a new translation would not have helped. */
 const FRUITLESS_DELAY = 16;
+/** A run that resumes inside a region nearly always meets an entry within this many blocks. */
+const MAX_RESUMED_BLOCKS = 64;
+/** No entry needs a larger budget. */
+const MAX_NEED = 0xff;
 
 export class Jit {
   readonly counters: JitCounters = {
@@ -72,6 +76,8 @@ export class Jit {
   /** That of the CPU which is running. */
   private mmu!: Mmu;
   private avoided: number | undefined;
+  /** Translated blocks that the interpreter has started, with budget to spare, since generated code last ran. */
+  private resumedBlocks = 0;
 
   constructor(
     private readonly memory: PhysicalMemory,
@@ -104,6 +110,7 @@ export class Jit {
     for (let fromRegion = false; this.prepare(fromRegion); fromRegion = true) {
       const budget = state[Word.BUDGET];
       const exit = (this.runtime as Runtime).dispatch(mmu.block);
+      this.resumedBlocks = 0;
       this.counters.entries++;
       this.counters.compiledInstructions += budget - state[Word.BUDGET];
       if (exit === Exit.DIRECT) this.blameLastRegion(DIRECT_COST, true, state[Word.EIP]);
@@ -116,7 +123,7 @@ export class Jit {
 
   /**
    * Whether generated code can be entered at %eip, perhaps by making it. A block that a region already has does not
-   * heat up merely because runs resume in it: only if a region was left for it.
+   * heat up merely because runs resume in it: only if a region was left for it, or it leads to no entry.
    */
   private prepare(fromRegion: boolean): boolean {
     const eip = this.mmu.state[Word.EIP];
@@ -124,10 +131,10 @@ export class Jit {
     if (!page) return false;
     const offset = eip & PAGE_MASK;
     const entry = page.entries[offset];
-    if (entry !== 0) return ((entry >>> EntryField.NEED) & 0xff) <= this.mmu.state[Word.BUDGET];
+    if (entry !== 0) return ((entry >>> EntryField.NEED) & MAX_NEED) <= this.mmu.state[Word.BUDGET];
     const heat = page.heat[offset];
     if (heat === 0) this.pages.depend(page, this.mmu.tlb.get(eip >>> PAGE_SHIFT) >>> PAGE_SHIFT, offset, 1);
-    else if (page.translated[offset] !== 0 && !fromRegion) return false;
+    else if (page.translated[offset] !== 0 && !fromRegion && this.mayBeResuming()) return false;
     page.heat[offset] = heat + 1;
     if (heat + 1 < this.options.hotCount || this.regions.length > this.options.maxRegions) return false;
     page.heat[offset] = 1;
@@ -135,6 +142,11 @@ export class Jit {
     if (!reader.site(eip)?.translatable) return false;
     this.translate(reader, discover(reader, eip, true), this.regions.length, 0);
     return true;
+  }
+
+  /** False once the interpreter is going round a loop of which a region has the start but not the end. */
+  private mayBeResuming(): boolean {
+    return this.mmu.state[Word.BUDGET] <= MAX_NEED || ++this.resumedBlocks <= MAX_RESUMED_BLOCKS;
   }
 
   /** The page from which the CPU is about to fetch. */

@@ -58,6 +58,13 @@ describe("results", () => {
     expect(finish(`clc; ${sum}`, {}, () => 1 + r.below(300)).eax).toBe(4096 * 4 - 1);
   });
 
+  test("a loop is translated although the region before it took its first instructions", () => {
+    const long = repeat(10_000, ".rept 40; inc %eax; .endr");
+    const { eax, share } = finish(`${repeat(50, "nop")}\n${long}`);
+    expect(eax).toBe(400_000);
+    expect(share).toBeGreaterThan(0.9);
+  });
+
   test("%gs adds its base", () => {
     const { memory, share } = finish(`mov $0x33, %eax; mov %eax, %gs\n${repeat(2000, "addl $3, %gs:0x90")}`);
     expect(memory.read(SMALL_SEGMENT + 0x90, 4)).toBe(6000);
