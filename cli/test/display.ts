@@ -67,6 +67,7 @@ export class Display {
       this.shownErrors.add(output);
       printError(output.trimEnd());
     }
+    if (this.timer) this.drawProgress();
   }
 
   summarise(results: readonly TestResult[]): void {
