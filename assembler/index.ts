@@ -4,6 +4,7 @@ export { type DisassembledLine, disassemble, disassembleAt } from "./disassemble
 export { type ObjdumpOptions, objdump } from "./disassemble/objdump.js";
 export * from "./dwarf/index.js";
 export * from "./elf/index.js";
+export { MAX_INSTRUCTION_LENGTH } from "./isa/index.js";
 export * from "./link/index.js";
 export { decodeSource, MAX_SOURCE_BYTES } from "./source-text.js";
 export * from "./statement.js";

@@ -25,8 +25,12 @@ export function makeBootDisk(bootSector: Uint8Array, kernel: Uint8Array): Uint8A
   return disk;
 }
 
+export function isSigned(disk: Uint8Array): boolean {
+  return SIGNATURE.every((byte, index) => disk[MAX_BOOT_CODE_BYTES + index] === byte);
+}
+
 export function requireBootable(name: string, disk: Uint8Array): void {
-  if (SIGNATURE.some((byte, index) => disk[MAX_BOOT_CODE_BYTES + index] !== byte)) {
+  if (!isSigned(disk)) {
     fail(name, "this is not a boot disk: its first sector does not end with the signature 55 AA");
   }
 }

@@ -138,3 +138,17 @@ export const BINDINGS: readonly SymbolBinding[] = ["local", "global", "weak"];
 /** Indexed by STT_ number. STT_COMMON reads as an object. */
 export const SYMBOL_TYPES: readonly SymbolType[] = ["notype", "object", "function", "section", "file", "object", "tls"];
 export const VISIBILITIES: readonly SymbolVisibility[] = ["default", "internal", "hidden", "protected"];
+
+/** A section as the file describes it. `name` is an offset in the table of section names. */
+export interface SectionHeader {
+  name: number;
+  type: number;
+  flags: number;
+  address: number;
+  offset: number;
+  size: number;
+  link: number;
+  info: number;
+  alignment: number;
+  entrySize: number;
+}

@@ -13,23 +13,11 @@ import {
   isCompressed,
   type ObjectSymbol,
   type Section,
+  type SectionHeader,
   type Segment,
   SYMBOL_TYPES,
   VISIBILITIES,
 } from "./model.js";
-
-interface SectionHeader {
-  name: number;
-  type: number;
-  flags: number;
-  address: number;
-  offset: number;
-  size: number;
-  link: number;
-  info: number;
-  alignment: number;
-  entrySize: number;
-}
 
 export function isElf(bytes: Uint8Array): boolean {
   return bytes.length >= 4 && read32(bytes, 0) === Elf.ELF_MAGIC;

@@ -11,23 +11,15 @@ import {
   type ObjectFile,
   type ObjectSymbol,
   type Section,
+  type SectionHeader,
   type Segment,
   SYMBOL_TYPES,
   VISIBILITIES,
 } from "./model.js";
 
 /** A section header and the bytes behind it. */
-interface Entry {
+interface Entry extends Omit<SectionHeader, "name"> {
   name: string;
-  type: number;
-  flags: number;
-  address: number;
-  offset: number;
-  size: number;
-  link: number;
-  info: number;
-  alignment: number;
-  entrySize: number;
   data: Uint8Array;
 }
 

@@ -15,7 +15,7 @@ import {
   strip,
 } from "../../assembler/index.js";
 import type { BareMachine } from "../bare-machine.js";
-import { MAX_BOOT_CODE_BYTES } from "../boot-disk.js";
+import { isSigned, MAX_BOOT_CODE_BYTES } from "../boot-disk.js";
 import type { ConfinedFolder } from "../confined-folder.js";
 import { PACKAGE_ROOT } from "../package-root.js";
 import { Sources } from "../sources.js";
@@ -147,8 +147,7 @@ export class Workbench {
 
   /** `code` if it fits in a boot sector or already is one, and otherwise the code of our own. */
   bootCode(name: string, code: Uint8Array, budget: Budget): Uint8Array {
-    const signed = code[MAX_BOOT_CODE_BYTES] === 0x55 && code[MAX_BOOT_CODE_BYTES + 1] === 0xaa;
-    if (code.length <= MAX_BOOT_CODE_BYTES || signed) return code;
+    if (code.length <= MAX_BOOT_CODE_BYTES || isSigned(code)) return code;
     const at = typeof budget.place === "string" ? budget.place : `${budget.place.file}:${budget.place.line}`;
     this.shop.warnings.add(
       `${at}: note: the boot block '${name}' is ${code.length} bytes and does not fit in ${MAX_BOOT_CODE_BYTES}, so xv6ts's own boot block is used`,

@@ -1,18 +1,10 @@
 // Why an instruction faulted, in words. Each phrase follows the name of whoever executed it.
 
-import { disassembleAt } from "../../assembler/index.js";
+import { disassembleAt, MAX_INSTRUCTION_LENGTH } from "../../assembler/index.js";
 import type { Fault } from "../../emulator/index.js";
 import { exceptionName } from "../outcome.js";
 import { hex, type Memory, PAGE_BYTES, type PageRights } from "../system/memory.js";
-import {
-  BREAKPOINT,
-  DIVIDE_ERROR,
-  GENERAL_PROTECTION,
-  INVALID_OPCODE,
-  LONGEST_INSTRUCTION,
-  PAGE_FAULT,
-  WAS_WRITE,
-} from "../system/x86.js";
+import { BREAKPOINT, DIVIDE_ERROR, GENERAL_PROTECTION, INVALID_OPCODE, PAGE_FAULT, WAS_WRITE } from "../system/x86.js";
 
 export interface Circumstances {
   readonly memory: Memory;
@@ -28,7 +20,7 @@ const PUSH_REACH = 32;
 
 export function causeOf(fault: Omit<Fault, "cs">, circumstances: Circumstances): string {
   const { vector, eip, unsupported } = fault;
-  const code = circumstances.memory.bytes(eip, LONGEST_INSTRUCTION) ?? circumstances.memory.bytes(eip, 1);
+  const code = circumstances.memory.bytes(eip, MAX_INSTRUCTION_LENGTH) ?? circumstances.memory.bytes(eip, 1);
   const text = code && disassembleAt(code, 0, { address: eip, codeSize: 4 }).text.replace(/\s+/g, " ").trim();
   if (vector === PAGE_FAULT) return pageFaultCause(fault, circumstances);
   if (unsupported !== undefined) return `used ${unsupported}, which is not emulated`;

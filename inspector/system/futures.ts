@@ -1,11 +1,12 @@
 // What a thread would do next in user code, followed in a sandbox: to tell a spin from work, whatever the code's shape.
 
+import { MAX_INSTRUCTION_LENGTH } from "../../assembler/index.js";
 import { SYSTEM_CALL_VECTOR } from "../system-call.js";
 import { type Memory, pageRights, spaceMemory } from "./memory.js";
 import type { Thread } from "./model.js";
 import { type CpuState, Sandbox } from "./sandbox.js";
 import type { Stacks } from "./stacks.js";
-import { FIRST_INTERRUPT, LONGEST_INSTRUCTION } from "./x86.js";
+import { FIRST_INTERRUPT } from "./x86.js";
 
 /** A thread's registers, and the words that it has changed on its way there. */
 export interface Point {
@@ -117,7 +118,9 @@ export class Futures {
 
 /** Less than the longest instruction if that would reach into a page that is not there. */
 function codeAt(memory: Memory, eip: number): Uint8Array | undefined {
-  return memory.bytes(eip, LONGEST_INSTRUCTION) ?? memory.bytes(eip, Math.min(LONGEST_INSTRUCTION, -eip & 0xfff) || 1);
+  return (
+    memory.bytes(eip, MAX_INSTRUCTION_LENGTH) ?? memory.bytes(eip, Math.min(MAX_INSTRUCTION_LENGTH, -eip & 0xfff) || 1)
+  );
 }
 
 /** Of the words that a lap reads, one that it neither sets itself nor merely follows as a pointer. */

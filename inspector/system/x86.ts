@@ -6,8 +6,6 @@ export const EAX = 0;
 export const ESP = 4;
 export const EBP = 5;
 
-export const LONGEST_INSTRUCTION = 15;
-
 export const DIVIDE_ERROR = 0;
 export const BREAKPOINT = 3;
 export const INVALID_OPCODE = 6;

@@ -1,6 +1,6 @@
 // Gathers what the panes show about the machine.
 
-import { disassembleAt } from "../../../assembler/index.js";
+import { disassembleAt, MAX_INSTRUCTION_LENGTH } from "../../../assembler/index.js";
 import { type Machine, TIME_PER_SECOND } from "../../../emulator/index.js";
 import {
   drawStrips,
@@ -15,7 +15,6 @@ import {
 import { groupBy } from "../../group-by.js";
 import type { Focus, MachineView, Pace, Timeline } from "../protocol.js";
 
-const LONGEST_INSTRUCTION = 15;
 /** On a slowed machine, the timeline moves by a cell at least this often, in seconds of real time. */
 const SLOWEST_SCROLL = 0.25;
 /** A scheduler that spins has a load of a percent or two with nothing to run. */
@@ -26,7 +25,7 @@ export function nextInstruction(machine: Machine, cpu: number): string {
   const { eip, cs, cr0 } = machine.registers(cpu);
   const realMode = (cr0 & 1) === 0;
   const start = eip + (realMode ? cs << 4 : 0);
-  const bytes = Array.from({ length: LONGEST_INSTRUCTION }, (_, i) => machine.readVirtual(cpu, start + i, 1)?.[0]);
+  const bytes = Array.from({ length: MAX_INSTRUCTION_LENGTH }, (_, i) => machine.readVirtual(cpu, start + i, 1)?.[0]);
   if (bytes[0] === undefined) return "(no code is mapped here)";
   const code = Uint8Array.from(bytes, (byte) => byte ?? 0);
   return disassembleAt(code, 0, { address: eip, codeSize: realMode ? 2 : 4 }).text.replace(/\s+/g, " ");
