@@ -71,6 +71,14 @@ function licensesOf(output) {
   return [...folders].map(notice).sort().join("\n\n");
 }
 
+/** The emulator's fixed WebAssembly module takes longer to generate than a short run takes, so the bundle has its bytes. */
+async function prebuiltRuntime(build, path) {
+  const { output } = await build({ cwd: root, input: path, write: false });
+  const { runtimeModule } = await import(`data:text/javascript,${encodeURIComponent(output[0].code)}`);
+  const text = Buffer.from(runtimeModule()).toString("base64");
+  return `export const runtimeModule = () => Buffer.from("${text}", "base64");`;
+}
+
 async function bundle() {
   const toolchain = digestOf(TOOLCHAIN);
   const stamp = toolchain + digestOf([...REST, "setup.mjs", "setup-chunks.mjs", "package.json"]) + process.version;
@@ -84,7 +92,10 @@ async function bundle() {
     platform: "node",
     write: false,
     // Ink would load React's debugger wherever DEV is set.
-    plugins: [{ name: "no-devtools", load: (path) => (/ink.build.devtools\.js$/.test(path) ? "" : null) }],
+    plugins: [
+      { name: "no-devtools", load: (path) => (/ink.build.devtools\.js$/.test(path) ? "" : null) },
+      { name: "runtime", load: (path) => (/jit.runtime.module\.ts$/.test(path) ? prebuiltRuntime(build, path) : null) },
+    ],
     // No module of ours does work on import, so a command loads only what it uses of each folder's index.ts.
     treeshake: { moduleSideEffects: (path) => /node_modules/.test(path) && !/chevrotain|lodash/.test(path) },
     transform: { define: { TOOLCHAIN_DIGEST: JSON.stringify(toolchain), "process.env.NODE_ENV": '"production"' } },

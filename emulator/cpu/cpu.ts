@@ -139,12 +139,9 @@ export class Cpu implements Processor {
     state[Word.STOP_REQUESTED] = 0;
     this.publishObservers();
     state[Word.STOP_ON_SPIN] = this.stopOnSpin ? 1 : 0;
-    const delay = this.accelerator?.delay;
-    const waits = delay !== undefined && delay.left > 0;
     try {
-      this.interpreter.run(waits ? null : this.accelerator);
+      this.interpreter.run(this.accelerator);
     } finally {
-      if (waits) delay.left -= count - state[BUDGET];
       this.earlierUserInstructions = this.userInstructions;
       core.runEnd = core.instructions;
       state[BUDGET] = state[USER_MARK] = state[USER_COUNT] = 0;

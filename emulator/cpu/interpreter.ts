@@ -16,14 +16,12 @@ const { NMI_PENDING, NMI_BLOCKED } = PrivateWord;
 /** A faster engine that works on the same state words. */
 export interface Accelerator {
   /**
-   * Runs any number of whole instructions, even none, and takes them off Word.BUDGET. It is called at the start of
-   * each basic block of 32-bit code in ring 0 or 3 with flat %cs, %ss, %ds and %es, except when an interrupt is due,
-   * in a shadow, with TF set, or while each step is observed. It must return before an instruction that would fault,
-   * and as soon as an interrupt is due or a stop requested.
+   * Runs any number of whole instructions, even none, and takes them off Word.BUDGET. It is offered all 32-bit code
+   * in ring 0 or 3 with flat %cs, %ss, %ds and %es, except when an interrupt is due, in a shadow, with TF set, or
+   * while each step is observed. It must return before an instruction that would fault, and as soon as an interrupt
+   * is due or a stop requested.
    */
   run(): void;
-  /** The instructions still to be interpreted before it is first called. CPUs may share the count. */
-  readonly delay: { left: number };
 }
 
 export class Interpreter {
@@ -53,7 +51,8 @@ export class Interpreter {
     while (state[BUDGET] > 0 && state[Word.STOP_REQUESTED] === 0 && this.runnable) {
       if (core.watch === undefined) this.announced = false;
       // The accelerator leaves where it cannot go on, so the interpreter always has the next turn.
-      if (accelerator !== null && this.canAccelerate()) {
+      const accelerated = accelerator !== null && this.canAccelerate();
+      if (accelerated) {
         const budget = state[BUDGET];
         accelerator.run();
         if (state[BUDGET] !== budget) core.refreshFlat();
@@ -65,6 +64,7 @@ export class Interpreter {
         if (this.interruptDue()) this.takeInterrupt();
         else if (core.watch !== undefined) this.runWatched(careful);
         else if (careful) this.stepCarefully();
+        else if (accelerated) this.interpret(Reach.DATA, false);
         else this.interpret(accelerator === null && !core.observers.entry ? Reach.SYSTEM : Reach.BRANCH, false);
       } catch (thrown) {
         if (!(thrown instanceof Unsupported)) throw thrown;
@@ -149,12 +149,13 @@ export class Interpreter {
   /** Runs instructions until one has at least the given reach, or faults. */
   private interpret(lastReach: number, careful: boolean): void {
     const { core, state, fetcher } = this;
+    const many = lastReach !== Reach.DATA;
     core.attention = careful;
     this.midInstruction = true;
     try {
       let prepared: Prepared;
       do {
-        if (core.allFlat && !careful && runQuickForms(core, fetcher.byAddress, lastReach === Reach.BRANCH)) break;
+        if (many && core.allFlat && runQuickForms(core, fetcher.byAddress, lastReach === Reach.BRANCH)) break;
         const eip = state[EIP];
         core.startEip = eip;
         core.startEsp = state[ESP];

@@ -21,6 +21,18 @@ export const Scratch = {
   /** The host address of the CPU's block. */
   CPU: SCRATCH + 24,
   RAM_SIZE: SCRATCH + 28,
+  // The stack windows lie here.
+  /** The heat at which a block is to be translated. */
+  HOT_COUNT: SCRATCH + 64,
+  /** Blocks that may start in frames of unknown code before one of those is looked at. */
+  UNKNOWN_LEFT: SCRATCH + 68,
+  /** Blocks of regions that the stepper has started, with budget to spare, since a region last ran. */
+  RESUMED: SCRATCH + 72,
+  /** An address that is left to the interpreter, if the second word is not 0. */
+  AVOIDED: SCRATCH + 76,
+  AVOIDS: SCRATCH + 80,
+  /** Instructions that the stepper has run since the dispatcher was called. */
+  STEPPED: SCRATCH + 84,
 } as const;
 
 /** The kernel and ring 3 each have a stack window, which is one writable page. These are offsets from `windowOf`. */
@@ -43,25 +55,36 @@ export const PageRecord = {
   ENTRIES: 0,
   /** A byte per byte of the page: 0xff where the translations or the profile depend on it. */
   WATCHED: 4 * PAGE_SIZE,
+  /** Two bytes per byte of the page: 0 if no block is known to have started there, or else the block's heat. */
+  HEAT: 5 * PAGE_SIZE + 64,
+  /** A byte per byte of the page: 1 if some region has the instruction that starts there, other than in a leaf's copy. */
+  TRANSLATED: 7 * PAGE_SIZE + 64,
   /** The page's linear address, plus 1 for user code. */
   KEY: 5 * PAGE_SIZE + 4,
-  SIZE: 5 * PAGE_SIZE + 64,
+  SIZE: 8 * PAGE_SIZE + 64,
 } as const;
 
 /** Where the three fields of an entry begin. */
 export const EntryField = { SLOT: 20, NEED: 12 } as const;
 
-/** `need` is the budget without which the region must not be entered at `label`. It is below 256. */
+/** `need` is the budget without which the region must not be entered at `label`. */
 export function entryWord(slot: number, label: number, need: number): number {
   return (slot << EntryField.SLOT) | (need << EntryField.NEED) | label;
 }
 
-export const FIRST_RECORD = JIT_AREA + PAGE_SIZE;
-export const MAX_RECORDS = Math.floor((JIT_AREA_SIZE - PAGE_SIZE) / PageRecord.SIZE);
+/** No entry needs a larger budget. */
+export const MAX_NEED = 0xff;
 
-/** Why a region or the dispatcher returned. %eip and the budget are always those of an instruction not yet run. */
+export const needOf = (entry: Code): Code => and(shrU(entry, EntryField.NEED), MAX_NEED);
+
+/** The stepper's tables lie from here to the first record. */
+export const DECODE_TABLES = JIT_AREA + PAGE_SIZE;
+export const FIRST_RECORD = DECODE_TABLES + 16 * PAGE_SIZE;
+export const MAX_RECORDS = Math.floor((JIT_AREA + JIT_AREA_SIZE - FIRST_RECORD) / PageRecord.SIZE);
+
+/** Why a region, the stepper or the dispatcher returned. %eip and the budget are always those of an instruction not yet run. */
 export enum Exit {
-  /** From a region: go on at %eip. From the dispatcher: no region can be entered there. */
+  /** Go on at %eip. The dispatcher never returns this. */
   CONTINUE = 0,
   /** As CONTINUE, by a direct or an indirect jump or call. The dispatcher passes on one in SAMPLE_PERIOD. */
   DIRECT = 1,
@@ -72,9 +95,11 @@ export enum Exit {
   NO_WINDOW = 4,
   /** As INTERPRET, because the instruction ends in a page that is not known to hold the expected code. */
   STRADDLE = 5,
+  /** The block at %eip is new, or hot, or is a sample of those in frames of unknown code. */
+  PROFILE = 6,
   /** For the dispatcher to carry out. The vector of an `int` is in the second byte. */
-  IRET = 6,
-  INT = 7,
+  IRET = 7,
+  INT = 8,
 }
 
 /** A prime, so that samples do not fall in step with a guest's loop. */
@@ -108,8 +133,8 @@ export const tlbWord = (cpu: Code, table: number, address: Code): Code =>
   blockWord(cpu, table, shl(shrU(address, PAGE_SHIFT), 2));
 
 /** `tlbWord` in a data table, but 0 unless the address is aligned: its low bits rotate into the zeros that follow. */
-export const alignedTlbWord = (cpu: Code, table: number, address: Code, size: number): Code =>
-  blockWord(cpu, table, rotr(and(address, ~PAGE_MASK | (size - 1)), PAGE_SHIFT - 2));
+export const alignedTlbWord = (cpu: Code, table: number, address: Code, size: Code): Code =>
+  blockWord(cpu, table, rotr(and(address, add(size, ~PAGE_MASK - 1)), PAGE_SHIFT - 2));
 
 export const stateWord = (cpu: Code, word: number): Code => load(cpu, 4 * word);
 export const setStateWord = (cpu: Code, word: number, value: Code): Code => store(cpu, 4 * word, value);

@@ -12,11 +12,9 @@ import { FIRST_RECORD, MAX_RECORDS, PageRecord } from "./abi.js";
 const MAX_VERSIONS = 48;
 
 export class CodePage {
-  /** By offset: how often the interpreter started a block there. */
-  readonly heat = new Uint16Array(PAGE_SIZE);
-  /** By offset: 1 if some region has the instruction that starts there, other than in a copy of a leaf. */
-  readonly translated = new Uint8Array(PAGE_SIZE);
-  /** By offset: see PageRecord.ENTRIES. */
+  /** By offset: see PageRecord. */
+  readonly heat: Uint16Array;
+  readonly translated: Uint8Array;
   readonly entries: Int32Array;
   /** By an instruction's address: where that indirect jump or call has been seen to go. */
   readonly targets = new Map<number, number[]>();
@@ -36,6 +34,8 @@ export class CodePage {
     readonly key: number,
   ) {
     this.entries = new Int32Array(memory.bytes.buffer, record + PageRecord.ENTRIES, PAGE_SIZE);
+    this.heat = new Uint16Array(memory.bytes.buffer, record + PageRecord.HEAT, PAGE_SIZE);
+    this.translated = new Uint8Array(memory.bytes.buffer, record + PageRecord.TRANSLATED, PAGE_SIZE);
     memory.words[(record + PageRecord.KEY) >> 2] = key;
     this.watched = new Int32Array(memory.bytes.buffer, record + PageRecord.WATCHED, PAGE_SIZE / 4);
   }

@@ -52,6 +52,13 @@ export function sameShape(x: Shape, y: Shape): boolean {
   return x.derived === y.derived && x.given === y.given && x.shift === y.shift && x.subtract === y.subtract;
 }
 
+/** A recipe, but for the flags that it gives outright. */
+export const recipeOf = ({ derived, shift, subtract }: Shape): number =>
+  (derived << DERIVED_SHIFT) | (shift << WIDTH_SHIFT) | (subtract ? SUBTRACT : 0);
+
+/** What a 32-bit `cmp` leaves. */
+export const COMPARED: Shape = { derived: ARITHMETIC_FLAGS, given: 0, shift: 0, subtract: true };
+
 /** The three values. They are numbered after the general registers, and are cached with them. */
 export const FlagSlot = { RECIPE: 8, A: 9, B: 10 } as const;
 
@@ -189,12 +196,11 @@ export class Flags {
 
   /** `bits` may read the old flags; `a` and `b` may not. */
   private assign(shape: Shape, bits: Code, a: Code, b: Code): Code {
-    const { derived, shift, subtract } = shape;
-    const fixed = (derived << DERIVED_SHIFT) | (shift << WIDTH_SHIFT) | (subtract ? SUBTRACT : 0);
+    const { derived, shift } = shape;
     this.shape = shape;
     const { store } = this;
     return [
-      store.write(FlagSlot.RECIPE, or(bits, fixed)),
+      store.write(FlagSlot.RECIPE, or(bits, recipeOf(shape))),
       derived === 0 ? store.discard(FlagSlot.A) : store.write(FlagSlot.A, shl(a, shift)),
       needsB(shape) ? store.write(FlagSlot.B, shl(b, shift)) : store.discard(FlagSlot.B),
     ];

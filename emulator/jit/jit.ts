@@ -2,7 +2,7 @@
 
 import type { Accelerator } from "../cpu/index.js";
 import { Entry, Mmu, PAGE_MASK, PAGE_SHIFT, type PhysicalMemory, Word } from "../memory/index.js";
-import { codeTable, EntryField, Exit, entryWord, Scratch } from "./abi.js";
+import { codeTable, Exit, entryWord, Scratch } from "./abi.js";
 import { type CodePage, CodePages } from "./code-pages.js";
 import { formBlocks } from "./region/blocks.js";
 import { discover, type Step } from "./region/discover.js";
@@ -11,9 +11,9 @@ import { CodeReader, type Site } from "./region/reader.js";
 import { Runtime } from "./runtime/index.js";
 
 export interface JitOptions {
-  /** Nothing is profiled until runs of this many instructions in all have ended. */
+  /** Nothing is profiled until the stepper has run this many instructions. */
   readonly delay?: number;
-  /** How often the interpreter starts a block at an address before a region is made from there. */
+  /** How often the stepper starts a block at an address before a region is made from there. */
   readonly hotCount?: number;
   /** How much a region's wrong guesses may cost before it is translated again, in trips through the interpreter. */
   readonly patience?: number;
@@ -24,6 +24,8 @@ export interface JitOptions {
 export interface JitCounters {
   /** Guest instructions run by generated code. */
   compiledInstructions: number;
+  /** Of those, the ones that the stepper ran. Regions ran the rest. */
+  steppedInstructions: number;
   /** Calls from TypeScript into generated code. */
   entries: number;
   regions: number;
@@ -51,14 +53,15 @@ const INDIRECT_COST = 64;
 const DIRECT_COST = 8;
 /** How many times longer a region is left alone when a new translation would not have helped. */
 const FRUITLESS_DELAY = 16;
-/** A run that resumes inside a region nearly always meets an entry within this many blocks. */
-const MAX_RESUMED_BLOCKS = 64;
-/** No entry needs a larger budget. */
-const MAX_NEED = 0xff;
+/** Translating a block costs about as much as this many passes through it in the stepper. */
+const HOT_COUNT = 3000;
+/** Most processes end before their pages are worth recognising, so one block in this many leads to that. */
+const UNKNOWN_PERIOD = 251;
 
 export class Jit {
   readonly counters: JitCounters = {
     compiledInstructions: 0,
+    steppedInstructions: 0,
     entries: 0,
     regions: 0,
     retranslations: 0,
@@ -67,36 +70,35 @@ export class Jit {
     flushes: 0,
   };
   private readonly options: Required<JitOptions>;
-  private readonly delay: Accelerator["delay"];
   private readonly pages: CodePages;
-  /** Made with the first region. */
-  private runtime: Runtime | undefined;
+  private readonly runtime: Runtime;
   /** By slot. Slot 0 is not used, so that 0 can mean no entry. */
   private regions: (LoadedRegion | undefined)[] = [undefined];
   /** That of the CPU which is running. */
   private mmu!: Mmu;
   private avoided: number | undefined;
-  /** Translated blocks that the interpreter has started, with budget to spare, since generated code last ran. */
-  private resumedBlocks = 0;
 
   constructor(
     private readonly memory: PhysicalMemory,
     options: JitOptions = {},
   ) {
-    this.options = { delay: 0, hotCount: 100, patience: 2000, maxRegions: 2000, ...options };
-    this.delay = { left: this.options.delay };
+    this.options = { delay: 0, hotCount: HOT_COUNT, patience: 2000, maxRegions: 2000, ...options };
     this.pages = new CodePages(memory);
+    this.runtime = new Runtime(memory, this.options.maxRegions + 1);
+    memory.words[Scratch.HOT_COUNT >> 2] = this.options.hotCount;
   }
 
   accelerator(cpu: number): Accelerator {
     const mmu = new Mmu(this.memory, cpu);
-    return { run: () => this.run(mmu), delay: this.delay };
+    return { run: () => this.run(mmu) };
   }
 
   /** Leaves the instruction at one address to the interpreter from now on, in place of any given before. */
   avoid(address: number): void {
     if (this.avoided !== (address | 0) && this.regions.length > 1) this.flush();
     this.avoided = address | 0;
+    this.memory.words[Scratch.AVOIDED >> 2] = address;
+    this.memory.words[Scratch.AVOIDS >> 2] = 1;
   }
 
   private get user(): boolean {
@@ -104,49 +106,49 @@ export class Jit {
   }
 
   private run(mmu: Mmu): void {
+    const { counters } = this;
     const { state } = mmu;
     this.mmu = mmu;
-    if (this.pages.full || this.regions.length > this.options.maxRegions) this.flush();
-    for (let fromRegion = false; this.prepare(fromRegion); fromRegion = true) {
+    for (;;) {
       const budget = state[Word.BUDGET];
-      const exit = (this.runtime as Runtime).dispatch(mmu.block);
-      this.resumedBlocks = 0;
-      this.counters.entries++;
-      this.counters.compiledInstructions += budget - state[Word.BUDGET];
-      if (exit === Exit.DIRECT) this.blameLastRegion(DIRECT_COST, true, state[Word.EIP]);
-      else if (exit === Exit.INDIRECT) this.noteTarget();
-      else if (exit === Exit.NO_WINDOW) this.noteWindowFailure();
-      else if (exit === Exit.STRADDLE) this.noteStraddle();
-      if (exit >= Exit.INTERPRET || state[Word.BUDGET] === 0) return;
+      const exit = this.runtime.dispatch(mmu.block);
+      counters.entries++;
+      counters.steppedInstructions += this.memory.words[Scratch.STEPPED >> 2];
+      counters.compiledInstructions += budget - state[Word.BUDGET];
+      if (exit === Exit.INTERPRET || !this.learn(exit) || state[Word.BUDGET] === 0) return;
     }
   }
 
-  /**
-   * Whether generated code can be entered at %eip, perhaps by making it. A block that a region already has does not
-   * heat up merely because runs resume in it: only if a region was left for it, or it leads to no entry.
-   */
-  private prepare(fromRegion: boolean): boolean {
+  /** Returns whether generated code may go on. */
+  private learn(exit: Exit): boolean {
+    if (exit === Exit.PROFILE) return this.profile();
+    if (exit === Exit.DIRECT) this.blameLastRegion(DIRECT_COST, true, this.mmu.state[Word.EIP]);
+    else if (exit === Exit.INDIRECT) this.noteTarget();
+    else if (exit === Exit.NO_WINDOW) this.noteWindowFailure();
+    else this.noteStraddle();
+    return exit < Exit.INTERPRET;
+  }
+
+  /** Notes that a block starts at %eip, and translates it if it is hot. False if it is hot but cannot be. */
+  private profile(): boolean {
+    const { hotCount, maxRegions, delay } = this.options;
     const eip = this.mmu.state[Word.EIP];
+    this.memory.words[Scratch.UNKNOWN_LEFT >> 2] = Math.min(hotCount, UNKNOWN_PERIOD);
+    if (this.counters.steppedInstructions < delay) return true;
+    if (this.pages.full || this.regions.length > maxRegions) this.flush();
     const page = this.pageAt(eip);
-    if (!page) return false;
     const offset = eip & PAGE_MASK;
-    const entry = page.entries[offset];
-    if (entry !== 0) return ((entry >>> EntryField.NEED) & MAX_NEED) <= this.mmu.state[Word.BUDGET];
-    const heat = page.heat[offset];
-    if (heat === 0) this.pages.depend(page, this.mmu.tlb.get(eip >>> PAGE_SHIFT) >>> PAGE_SHIFT, offset, 1);
-    else if (page.translated[offset] !== 0 && !fromRegion && this.mayBeResuming()) return false;
-    page.heat[offset] = heat + 1;
-    if (heat + 1 < this.options.hotCount || this.regions.length > this.options.maxRegions) return false;
+    if (page?.entries[offset] !== 0) return true;
+    if (page.heat[offset] === 0) {
+      this.pages.depend(page, this.mmu.tlb.get(eip >>> PAGE_SHIFT) >>> PAGE_SHIFT, offset, 1);
+      page.heat[offset] = 1;
+    }
+    if (page.heat[offset] < hotCount) return true;
     page.heat[offset] = 1;
     const reader = new CodeReader(this.mmu, this.pages, this.user, this.avoided);
     if (!reader.site(eip)?.translatable) return false;
     this.translate(reader, discover(reader, eip, true), this.regions.length, 0);
     return true;
-  }
-
-  /** False once the interpreter is going round a loop of which a region has the start but not the end. */
-  private mayBeResuming(): boolean {
-    return this.mmu.state[Word.BUDGET] <= MAX_NEED || ++this.resumedBlocks <= MAX_RESUMED_BLOCKS;
   }
 
   /** The page from which the CPU is about to fetch. */
@@ -173,7 +175,6 @@ export class Jit {
     const blocks = formBlocks(steps);
     const soleCpu = this.memory.cpuCount === 1 ? this.mmu.block : undefined;
     const { functions, entries } = generate(blocks, { user: reader.user, soleCpu });
-    this.runtime ??= new Runtime(this.memory, this.options.maxRegions + 1);
     this.counters.wasmBytes += this.runtime.load(slot, functions);
     this.counters.regions++;
     for (const block of blocks) {
@@ -241,7 +242,7 @@ export class Jit {
   }
 
   private flush(): void {
-    for (let slot = 1; slot < this.regions.length; slot++) this.runtime?.unload(slot);
+    for (let slot = 1; slot < this.regions.length; slot++) this.runtime.unload(slot);
     this.regions = [undefined];
     this.pages.clear();
     this.counters.flushes++;

@@ -25,7 +25,7 @@ export const DIRTY_LIST = MEGABYTE - 4;
 export const FRAME_WATCH = 2 * MEGABYTE;
 
 export const JIT_AREA = 3 * MEGABYTE;
-export const JIT_AREA_SIZE = 32 * MEGABYTE;
+export const JIT_AREA_SIZE = 51 * MEGABYTE;
 
 /** Physical address 0. Not page-aligned, so that a host address minus a linear one is never 0 (see `Table`). */
 export const RAM = JIT_AREA + JIT_AREA_SIZE + 64;

@@ -6,10 +6,6 @@
 
 import { Word } from "../../memory/index.js";
 import { sameShape } from "../flags.js";
-import { missRoutine } from "../translate/addresses.js";
-import { ALL_SLOTS, Cache, REGISTER_SLOTS, Zone } from "../translate/cache.js";
-import { Emitter, type Facts, type Way } from "../translate/emitter.js";
-import { Frame, type Target } from "../translate/frame.js";
 import { translate } from "../translate/index.js";
 import {
   block,
@@ -26,8 +22,12 @@ import {
   when,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
+import { missRoutine } from "./addresses.js";
 import type { Block } from "./blocks.js";
 import { type BudgetPlan, planBudget } from "./budget.js";
+import { ALL_SLOTS, Cache, REGISTER_SLOTS, Zone } from "./cache.js";
+import { type Facts, RegionEmitter, type Way } from "./emitter.js";
+import { Frame, type Target } from "./frame.js";
 import { isFree, type Site } from "./reader.js";
 import { blocksOf, type Loop, type Part, structure } from "./structure.js";
 import { unroll } from "./unroll.js";
@@ -210,7 +210,7 @@ class Generator {
   private block(member: Block): Code {
     const { steps, successors, predecessors } = member;
     const ways = new Map(successors.map((next) => [next.steps[0].site.address, this.way(member, next)]));
-    const emitter = new Emitter(this.frame, this.factsBefore(member), steps.length, ways);
+    const emitter = new RegionEmitter(this.frame, this.factsBefore(member), steps.length, ways);
     const { site } = steps[0];
     const sameAsBefore = predecessors.every((before) => before.steps[0].site.lastPage === site.page);
     emitter.enter(site, this.budget.checked.has(member) ? this.need(member) : 0, !sameAsBefore);

@@ -1,15 +1,14 @@
-// The loop that goes from region to region without leaving WebAssembly.
+// The loop that goes from region to region, and to the stepper where there is none, without leaving WebAssembly.
 //
 // Regions return here and do not call one another, because V8 gives every instance that imports a table its own copy.
 
-import { PAGE_MASK, Word } from "../../memory/index.js";
+import { Word } from "../../memory/index.js";
 import {
-  Access,
   closeWindows,
   codeTable,
   EntryField,
   Exit,
-  PageRecord,
+  needOf,
   SAMPLE_PERIOD,
   Scratch,
   scratch,
@@ -19,8 +18,9 @@ import {
   tlbWord,
 } from "../abi.js";
 import { FLAGS_AT_HOME, FlagSlot, Flags } from "../flags.js";
+import { Arrival } from "../stepper/profile.js";
+import { countStepped, STEP } from "../stepper/step.js";
 import {
-  add,
   and,
   block,
   branch,
@@ -31,46 +31,22 @@ import {
   drop,
   eq,
   eqz,
-  load,
   loop,
   ltU,
   ne,
-  or,
   rarely,
   select,
   set,
-  shl,
   shrU,
-  store,
   sub,
   tee,
   when,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
 import { wholeFlags } from "./eflags.js";
-import { frameOf, inRam, TRANSLATE, watchMap } from "./paging.js";
+import { codeTables, entryAt, FIND_CODE } from "./fetch.js";
 import { routine } from "./routine.js";
 import { INT, IRET } from "./transfers.js";
-
-/** (cpu, address): does what a fetch does to the TLB, and gives the record of the code in the page, or 0. */
-const FIND_CODE = { name: "findCode", parameters: 2 };
-
-const codeTables = (cpu: Code): Code =>
-  add(cpu, select(stateWord(cpu, Word.CPL), codeTable(true) - codeTable(false), 0));
-
-/** Knows only the frames that are already bound to a page. */
-const findCode = (): Definition =>
-  routine(FIND_CODE, (r, cpu, address) => {
-    const user = r.let(ne(stateWord(cpu, Word.CPL), 0));
-    const entry = r.let(call(TRANSLATE, cpu, address, select(user, Access.USER, 0)));
-    r.declineIf(eqz(entry), eqz(inRam(entry)));
-    const record = r.let(watchMap(frameOf(entry)));
-    r.declineIf(eqz(record));
-    r.emit(set(record, sub(record, PageRecord.WATCHED)));
-    r.declineIf(ne(load(record, PageRecord.KEY), or(and(address, ~PAGE_MASK), user)));
-    r.emit(store(add(codeTables(cpu), shl(frameOf(address), 2)), codeTable(false), record));
-    return record;
-  });
 
 /** (cpu): runs from %eip, and gives an `Exit` below IRET. */
 const DISPATCH = { name: "dispatch", parameters: 1 };
@@ -89,35 +65,49 @@ const settleFlags = (): Definition =>
 const dispatch = (): Definition =>
   routine(DISPATCH, (r, cpu) => {
     const [eip, record, entry, reason, countdown, budget, tables] = Array.from({ length: 7 }, () => r.locals.add());
-    const [out, afresh, next] = [{}, {}, {}];
-    const leave = (why: number): Code => [set(reason, why), branch(out)];
+    const arrival = r.let(Arrival.AFRESH);
+    const [out, afresh, next, step] = [{}, {}, {}, {}];
     const runRegion = [
-      when(eqz(tee(budget, stateWord(cpu, Word.BUDGET))), leave(Exit.INTERPRET)),
+      when(eqz(tee(budget, stateWord(cpu, Word.BUDGET))), set(reason, Exit.INTERPRET), branch(out)),
       set(eip, stateWord(cpu, Word.EIP)),
       rarely(
         eqz(tee(record, tlbWord(tables, codeTable(false), eip))),
-        when(eqz(tee(record, call(FIND_CODE, cpu, eip))), leave(Exit.CONTINUE)),
+        branchIf(eqz(tee(record, call(FIND_CODE, cpu, eip))), step),
       ),
-      when(eqz(tee(entry, load(add(record, shl(and(eip, PAGE_MASK), 2)), PageRecord.ENTRIES))), leave(Exit.CONTINUE)),
-      when(ltU(budget, and(shrU(entry, EntryField.NEED), 0xff)), leave(Exit.INTERPRET)),
+      branchIf(eqz(tee(entry, entryAt(record, eip))), step),
+      branchIf(ltU(budget, needOf(entry)), step),
       setScratch(Scratch.LAST_SLOT, shrU(entry, EntryField.SLOT)),
       set(reason, callSlot(shrU(entry, EntryField.SLOT), cpu, and(entry, (1 << EntryField.NEED) - 1))),
+      set(arrival, Arrival.FROM_REGION),
     ];
     const sample = [
       setScratch(Scratch.SAMPLE_COUNTDOWN, tee(countdown, sub(scratch(Scratch.SAMPLE_COUNTDOWN), 1))),
       branchIf(countdown, next),
       setScratch(Scratch.SAMPLE_COUNTDOWN, SAMPLE_PERIOD),
     ];
-    const chain = loop(next, [runRegion, branchIf(eqz(reason), next), when(ltU(reason, Exit.INTERPRET), sample)]);
+    const afterRegion = [
+      branchIf(eqz(reason), next),
+      when(ltU(reason, Exit.INTERPRET), sample),
+      branchIf(ne(reason, Exit.INTERPRET), out),
+      set(arrival, Arrival.DECLINED),
+    ];
+    const runStepper = [
+      set(reason, call(STEP, cpu, arrival)),
+      set(arrival, Arrival.AFRESH),
+      branchIf(eqz(reason), next),
+    ];
+    const chain = loop(next, [block(step, [runRegion, afterRegion]), runStepper]);
 
     const start = [new Flags(FLAGS_AT_HOME).ofWord(stateWord(cpu, Word.EFLAGS)), set(tables, codeTables(cpu))];
+    const transferred = [countStepped(eq(arrival, Arrival.AFRESH)), branch(afresh)];
     const transfer = [
-      when(eq(reason, Exit.IRET), branchIf(call(IRET, cpu), afresh)),
+      when(eq(reason, Exit.IRET), when(call(IRET, cpu), transferred)),
       drop(call(SETTLE_FLAGS, cpu)),
-      when(ltU(Exit.IRET, reason), branchIf(call(INT, cpu, shrU(reason, 8)), afresh)),
+      when(ltU(Exit.IRET, reason), when(call(INT, cpu, shrU(reason, 8)), transferred)),
     ];
-    r.emit(setScratch(Scratch.CPU, cpu), closeWindows(), loop(afresh, [start, block(out, chain), transfer]));
+    r.emit(setScratch(Scratch.CPU, cpu), setScratch(Scratch.STEPPED, 0), closeWindows());
+    r.emit(loop(afresh, [start, block(out, chain), transfer]));
     return select(ltU(reason, Exit.IRET), reason, Exit.INTERPRET);
   });
 
-export const dispatchRoutines = (): Definition[] => [dispatch(), findCode(), settleFlags()];
+export const dispatchRoutines = (): Definition[] => [dispatch(), settleFlags()];

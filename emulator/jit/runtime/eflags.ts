@@ -10,8 +10,8 @@ export function wholeFlags(cpu: Code, flags: Flags): Code {
 }
 
 /** Nonzero if loading `value` would change a flag with consequences, or let in an interrupt that is waiting. */
-export function flagsNeedInterpreter(cpu: Code, value: Code, user: boolean): Code {
-  const plain = ARITHMETIC_FLAGS | Flag.DF | (user ? 0 : Flag.IF);
-  const changed = and(xor(value, stateWord(cpu, Word.EFLAGS)), ~plain);
+export function flagsNeedInterpreter(cpu: Code, value: Code, ring: Code): Code {
+  const guarded = or(select(ring, Flag.IF, 0), ~(ARITHMETIC_FLAGS | Flag.DF | Flag.IF));
+  const changed = and(xor(value, stateWord(cpu, Word.EFLAGS)), guarded);
   return or(changed, select(stateWord(cpu, Word.INTERRUPT_PENDING), and(value, Flag.IF), 0));
 }

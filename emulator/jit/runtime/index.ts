@@ -1,12 +1,9 @@
-// The fixed WebAssembly module that every region relies on, and the loading of regions beside it.
+// A machine's instance of the fixed module, and the loading of regions beside it.
 
 import type { PhysicalMemory } from "../../memory/index.js";
 import { Helper, SAMPLE_PERIOD, Scratch } from "../abi.js";
 import { type Definition, encodeModule } from "../wasm/module.js";
-import { accessRoutines } from "./access.js";
-import { dispatchRoutines } from "./dispatcher.js";
-import { pagingRoutines } from "./paging.js";
-import { transferRoutines } from "./transfers.js";
+import { runtimeModule } from "./module.js";
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -16,13 +13,7 @@ export class Runtime {
   private readonly regionImports: WebAssembly.Imports;
 
   constructor(memory: PhysicalMemory, slots: number) {
-    compiled ??= new WebAssembly.Module(
-      encodeModule({
-        imports: [],
-        table: true,
-        functions: [...dispatchRoutines(), ...pagingRoutines(), ...accessRoutines(), ...transferRoutines()],
-      }),
-    );
+    compiled ??= new WebAssembly.Module(runtimeModule());
     memory.words[Scratch.SAMPLE_COUNTDOWN >> 2] = SAMPLE_PERIOD;
     memory.words[Scratch.RAM_SIZE >> 2] = memory.ramSize;
     this.table = new WebAssembly.Table({ element: "anyfunc", initial: slots });

@@ -188,7 +188,7 @@ const iret = (): Definition =>
     const frame = kernelBytes(r, cpu, esp, 12);
     const flags = r.let(or(load(frame, 8), 2));
     const level = r.let(and(load(frame, 4), 3));
-    r.declineIf(flagsNeedInterpreter(cpu, flags, false));
+    r.declineIf(flagsNeedInterpreter(cpu, flags, 0));
     const code = flatDescriptor(r, cpu, load(frame, 4), CODE, level);
     r.emit(set(esp, add(esp, 12)));
     r.when(level, () => {

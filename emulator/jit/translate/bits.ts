@@ -119,6 +119,6 @@ export const bits: Rules = {
   bsr: bitScan((value) => xor(clz(value), 31)),
   bswap: only32((e, { a }) => {
     const value = e.read(a);
-    e.set(a.register, or(rotr(and(value, 0x00ff00ff), 8), rotl(and(value, ~0x00ff00ff), 8)));
+    e.place(a, true).put(or(rotr(and(value, 0x00ff00ff), 8), rotl(and(value, ~0x00ff00ff), 8)));
   }),
 };

@@ -1,57 +1,32 @@
-// Collects the code of one block, and gives instructions their operands.
+// What an instruction's meaning is written against. A region fills in operands that are known when it is translated,
+// and the stepper ones that it decodes as it runs.
 //
 // Generated code never raises an exception. Anything out of the ordinary (a fault, a device, an access that crosses a
-// page, a write to translated code) leaves the region before the instruction, and the interpreter runs it. So a
-// translation must get all its operands and make all its checks before it changes anything.
+// page, a write to translated code) leaves it before the instruction, and the interpreter runs that. So a translation
+// must get all its operands and make all its checks before it changes anything.
 
 import type { Operand } from "../../../assembler/isa/index.js";
 import { Attribute } from "../../cpu/index.js";
-import { Segment, SegmentField, segmentWord, Word } from "../../memory/index.js";
-import { codeTable, Exit, Scratch, setScratch, setStateWord, stateWord, tlbWord } from "../abi.js";
-import { Flags, type Shape } from "../flags.js";
-import type { Site } from "../region/reader.js";
+import { Segment, SegmentField, segmentWord } from "../../memory/index.js";
+import { stateWord } from "../abi.js";
+import type { Flags } from "../flags.js";
 import {
   add,
   and,
   type Code,
-  eq,
   gtU,
   type Local,
   load,
-  ltS,
   ltU,
   ne,
   or,
   rarely,
-  result,
   set,
   shl,
-  shrU,
   store,
   sub,
-  truncate,
   when,
 } from "../wasm/code.js";
-import { hostAddress, startGroup } from "./addresses.js";
-import type { Cache } from "./cache.js";
-import type { Frame } from "./frame.js";
-import { type Anchor, type Anchors, anchorAfter, isStackRegister, join, moved } from "./stack-groups.js";
-
-/** What a block may assume of the code that ran before it. */
-export interface Facts {
-  readonly shape?: Shape;
-  readonly anchors?: Anchors;
-  readonly cache: Cache;
-  /** Instructions that have run and are not yet taken off the budget. */
-  readonly spent: number;
-}
-
-/** The way to one of a block's successors. */
-export interface Way {
-  readonly jump: Code;
-  /** The slots that need not be stored on the way; undefined if the successor takes over all the block's `Facts`. */
-  readonly spared: (() => number) | undefined;
-}
 
 /** An operand that can now be read and written with no further check. Values are extended with zeros. */
 export interface Place {
@@ -61,91 +36,49 @@ export interface Place {
   put(value: Code): void;
 }
 
-/** Is not loaded if it is only written. */
-class WholeRegister implements Place {
-  constructor(
-    private readonly emitter: Emitter,
-    private readonly register: number,
-  ) {}
+/** The instruction after the current one, the current one again, or where its relative operand leads. */
+export type Destination = "next" | "again" | "target";
 
-  get value(): Code {
-    return this.emitter.get(this.register);
-  }
+/** %fs and %gs, unlike the other segments, need not be flat. */
+export const hasBase = ({ segment }: Operand): boolean => segment === Segment.FS || segment === Segment.GS;
 
-  put(value: Code): void {
-    this.emitter.set(this.register, value);
-  }
-}
-
-export class Emitter {
+export abstract class Emitter {
   readonly code: Code[] = [];
-  readonly flags: Flags;
-  readonly cache: Cache;
-  readonly cpu: Code;
-  readonly user: boolean;
-  /** The instruction being translated. */
-  site!: Site;
-  private readonly anchors: (Anchor | undefined)[];
-  private nextAnchor: Anchor | undefined;
-  private windowless = false;
-  private temporaries = 0;
-  private spent: number;
-
-  constructor(
-    readonly frame: Frame,
-    facts: Facts,
-    /** Instructions of the block from the current one on. */
-    private remaining: number,
-    /** By address. */
-    private readonly ways: ReadonlyMap<number, Way>,
-  ) {
-    this.cache = facts.cache;
-    this.flags = new Flags(this.cache);
-    this.flags.shape = facts.shape;
-    this.anchors = [...(facts.anchors ?? [])];
-    this.spent = facts.spent;
-    this.cpu = frame.cpu;
-    this.user = frame.user;
-  }
-
-  get facts(): Facts {
-    return { shape: this.flags.shape, anchors: this.anchors, cache: this.cache, spent: this.spent };
-  }
-
-  get endsBlock(): boolean {
-    return this.remaining === 1;
-  }
-
+  abstract readonly flags: Flags;
+  /** The host address of the CPU's block. */
+  abstract readonly cpu: Code;
+  /** `Access.USER` in ring 3, or 0. */
+  abstract readonly ring: Code;
+  /** The address of the next instruction. */
+  abstract readonly next: Code;
   /** The instructions that the run has left, the current one included. */
-  get budget(): Code {
-    return sub(this.frame.budget, this.spent);
-  }
+  abstract readonly budget: Code;
+  /** Whether the run may end after the current instruction. */
+  abstract readonly endsBlock: boolean;
 
-  /** Makes sure of a budget of `need`, and that the block's pages hold the code that was translated. */
-  enter(first: Site, need: number, checkPage: boolean): void {
-    const pageAt = (address: number): Code => tlbWord(this.cpu, codeTable(this.user), address);
-    this.site = first;
-    if (need > 0) this.bailIf(ltS(this.frame.budget, this.spent + need));
-    if (checkPage) this.bailIf(ne(pageAt(first.address), first.page.record), Exit.CONTINUE);
-    if (first.lastPage !== first.page) this.bailIf(ne(pageAt(first.next), first.lastPage.record), Exit.STRADDLE);
-  }
+  /** A local that is free until the end of the instruction. */
+  abstract temporary(): Local;
 
-  begin(site: Site): void {
-    this.site = site;
-    this.temporaries = 0;
-    this.windowless ||= site.page.windowless.has(site.address);
-    this.nextAnchor = anchorAfter(site.instruction, this.anchors);
-    this.cache.loads = [];
-    this.code.push(this.cache.loads);
-  }
+  abstract get(register: number): Code;
+  abstract set(register: number, value: Code): void;
+  abstract register(number: number, size: number): Place;
+  /** A rule takes a general register or a constant from an operand only through `place`, `read` and `offset`. */
+  abstract place(operand: Operand, write: boolean): Place;
+  /** Memory at a distance from %esp, or from %ebp. */
+  abstract stack(distance: number, size: number, write: boolean, base?: number): Place;
+  /** Sets %esp to itself, or to %ebp, plus a distance. */
+  abstract moveStack(distance: Code, from?: number): void;
 
-  end(): void {
-    const { instruction, flow, next } = this.site;
-    if (this.nextAnchor) this.anchors[instruction.a.register] = this.nextAnchor;
-    if (flow === "next") this.emit(this.jump(next));
-    this.remaining--;
-    this.spent++;
-  }
+  /** Leaves generated code with the current instruction not started. The reason is an `Exit`, by default INTERPRET. */
+  abstract bail(reason?: Code): Code;
+  /** Charges the run for instructions besides the current one. */
+  abstract spend(count: Code): Code;
+  /** These four end the current instruction. After `exit`, the next one is looked up afresh. */
+  abstract exit(): Code;
+  abstract jump(destination: Destination): Code;
+  abstract branch(condition: Code): void;
+  /** `target` is held. With `sampled`, where it leads is worth learning. */
+  abstract jumpIndirect(target: Code, sampled: boolean): void;
 
   emit(...code: Code[]): void {
     this.code.push(code);
@@ -159,96 +92,20 @@ export class Emitter {
     return local;
   }
 
-  temporary(): Local {
-    return this.frame.temporary(this.temporaries++);
-  }
-
   /** Makes the code that `translate` emits depend on a condition. */
   when(condition: Code, translate: () => void): void {
     const start = this.code.length;
-    const after = this.cache.conditionally(translate);
-    this.emit(when(condition, this.code.splice(start)), after);
-  }
-
-  /** Returns from the region, whose debts have been paid. */
-  leave(reason: number, eip: Code = this.site.address, budget: Code = this.budget): Code {
-    return [setStateWord(this.cpu, Word.BUDGET, budget), setStateWord(this.cpu, Word.EIP, eip), result(reason)];
-  }
-
-  /** Leaves the region with the current instruction not started. */
-  bail(reason: number = Exit.INTERPRET): Code {
-    return [this.cache.pay(), this.leave(reason)];
+    translate();
+    this.emit(when(condition, this.code.splice(start)));
   }
 
   bailIf(condition: Code, reason?: number): void {
     this.emit(rarely(condition, this.bail(reason)));
   }
 
-  /** Ends the current instruction and leaves the region. */
-  exit(eip: Code, reason: number = Exit.CONTINUE): Code {
-    return [this.cache.pay(), this.leave(reason, eip, sub(this.frame.budget, this.spent + 1))];
-  }
-
-  /** Whether control stays in the region when it goes on at `address`. */
-  reaches(address: number): boolean {
-    return this.ways.has(address);
-  }
-
-  /** Ends the current instruction and goes on at `address`. */
-  jump(address: number): Code {
-    if (!this.endsBlock) return [];
-    const way = this.ways.get(address);
-    if (!way) return this.exit(address, Exit.DIRECT);
-    if (!way.spared) return way.jump;
-    const { budget } = this.frame;
-    return [this.cache.pay(way.spared), set(budget, sub(budget, this.spent + 1)), way.jump];
-  }
-
-  /** Goes on at a held address, within the region if it is one of those expected. A miss may be `sampled`. */
-  jumpIndirect(target: Code, sampled: boolean): void {
-    for (const address of this.ways.keys()) this.emit(when(eq(target, address), this.jump(address)));
-    if (sampled) this.emit(setScratch(Scratch.EXIT_SITE, this.site.address));
-    this.emit(this.exit(target, sampled ? Exit.INDIRECT : Exit.CONTINUE));
-  }
-
-  get(register: number): Code {
-    return this.cache.read(register);
-  }
-
-  set(register: number, value: Code): void {
-    this.anchors[register] = undefined;
-    this.emit(this.cache.write(register, value));
-  }
-
-  /** Sets %esp to a stack register plus a constant. */
-  moveStack(distance: number, from: number = Word.ESP): void {
-    const anchor = moved(this.anchors[from], distance);
-    this.set(Word.ESP, add(this.get(from), distance));
-    this.anchors[Word.ESP] = anchor;
-  }
-
-  register(number: number, size: number): Place {
-    if (size === 4) return new WholeRegister(this, number);
-    const [register, shift] = size === 1 && number >= 4 ? [number - 4, 8] : [number, 0];
-    const others = ~((size === 1 ? 0xff : 0xffff) << shift);
-    const whole = this.get(register);
-    return {
-      value: truncate(shrU(whole, shift), size),
-      put: (value) => this.set(register, or(and(whole, others), shl(truncate(value, size), shift))),
-    };
-  }
-
   /** The held value of a source operand. */
   read(operand: Operand): Code {
     return operand.kind === "immediate" ? operand.value : this.hold(this.place(operand, false).value);
-  }
-
-  place(operand: Operand, write: boolean): Place {
-    const { kind, register, size, base, index, value, segment } = operand;
-    if (kind === "register") return this.register(register, size);
-    if (segment === Segment.FS || segment === Segment.GS) return this.memory(this.linear(operand, write), size, write);
-    if (isStackRegister(base) && index < 0) return this.stack(value, size, write, base);
-    return this.memory(this.offset(operand), size, write);
   }
 
   /** A memory operand's address within its segment. */
@@ -258,32 +115,19 @@ export class Emitter {
     return add(add(this.get(base), scaled), value);
   }
 
-  /** Memory at a distance from %esp or %ebp. */
-  stack(distance: number, size: number, write: boolean, base: number = Word.ESP): Place {
-    const address = add(this.get(base), distance);
-    let anchor = this.anchors[base];
-    if (!anchor && !this.windowless) {
-      const { stackHosts } = this.frame;
-      const other = this.anchors[base === Word.ESP ? Word.EBP : Word.ESP];
-      const host = stackHosts[other?.group.host === stackHosts[0] ? 1 : 0];
-      anchor = { group: startGroup(this, host, base, address, size, write), offset: -distance };
-      this.anchors[base] = anchor;
-    }
-    if (!anchor || !join(anchor.group, anchor.offset + distance, size, write)) return this.memory(address, size, write);
-    const { group, offset } = anchor;
-    return {
-      value: () => load(group.host, offset + distance - group.low, size),
-      put: (value) => this.emit(() => store(group.host, offset + distance - group.low, value, size)),
-    };
+  /** `address` is held. */
+  protected abstract hostAddress(address: Code, size: number, write: boolean): Code;
+
+  protected at(host: Code, offset: number, size: number): Place {
+    return { value: load(host, offset, size), put: (value) => this.emit(store(host, offset, value, size)) };
   }
 
-  private memory(linear: Code, size: number, write: boolean): Place {
-    const host = hostAddress(this, this.hold(linear), size, write);
-    return { value: load(host, 0, size), put: (value) => this.emit(store(host, 0, value, size)) };
+  protected memory(linear: Code, size: number, write: boolean): Place {
+    return this.at(this.hostAddress(this.hold(linear), size, write), 0, size);
   }
 
-  /** %fs and %gs, unlike the other segments, need not be flat. */
-  private linear(operand: Operand, write: boolean): Code {
+  protected linear(operand: Operand, write: boolean): Code {
+    if (!hasBase(operand)) return this.offset(operand);
     const field = (which: number): Code => stateWord(this.cpu, segmentWord(operand.segment, which));
     const wanted = Attribute.PRESENT | Attribute.NOT_SYSTEM | (write ? Attribute.WRITABLE : 0);
     const kind = and(field(SegmentField.ATTRIBUTES), wanted | Attribute.CODE | Attribute.EXPAND_DOWN);

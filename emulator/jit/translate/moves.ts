@@ -70,7 +70,7 @@ export const moves: Rules = {
     (e, { a }) => {
       const value = top(e);
       e.moveStack(4);
-      e.set(a.register, value);
+      e.place(a, true).put(value);
     },
   ),
   leave: only32((e) => {

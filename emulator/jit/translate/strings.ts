@@ -2,8 +2,8 @@
 
 import type { Instruction } from "../../../assembler/isa/index.js";
 import { Flag, Word } from "../../memory/index.js";
-import { accessMode, Helper, stateWord } from "../abi.js";
-import { add, and, type Code, call, eqz, minU, mul, select, set, sub, when } from "../wasm/code.js";
+import { Helper, stateWord } from "../abi.js";
+import { add, and, type Code, call, eqz, minU, mul, or, select, sub, when } from "../wasm/code.js";
 import type { Emitter } from "./emitter.js";
 import { only, type Rules, type Translation } from "./rule.js";
 
@@ -33,15 +33,14 @@ const compareOne: Translation = (e, instruction) => {
 /** The last iteration is charged for as any instruction is. */
 const moveMany: Translation = (e, instruction) => {
   const { operation, a } = instruction;
-  const { budget } = e.frame;
   const [helper, source] = operation === "stos" ? [Helper.fill, EAX] : [Helper.copy, ESI];
-  e.emit(when(eqz(e.get(ECX)), e.jump(e.site.next)));
+  e.emit(when(eqz(e.get(ECX)), e.jump("next")));
   const most = minU(e.get(ECX), e.budget);
-  const done = e.hold(call(helper, e.cpu, e.get(EDI), e.get(source), most, accessMode(a.size, false, e.user)));
+  const done = e.hold(call(helper, e.cpu, e.get(EDI), e.get(source), most, or(e.ring, a.size)));
   e.bailIf(eqz(done));
   advance(e, instruction, mul(done, a.size));
   e.set(ECX, sub(e.get(ECX), done));
-  e.emit(set(budget, sub(budget, sub(done, 1))), when(e.get(ECX), e.jump(e.site.address)), e.jump(e.site.next));
+  e.emit(e.spend(sub(done, 1)), when(e.get(ECX), e.jump("again")), e.jump("next"));
 };
 
 const single = ({ repeat }: Instruction): boolean => repeat === "none";

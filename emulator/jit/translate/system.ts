@@ -3,7 +3,7 @@
 import { Flag, Segment, SegmentField, segmentWord, Word } from "../../memory/index.js";
 import { Exit, Helper, setStateWord, stateWord } from "../abi.js";
 import { flagsNeedInterpreter, wholeFlags } from "../runtime/eflags.js";
-import { and, type Code, call, drop, eq, eqz, or } from "../wasm/code.js";
+import { and, type Code, call, drop, eq, eqz, or, shl } from "../wasm/code.js";
 import type { Emitter } from "./emitter.js";
 import { push, top } from "./moves.js";
 import { only, only32, type Rule, type Rules, type Translation } from "./rule.js";
@@ -31,7 +31,7 @@ export const system: Rules = {
   pushf: only32((e) => push(e, and(wholeFlags(e.cpu, e.flags), ~(Flag.RF | Flag.VM)))),
   popf: only32((e) => {
     const value = e.hold(or(top(e), 2));
-    e.bailIf(flagsNeedInterpreter(e.cpu, value, e.user));
+    e.bailIf(flagsNeedInterpreter(e.cpu, value, e.ring));
     e.moveStack(4);
     setEflags(e, value);
     e.emit(e.flags.ofWord(value));
@@ -55,12 +55,12 @@ export const system: Rules = {
   // The next instruction must be fetched through the new page tables, so the region ends.
   movToControl: only(
     ({ a }, user) => a.register === 3 && !user,
-    (e, { b }) => e.emit(drop(call(Helper.loadCr3, e.cpu, e.read(b))), e.exit(e.site.next)),
+    (e, { b }) => e.emit(drop(call(Helper.loadCr3, e.cpu, e.read(b))), e.exit()),
   ),
 
   int: only(
     ({ length }) => length === 2,
-    (e, { a }) => e.emit(e.bail(Exit.INT | (a.value << 8))),
+    (e, { a }) => e.emit(e.bail(or(shl(e.read(a), 8), Exit.INT))),
   ),
   iret: only(
     ({ operandSize }, user) => operandSize === 4 && !user,

@@ -65,7 +65,7 @@ export const leU = binary(0x4d);
 export const geU = binary(0x4f);
 export const add = binary(0x6a, (a, b) => a + b, 0);
 export const sub = binary(0x6b, (a, b) => a - b, 0);
-export const mul = binary(0x6c);
+export const mul = binary(0x6c, Math.imul);
 export const divS = binary(0x6d);
 export const divU = binary(0x6e);
 export const and = binary(0x71, (a, b) => a & b, -1);
@@ -81,7 +81,8 @@ export const eqz = (a: Code): Code => plain(a, 0x45);
 export const clz = (a: Code): Code => plain(a, 0x67);
 export const ctz = (a: Code): Code => plain(a, 0x68);
 export const popcnt = (a: Code): Code => plain(a, 0x69);
-export const select = (condition: Code, yes: Code, no: Code): Code => plain([yes, no, condition], 0x1b);
+export const select = (condition: Code, yes: Code, no: Code): Code =>
+  typeof condition === "number" ? (condition ? yes : no) : plain([yes, no, condition], 0x1b);
 export const minU = (a: Code, b: Code): Code => select(ltU(a, b), a, b);
 export const anyOf = (...values: Code[]): Code => values.filter((value) => value !== 0).reduce(or, 0);
 

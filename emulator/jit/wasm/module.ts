@@ -15,13 +15,16 @@ export interface ModuleDescription {
   readonly table?: boolean;
   /** All are exported. */
   readonly functions: readonly Definition[];
+  /** Copied into memory when the module is instantiated. */
+  readonly data?: { readonly address: number; readonly bytes: Uint8Array };
 }
 
 const I32 = 0x7f;
+const I32_CONST = 0x41;
 const NO_RESULT = 0x40;
 const END = 0x0b;
 const MAX_PARAMETERS = 5;
-const Section = { CUSTOM: 0, TYPE: 1, IMPORT: 2, FUNCTION: 3, EXPORT: 7, CODE: 10 } as const;
+const Section = { CUSTOM: 0, TYPE: 1, IMPORT: 2, FUNCTION: 3, EXPORT: 7, CODE: 10, DATA: 11 } as const;
 const External = { FUNCTION: 0, TABLE: 1, MEMORY: 2 } as const;
 
 class Writer {
@@ -106,7 +109,7 @@ class BodyWriter extends Writer {
 
   private code(code: Code): void {
     if (typeof code === "number") {
-      this.byte(0x41);
+      this.byte(I32_CONST);
       this.signed(code);
     } else if (typeof code === "function") this.code(code());
     else if (isSequence(code)) for (let i = 0; i < code.length; i++) this.code(code[i]);
@@ -173,7 +176,7 @@ function isSequence(code: Node | readonly Code[]): code is readonly Code[] {
   return Array.isArray(code);
 }
 
-export function encodeModule({ imports, table, functions }: ModuleDescription): Uint8Array<ArrayBuffer> {
+export function encodeModule({ imports, table, functions, data }: ModuleDescription): Uint8Array<ArrayBuffer> {
   const bodies = functions.map((definition) => new BodyWriter(definition, [...imports, ...functions]));
   const module = new Writer();
   module.raw([0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
@@ -212,5 +215,15 @@ export function encodeModule({ imports, table, functions }: ModuleDescription): 
     });
   });
   module.section(Section.CODE, (out) => out.vector(bodies, (body) => out.sized(body)));
+  if (data) {
+    module.section(Section.DATA, (out) => {
+      // One segment, for memory 0, at a constant address.
+      out.raw([1, 0, I32_CONST]);
+      out.signed(data.address);
+      out.byte(END);
+      out.unsigned(data.bytes.length);
+      out.raw(data.bytes);
+    });
+  }
   return module.bytes;
 }

@@ -5,7 +5,7 @@ import { ENGINES, runRandomProgram } from "../../support/bare-cpu.js";
 import { Random } from "../../support/random-instructions.js";
 import { describeRecords, randomProgram } from "../../support/random-program.js";
 import { randomSystem } from "./random-system.js";
-import { Lockstep, program } from "./rig.js";
+import { inRegions, Lockstep, program } from "./rig.js";
 
 const first = Number(process.env.JIT_FIRST_SEED ?? 1);
 const seeds = Array.from({ length: Number(process.env.JIT_SEEDS ?? 6) }, (_, i) => first + i);
@@ -18,10 +18,11 @@ test.each(seeds.slice(0, seeds.length / 3))("random instructions give the interp
   expect(got.instructions).toBe(wanted.instructions);
 });
 
-test.each(seeds)("a random system is in the interpreter's state after every run (seed %i)", (seed) => {
+/** Compares the engines after every run. With a `delay`, the stepper has that many instructions to itself. */
+function runRandomSystem(seed: number, delay: number): Lockstep {
   const r = new Random(seed);
   const hostile = seed % 3 === 0;
-  const options = { hotCount: r.pick([6, 20]), patience: 4, maxRegions: r.pick([40, 2000]) };
+  const options = { hotCount: r.pick([6, 20]), patience: 4, maxRegions: r.pick([40, 2000]), delay };
   const pair = new Lockstep(program(randomSystem(r, hostile)), options, 1 + (seed % 2));
   const snapshots = new Map();
   for (let round = 0; round < 1200; round++) {
@@ -40,7 +41,17 @@ test.each(seeds)("a random system is in the interpreter's state after every run 
     pair.run(1 + r.below(r.pick([4, 40, 400, 1500])));
     if (round % 300 === 299) pair.compareRam();
   }
-  totals.compiled += pair.subject.counters.compiledInstructions;
+  return pair;
+}
+
+test.each(seeds.slice(seeds.length / 2))("the stepper alone keeps up with the interpreter (seed %i)", (seed) => {
+  const pair = runRandomSystem(seed, Number.POSITIVE_INFINITY);
+  expect(pair.subject.counters.steppedInstructions).toBeGreaterThan(0);
+});
+
+test.each(seeds)("a random system is in the interpreter's state after every run (seed %i)", (seed) => {
+  const pair = runRandomSystem(seed, 0);
+  totals.compiled += inRegions(pair.subject.counters);
   totals.all += pair.instructions;
 });
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import type { JitOptions } from "../../../emulator/jit/index.js";
 import { Random } from "../../support/random-instructions.js";
-import { Lockstep, program, SMALL_SEGMENT, TABLES } from "./rig.js";
+import { inRegions, Lockstep, program, SMALL_SEGMENT, TABLES } from "./rig.js";
 
 /** Runs a program on both engines until it halts, and gives what the JIT's side ended with. */
 function finish(text: string, options: JitOptions = {}, slice = () => 50_000) {
@@ -9,7 +9,7 @@ function finish(text: string, options: JitOptions = {}, slice = () => 50_000) {
   while (pair.run(slice()) === "limit") expect(pair.instructions).toBeLessThan(5_000_000);
   pair.compareRam();
   const { cpu, memory, counters } = pair.subject;
-  return { ...cpu.registers(), ...counters, memory, share: counters.compiledInstructions / cpu.instructions };
+  return { ...cpu.registers(), ...counters, memory, share: inRegions(counters) / cpu.instructions };
 }
 
 const repeat = (count: number, body: string) => `mov $${count}, %ebx\n8: ${body}\ndec %ebx\njnz 8b`;

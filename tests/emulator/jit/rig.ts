@@ -1,7 +1,7 @@
 /** A bare CPU with paging, descriptor tables and two rings, and a way to run one on each engine side by side. */
 
 import { expect } from "vitest";
-import { Jit, type JitOptions } from "../../../emulator/jit/index.js";
+import { Jit, type JitCounters, type JitOptions } from "../../../emulator/jit/index.js";
 import { CR0_PG, CR0_WP, CR4_PSE, Segment, segmentWord, Word } from "../../../emulator/memory/index.js";
 import { flatCpu } from "../../support/bare-cpu.js";
 import { assembleAt } from "../../support/bare-metal.js";
@@ -95,6 +95,8 @@ export function rig(code: Uint8Array, options?: JitOptions, cpus = 1) {
   if (options) cpu.accelerator = jit.accelerator(0);
   return { cpu, memory, counters: jit.counters };
 }
+
+export const inRegions = (counters: JitCounters) => counters.compiledInstructions - counters.steppedInstructions;
 
 export type Rig = ReturnType<typeof rig>;
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Machine, MemoryDisk, Random, type SlicePolicy, TIME_PER_TICK } from "../../../emulator/index.js";
 import { bareMetal, DATA, finish, result, startBareMetal } from "../../support/bare-metal.js";
+import { inRegions } from "../jit/rig.js";
 
 const INCREMENT = "mov DATA, %eax; inc %eax; mov %eax, DATA";
 const RACY = `mov $1000, %ecx; 1: ${INCREMENT}; loop 1b; stop`;
@@ -129,7 +130,7 @@ describe("determinism", () => {
     const compiled = new Machine(options);
     finish(compiled, END);
     expect(fingerprint(machine)).toEqual(fingerprint(compiled));
-    expect(compiled.jitCounters.compiledInstructions).toBeGreaterThan(compiled.instructions / 4);
+    expect(inRegions(compiled.jitCounters)).toBeGreaterThan(compiled.instructions / 4);
   });
 
   test.each([3, 5000])("runs of up to %i instructions give the same run", (longest) => {

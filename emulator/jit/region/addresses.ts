@@ -33,7 +33,7 @@ import {
   wide,
 } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
-import type { Emitter } from "./emitter.js";
+import type { RegionEmitter } from "./emitter.js";
 import type { Group } from "./stack-groups.js";
 
 const MISS = { name: "miss", parameters: 2 };
@@ -50,13 +50,13 @@ export const missRoutine = (): Definition =>
  * Tries `fast`, which branches to its argument once `delta` is set, and then a helper. Debts are paid ahead of the
  * call, so that no value has to live until a failure, which V8 would place after the end of any loop.
  */
-function findDelta(e: Emitter, delta: Local, fast: (done: object) => Code, helper: Code, reason: number): Code {
+function findDelta(e: RegionEmitter, delta: Local, fast: (done: object) => Code, helper: Code, reason: number): Code {
   const done = {};
   return block(done, [fast(done), e.cache.pay(), branchIf(tee(delta, helper), done), e.leave(reason)]);
 }
 
 /** The fast path is for an aligned access to a page with a shortcut. `address` is held. */
-export function hostAddress(e: Emitter, address: Code, size: number, write: boolean): Local {
+export function hostAddress(e: RegionEmitter, address: Code, size: number, write: boolean): Local {
   const { cpu, user } = e;
   const host = e.temporary();
   const lookUp = (table: number): Code => tee(host, alignedTlbWord(cpu, table, address, size));
@@ -76,7 +76,14 @@ export function hostAddress(e: Emitter, address: Code, size: number, write: bool
 }
 
 /** Checks a group of stack accesses, of which the first is at `first`, and sets its host address. */
-export function startGroup(e: Emitter, host: Local, base: number, first: Code, size: number, write: boolean): Group {
+export function startGroup(
+  e: RegionEmitter,
+  host: Local,
+  base: number,
+  first: Code,
+  size: number,
+  write: boolean,
+): Group {
   const group: Group = { low: 0, high: size, writes: write, host };
   const start = e.temporary();
   const slow = {};

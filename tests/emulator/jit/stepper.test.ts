@@ -1,0 +1,77 @@
+import { expect, test } from "vitest";
+import { decode } from "../../../assembler/isa/index.js";
+import { Random } from "../../support/random-instructions.js";
+import { inRegions, Lockstep, program, TABLES } from "./rig.js";
+
+const NO_REGIONS = { delay: Number.POSITIVE_INFINITY };
+const [AT, DATA] = [0x300000, 0x40000];
+const START = {
+  0: "mov $0x33, %eax; mov %eax, %gs",
+  3: `mov $0x33, %eax; mov %eax, %gs; mov $0x23, %eax; mov %eax, %ds; mov %eax, %es
+    push $0x23; push $STACK; push $2; push $0x1b; push $1f; iret; 1:`,
+};
+const LEADS = ["", "0f", "66", "660f", "f0", "f00f", "f3", "f30f", "65", "650f", "66f3", "f2", "2e"];
+
+/** Every opcode after `lead`, with every mod and reg field if it has them, and otherwise random bytes. */
+function* encodings(r: Random, lead: string): Generator<Uint8Array> {
+  for (let opcode = 0; opcode < 256; opcode++) {
+    const make = (fields: number) => {
+      const [sib, low] = [r.below(256), r.below(256)];
+      const rest = r.pick([
+        [sib, low, 0, 0, 0],
+        [low, 0, 0x20, 0],
+        [sib, low, 0, 0x20, 0],
+      ]);
+      const tail = Array.from({ length: 6 }, () => r.below(256));
+      return Uint8Array.of(...Buffer.from(lead, "hex"), opcode, (fields << 3) | r.below(8), ...rest, ...tail);
+    };
+    const hasModrm = decode(make(0), 0, 15, 4).modrm >= 0;
+    for (let i = 0; i < (hasModrm ? 32 : 4); i++) yield make(hasModrm ? i : r.below(32));
+  }
+}
+
+test.each([0, 3])("every opcode and operand form does what the interpreter does, in ring %i", (ring) => {
+  const r = new Random(ring + 1);
+  const pair = new Lockstep(program(`${START[ring]}; 2: jmp 2b`), NO_REGIONS);
+  pair.run(20);
+  const noise = Uint8Array.from({ length: 0x4000 }, () => r.below(256));
+  pair.both(({ memory }) => memory.writeBytes(0x200000, noise));
+  const saved = new Map(
+    [pair.reference, pair.subject].map((side) => [side, [side.memory.snapshot(), side.cpu.save()]]),
+  );
+  for (const lead of LEADS) {
+    for (const bytes of encodings(r, lead)) {
+      // Some registers can be added to a small address, and some are addresses. Some instructions cross a page.
+      const values = Array.from({ length: 8 }, () => r.pick([r.below(256), 0x200000 + r.below(0x2000), r.word()]));
+      const [eip, eflags] = [AT + r.pick([0, 0, 0, 0xfff - r.below(6)]), r.word() & 0xcd5];
+      const stack = r.pick([0x202000, 0x202002, 0x202800, DATA]);
+      pair.both((side) => {
+        const { cpu, memory } = side;
+        const [ram, state] = saved.get(side);
+        memory.restore(ram);
+        cpu.restore(state);
+        memory.writeBytes(eip, bytes);
+        cpu.state.set(values);
+        cpu.setRegisters({ eip, eflags, esp: stack });
+      });
+      pair.run(1);
+      for (const [start, end] of [
+        [0x200000, 0x204000],
+        [TABLES, TABLES + 0x1000],
+      ]) {
+        const [wanted, got] = [pair.reference, pair.subject].map(({ memory }) => memory.ram.subarray(start, end));
+        if (Buffer.compare(wanted, got) !== 0) expect.fail(`RAM differs after ${Buffer.from(bytes).toString("hex")}`);
+      }
+    }
+  }
+  expect(pair.subject.counters.steppedInstructions).toBeGreaterThan(5000);
+  expect(inRegions(pair.subject.counters)).toBe(0);
+});
+
+test("code that runs a few times is neither translated nor left to the interpreter", () => {
+  const body = "push %ebx; call 2f; pop %ecx; add %ecx, %eax; dec %ebx; jnz 1b; hlt; 2: incl 0x200000; ret";
+  const pair = new Lockstep(program(`mov $500, %ebx; 1: ${body}`), {});
+  expect(pair.run(100_000)).toBe("halted");
+  expect(pair.subject.cpu.registers().eax).toBe((500 * 501) / 2);
+  expect(pair.subject.counters).toMatchObject({ regions: 0, steppedInstructions: 2 + 8 * 500 });
+});
