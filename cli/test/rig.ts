@@ -2,7 +2,7 @@
 //
 // Nearly all of a boot passes before the kernel first reads its file system. A snapshot taken at that read fits any
 // disk with the same superblock, so each test can have a disk of its own and still skip the boot. The few steps from
-// there to the shell are taken once for each disk, and every run starts from a second snapshot at the prompt.
+// there to the shell cost about as much as a snapshot, so only a disk that is booted a second time gets one at the prompt.
 
 import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/index.js";
 import { type Outcome, type SessionSnapshot, ShellSession } from "../../inspector/index.js";
@@ -36,6 +36,7 @@ export class Rig {
   private readonly seen = new Map<number, Uint8Array>();
   private readonly beforeMount: Stage;
   private atPrompt?: Stage & { readonly image: Uint8Array };
+  private lastImage?: Uint8Array;
 
   constructor(
     readonly bootDisk: Uint8Array,
@@ -64,15 +65,17 @@ export class Rig {
 
   /** Puts the machine where a cold boot with `image` would leave it. `image` must be accepted, and never change. */
   boot(image: Uint8Array): BootResult {
-    const { session, beforeMount } = this;
-    if (this.atPrompt?.image !== image) {
-      const { machine } = beforeMount.snapshot;
-      session.restore({ ...beforeMount.snapshot, machine: { ...machine, disks: [machine.disks[0], image] } });
-      const booted = beforeMount.outcome.kind === "stopped" ? this.goOnBooting(beforeMount.log) : beforeMount;
-      this.atPrompt = { ...booted, image, snapshot: session.snapshot() };
+    const { session, beforeMount, atPrompt } = this;
+    if (atPrompt?.image === image) {
+      session.restore(atPrompt.snapshot);
+      return atPrompt;
     }
-    session.restore(this.atPrompt.snapshot);
-    return this.atPrompt;
+    const { machine } = beforeMount.snapshot;
+    session.restore({ ...beforeMount.snapshot, machine: { ...machine, disks: [machine.disks[0], image] } });
+    const booted = beforeMount.outcome.kind === "stopped" ? this.goOnBooting(beforeMount.log) : beforeMount;
+    if (image === this.lastImage) this.atPrompt = { ...booted, image, snapshot: session.snapshot() };
+    this.lastImage = image;
+    return booted;
   }
 
   private goOnBooting(earlierLog: string): BootResult {

@@ -7,6 +7,8 @@ export interface BlockDevice {
   readonly sectorCount: number;
   read(sector: number, into: Uint8Array): void;
   write(sector: number, from: Uint8Array): void;
+  /** Writes every sector, for a device that can do so faster than one by one. */
+  writeAll?(image: Uint8Array): void;
 }
 
 /** A disk that starts as a copy of an image, padded with zeros to whole sectors. */
@@ -29,5 +31,10 @@ export class MemoryDisk implements BlockDevice {
   write(sector: number, from: Uint8Array): void {
     this.bytes.set(from, sector * SECTOR_SIZE);
     this.onWrite?.(sector);
+  }
+
+  writeAll(image: Uint8Array): void {
+    this.bytes.set(image);
+    for (let sector = 0; this.onWrite && sector < this.sectorCount; sector++) this.onWrite(sector);
   }
 }

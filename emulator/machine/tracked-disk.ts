@@ -30,7 +30,8 @@ export class TrackedDisk implements BlockDevice {
   }
 
   restore(image: Uint8Array): void {
-    for (const sector of this.changedSince(image)) this.disk.write(sector, sectorOf(image, sector));
+    if (image !== this.baseline && this.disk.writeAll) this.disk.writeAll(image);
+    else for (const sector of this.changedSince(image)) this.disk.write(sector, sectorOf(image, sector));
     this.rebase(image);
   }
 
