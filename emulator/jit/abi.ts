@@ -97,9 +97,11 @@ export enum Exit {
   STRADDLE = 5,
   /** The block at %eip is new, or hot, or is a sample of those in frames of unknown code. */
   PROFILE = 6,
+  /** Another part of the stepper has the next instruction. */
+  HAND_OVER = 7,
   /** For the dispatcher to carry out. The vector of an `int` is in the second byte. */
-  IRET = 7,
-  INT = 8,
+  IRET = 8,
+  INT = 9,
 }
 
 /** A prime, so that samples do not fall in step with a guest's loop. */

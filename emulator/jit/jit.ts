@@ -53,8 +53,8 @@ const INDIRECT_COST = 64;
 const DIRECT_COST = 8;
 /** How many times longer a region is left alone when a new translation would not have helped. */
 const FRUITLESS_DELAY = 16;
-/** Translating a block costs about as much as this many passes through it in the stepper. */
-const HOT_COUNT = 3000;
+/** Translating a block costs about as much as this many passes through it in the stepper, while V8 is cold. */
+const HOT_COUNT = 10_000;
 /** Most processes end before their pages are worth recognising, so one block in this many leads to that. */
 const UNKNOWN_PERIOD = 251;
 

@@ -19,7 +19,7 @@ import {
 } from "../abi.js";
 import { FLAGS_AT_HOME, FlagSlot, Flags } from "../flags.js";
 import { Arrival } from "../stepper/profile.js";
-import { countStepped, STEP } from "../stepper/step.js";
+import { countStepped, step } from "../stepper/step.js";
 import {
   and,
   block,
@@ -66,16 +66,16 @@ const dispatch = (): Definition =>
   routine(DISPATCH, (r, cpu) => {
     const [eip, record, entry, reason, countdown, budget, tables] = Array.from({ length: 7 }, () => r.locals.add());
     const arrival = r.let(Arrival.AFRESH);
-    const [out, afresh, next, step] = [{}, {}, {}, {}];
+    const [out, afresh, next, noRegion] = [{}, {}, {}, {}];
     const runRegion = [
       when(eqz(tee(budget, stateWord(cpu, Word.BUDGET))), set(reason, Exit.INTERPRET), branch(out)),
       set(eip, stateWord(cpu, Word.EIP)),
       rarely(
         eqz(tee(record, tlbWord(tables, codeTable(false), eip))),
-        branchIf(eqz(tee(record, call(FIND_CODE, cpu, eip))), step),
+        branchIf(eqz(tee(record, call(FIND_CODE, cpu, eip))), noRegion),
       ),
-      branchIf(eqz(tee(entry, entryAt(record, eip))), step),
-      branchIf(ltU(budget, needOf(entry)), step),
+      branchIf(eqz(tee(entry, entryAt(record, eip))), noRegion),
+      branchIf(ltU(budget, needOf(entry)), noRegion),
       setScratch(Scratch.LAST_SLOT, shrU(entry, EntryField.SLOT)),
       set(reason, callSlot(shrU(entry, EntryField.SLOT), cpu, and(entry, (1 << EntryField.NEED) - 1))),
       set(arrival, Arrival.FROM_REGION),
@@ -91,12 +91,8 @@ const dispatch = (): Definition =>
       branchIf(ne(reason, Exit.INTERPRET), out),
       set(arrival, Arrival.DECLINED),
     ];
-    const runStepper = [
-      set(reason, call(STEP, cpu, arrival)),
-      set(arrival, Arrival.AFRESH),
-      branchIf(eqz(reason), next),
-    ];
-    const chain = loop(next, [block(step, [runRegion, afterRegion]), runStepper]);
+    const runStepper = [step(cpu, arrival, reason), set(arrival, Arrival.AFRESH), branchIf(eqz(reason), next)];
+    const chain = loop(next, [block(noRegion, [runRegion, afterRegion]), runStepper]);
 
     const start = [new Flags(FLAGS_AT_HOME).ofWord(stateWord(cpu, Word.EFLAGS)), set(tables, codeTables(cpu))];
     const transferred = [countStepped(eq(arrival, Arrival.AFRESH)), branch(afresh)];

@@ -10,7 +10,7 @@ import { pagingRoutines } from "./paging.js";
 import { transferRoutines } from "./transfers.js";
 
 export function runtimeModule(): Uint8Array<ArrayBuffer> {
-  const { definition, data } = stepper();
+  const { functions, data } = stepper();
   const helpers = [findCode(), ...pagingRoutines(), ...accessRoutines(), ...transferRoutines()];
-  return encodeModule({ imports: [], table: true, functions: [...dispatchRoutines(), definition, ...helpers], data });
+  return encodeModule({ imports: [], table: true, functions: [...dispatchRoutines(), ...functions, ...helpers], data });
 }

@@ -35,6 +35,8 @@ export enum Arrival {
   FROM_REGION = 1,
   /** A region has the instruction, but has just declined to run it. */
   DECLINED = 2,
+  /** In the middle of a block, from another part of the stepper. */
+  HANDED_OVER = 3,
 }
 
 /** A run that resumes inside a region nearly always meets an entry within this many blocks. */
@@ -65,7 +67,12 @@ function profile(f: StepFrame): Code {
     setScratch(Scratch.UNKNOWN_LEFT, sub(scratch(Scratch.UNKNOWN_LEFT), 1)),
   ];
   return block(done, [
-    rarely(f.arrival, setScratch(Scratch.RESUMED, 0), branchIf(eq(f.arrival, Arrival.DECLINED), done)),
+    rarely(
+      f.arrival,
+      branchIf(eq(f.arrival, Arrival.HANDED_OVER), done),
+      setScratch(Scratch.RESUMED, 0),
+      branchIf(eq(f.arrival, Arrival.DECLINED), done),
+    ),
     when(
       eqz(tee(record, tlbWord(f.codeTables, codeTable(false), f.eip))),
       when(isBound, set(record, call(FIND_CODE, f.cpu, f.eip))),

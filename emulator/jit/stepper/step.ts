@@ -15,15 +15,18 @@ import {
   branchIf,
   branchTable,
   type Code,
+  call,
   eq,
   geU,
   gtU,
+  type Local,
   load,
   loop,
   ltS,
   ne,
   or,
   rarely,
+  type Signature,
   select,
   set,
   shl,
@@ -36,11 +39,12 @@ import {
 import type { Definition, ModuleDescription } from "../wasm/module.js";
 import { FormField, field } from "./form-word.js";
 import { StepFrame } from "./frame.js";
-import { startBlock } from "./profile.js";
+import { PARTS, type Part } from "./parts.js";
+import { Arrival, startBlock } from "./profile.js";
 import { lookUp, StepTables } from "./tables.js";
 
-/** (cpu, arrival): runs from %eip until a region can be entered, and gives an `Exit`. */
-export const STEP = { name: "step", parameters: 2 };
+/** (cpu, arrival): gives an `Exit`. */
+const signatureOf = (part: Part): Signature => ({ name: `step.${part}`, parameters: 2 });
 
 export const countStepped = (count: Code): Code => setScratch(Scratch.STEPPED, add(scratch(Scratch.STEPPED), count));
 
@@ -97,20 +101,19 @@ function decodeOperands(f: StepFrame): Code {
   return block(done, [block(plain, when(ltS(f.form, 0), withModrm)), setEnd, checkEnd(f)]);
 }
 
-function runHandler(f: StepFrame, handlers: readonly Code[]): Code {
-  const labels = handlers.map(() => ({}));
+function runHandler(f: StepFrame, { handlers }: StepTables, part: Part): Code {
+  const other = { code: [set(f.reason, Exit.HAND_OVER), branch(f.labels.bail)] };
+  const labels = handlers.map((handler) => ((handler.part ?? part) === part ? handler : other));
   const choose = branchTable(shrU(f.form, FormField.HANDLER.shift), labels);
-  return handlers.reduce((before, handler, i) => [block(labels[i], before), handler], choose);
+  return [...new Set(labels)].reduce((before: Code, handler) => [block(handler, before), handler.code], choose);
 }
 
-export function stepper(): { definition: Definition; data: ModuleDescription["data"] } {
-  const f = new StepFrame();
+function define(f: StepFrame, tables: StepTables, part: Part): Definition {
   const { labels, cpu, budget } = f;
-  const tables = new StepTables(f);
   const charge = tee(budget, sub(budget, 1));
   const instructions = loop(labels.instruction, [
     set(f.form, lookUp(tee(f.opcode, f.start))),
-    block(labels.done, loop(labels.decode, [decodeOperands(f), runHandler(f, tables.handlers)])),
+    block(labels.done, loop(labels.decode, [decodeOperands(f), runHandler(f, tables, part)])),
     set(f.start, f.end),
     branchIf(charge, labels.instruction),
     branch(labels.bail),
@@ -134,8 +137,24 @@ export function stepper(): { definition: Definition; data: ModuleDescription["da
     setStateWord(cpu, Word.EIP, f.eip),
     f.reason,
   ];
+  return { ...signatureOf(part), locals: f.locals.count, body };
+}
+
+/** Runs from %eip until a region can be entered, and sets `reason` to an `Exit`. Spoils `arrival`. */
+export function step(cpu: Code, arrival: Local, reason: Local): Code {
+  const [again, done] = [{}, {}];
+  const run = (part: Part): Code => [
+    branchIf(ne(tee(reason, call(signatureOf(part), cpu, arrival)), Exit.HAND_OVER), done),
+    set(arrival, Arrival.HANDED_OVER),
+  ];
+  return block(done, loop(again, [PARTS.map(run), branch(again)]));
+}
+
+export function stepper(): Pick<ModuleDescription, "functions" | "data"> {
+  const frame = new StepFrame();
+  const tables = new StepTables(frame);
   return {
-    definition: { ...STEP, locals: f.locals.count, body },
+    functions: PARTS.map((part) => define(frame, tables, part)),
     data: { address: DECODE_TABLES, bytes: tables.bytes },
   };
 }

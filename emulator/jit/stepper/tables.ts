@@ -9,6 +9,7 @@ import { add, branch, type Code, load, set, shl } from "../wasm/code.js";
 import { encodingOf, StepEmitter } from "./emitter.js";
 import { formWord, homeOf } from "./form-word.js";
 import type { StepFrame } from "./frame.js";
+import { type Part, partOf } from "./parts.js";
 
 const [ESCAPE, OPERAND_SIZE, GS, LOCK, REP] = [0x0f, 0x66, 0x65, 0xf0, 0xf3];
 
@@ -37,14 +38,14 @@ interface Handler {
 }
 
 export class StepTables {
-  /** By number. The first leaves the instruction to the interpreter. */
-  readonly handlers: Code[];
+  /** By number. The first leaves the instruction to the interpreter. It and those of prefixes are in every part. */
+  readonly handlers: { readonly code: Code; readonly part?: Part }[];
   private readonly words: number[] = new Array(LEADS.length * OPCODES);
   private readonly byShape = new Map<string, Handler>();
   private readonly rows = new Map<string, number>();
 
   constructor(private readonly frame: StepFrame) {
-    this.handlers = [branch(frame.labels.bail)];
+    this.handlers = [{ code: branch(frame.labels.bail) }];
     for (const [index, lead] of LEADS.entries()) {
       for (let opcode = 0; opcode < OPCODES; opcode++)
         this.words[index * OPCODES + opcode] = this.entry([...lead, opcode]);
@@ -58,7 +59,7 @@ export class StepTables {
 
   private entry(bytes: readonly number[]): number {
     const lead = LEADS.findIndex((other) => other.join() === bytes.join());
-    if (lead >= 0) return formWord({ LENGTH: 1, HANDLER: this.handlers.push(this.prefixHandler(lead)) - 1 });
+    if (lead >= 0) return formWord({ LENGTH: 1, HANDLER: this.handlers.push({ code: this.prefixHandler(lead) }) - 1 });
     const first = sample(bytes, 0);
     if (first.modrm < 0) return this.word(first, bytes);
     const row = Array.from({ length: ROW_LENGTH }, (_, i) => this.word(sample(bytes, i << 3), bytes));
@@ -95,7 +96,8 @@ export class StepTables {
       const e = new StepEmitter(this.frame, instruction);
       if (!canTranslate(instruction, true)) e.bailIf(e.ring);
       translate(e, instruction);
-      handler = { number: this.handlers.push([e.code, branch(this.frame.labels.done)]) - 1, access: e.access };
+      const code = [e.code, branch(this.frame.labels.done)];
+      handler = { number: this.handlers.push({ code, part: partOf(instruction) }) - 1, access: e.access };
       this.byShape.set(shape, handler);
     }
     return handler;
