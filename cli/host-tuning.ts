@@ -30,3 +30,11 @@ export function favourWarmUp(): void {
 export function keepHeapSmall(): void {
   setFlagsFromString("--semi-space-growth-factor=1");
 }
+
+/**
+ * For a run that waits for a person. V8 would take the wait as a chance to compact each heap twice, which costs as much
+ * as ten seconds of idling. The heaps are small, so the rare full collection is short without incremental marking.
+ */
+export function keepIdlingCheap(): void {
+  setFlagsFromString("--no-incremental-marking");
+}

@@ -4,7 +4,7 @@ import { fail } from "../../assembler/index.js";
 import { Machine } from "../../emulator/index.js";
 import { commandProblem, describeOutcome, type Outcome } from "../../inspector/index.js";
 import { ExitCode } from "../exit-code.js";
-import { favourWarmUp, keepHeapSmall, tuneHost } from "../host-tuning.js";
+import { favourWarmUp, keepHeapSmall, keepIdlingCheap, tuneHost } from "../host-tuning.js";
 import type { MachineFlags } from "../options.js";
 import { printError } from "../print.js";
 import { checkReportFiles } from "../reports.js";
@@ -62,6 +62,7 @@ async function runHere(
   const { cpus, seed, engine, timeout, trace } = flags;
   tuneHost();
   keepHeapSmall();
+  if (!commands) keepIdlingCheap();
   if (engine === "jit") favourWarmUp();
   const drives = attachDisks(disks);
   const machine = new Machine({ cpus, seed: commands ? BOOT_SEED : seed, engine, disks: drives });

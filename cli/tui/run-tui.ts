@@ -5,7 +5,7 @@ import { Worker } from "node:worker_threads";
 import chalk from "chalk";
 import { InputError } from "../../assembler/index.js";
 import { PACKAGE_ROOT } from "../../builder/index.js";
-import { tuneHost } from "../host-tuning.js";
+import { favourWarmUp, keepIdlingCheap, tuneHost } from "../host-tuning.js";
 import { printError } from "../print.js";
 import { Display } from "./display.js";
 import { takeTerminal } from "./host-terminal.js";
@@ -23,6 +23,8 @@ export async function runTui(
   script: TuiScript = { worker: "machine.worker.js" },
 ): Promise<TuiEnd> {
   tuneHost();
+  keepIdlingCheap();
+  if (options.engine === "jit") favourWarmUp();
   // Ink's borders are styled by the shared chalk, which gives up wherever CI is set.
   chalk.level = 2;
   const { built, ...images } = options.disks;

@@ -4,9 +4,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Sample } from "./benchmark.js";
 import { cpuSeconds } from "./host.js";
 
-/** In seconds after the prompt. In the first, the JIT and V8 are still compiling the path of a timer tick. */
+/** In seconds after the prompt. They leave no gap, since V8 optimises and collects at times of its own. */
 const WINDOWS = [
   { from: 2, to: 6 },
+  { from: 6, to: 12 },
   { from: 12, to: 18 },
 ];
 
