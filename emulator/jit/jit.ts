@@ -93,12 +93,13 @@ export class Jit {
     return { run: () => this.run(mmu) };
   }
 
-  /** Leaves the instruction at one address to the interpreter from now on, in place of any given before. */
-  avoid(address: number): void {
-    if (this.avoided !== (address | 0) && this.regions.length > 1) this.flush();
+  /** Leaves the instruction at one address to the interpreter, or none. Only a new address discards translations. */
+  avoid(address: number | undefined): void {
+    this.memory.words[Scratch.AVOIDS >> 2] = address === undefined ? 0 : 1;
+    if (address === undefined || this.avoided === (address | 0)) return;
+    if (this.regions.length > 1) this.flush();
     this.avoided = address | 0;
     this.memory.words[Scratch.AVOIDED >> 2] = address;
-    this.memory.words[Scratch.AVOIDS >> 2] = 1;
   }
 
   private get user(): boolean {

@@ -24,8 +24,8 @@ import { type RunLimits, Scheduler } from "./scheduler.js";
 import { MachineError, type MachineStop } from "./stop.js";
 import { TrackedDisk } from "./tracked-disk.js";
 
-/** A run of up to this many instructions is over before translations would pay for themselves. */
-const JIT_DELAY = 300_000;
+/** A run of up to this many instructions is over before any of its code could be hot. */
+const PROFILE_DELAY = 300_000;
 
 /** The whole state of a machine, as plain data that is never modified and survives a structured clone. */
 export interface MachineSnapshot {
@@ -52,7 +52,7 @@ export class Machine {
   constructor(given: MachineOptions) {
     const options = withDefaults(given);
     this.memory = new PhysicalMemory(options.ramSize, options.cpus);
-    this.jit = options.engine === "jit" ? new Jit(this.memory, { delay: JIT_DELAY }) : undefined;
+    this.jit = options.engine === "jit" ? new Jit(this.memory, { delay: PROFILE_DELAY }) : undefined;
     this.random = new Random(options.seed);
     this.scheduler = new Scheduler(options.policy, this.random);
     this.disks = options.disks.map((disk) => disk && new TrackedDisk(disk));
@@ -317,7 +317,7 @@ export class Machine {
   private setObservers(observers: readonly MachineObserver[]): void {
     for (const [index, core] of this.scheduler.cores.entries()) core.observe(observersOfCpu(observers, index));
     this.scheduler.sliceListeners = observers.flatMap((observer) => observer.slice ?? []);
-    for (const { entry } of observers) if (entry) this.jit?.avoid(entry.address);
+    this.jit?.avoid(observers.find(({ entry }) => entry)?.entry?.address);
     this.observers = observers;
   }
 

@@ -19,7 +19,9 @@ const MOST_TIME = 1.11;
 
 const GROUPS: Record<string, readonly Workload[]> = {
   Computing: CPU.slice(0, 2),
-  "Threads and forks": [...THREADS, ...OS.filter(({ command }) => command === "os forks")],
+  // Apart, since the guest idles for part of it, and both consoles wait that out.
+  "A contended lock": THREADS.slice(0, 1),
+  "Switches and forks": [...THREADS.slice(1), ...OS.filter(({ command }) => command === "os forks")],
 };
 
 async function onTerminal<Result>(

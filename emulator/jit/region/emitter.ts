@@ -2,7 +2,7 @@
 
 import type { Operand } from "../../../assembler/isa/index.js";
 import { Word } from "../../memory/index.js";
-import { accessMode, codeTable, Exit, Scratch, setScratch, setStateWord, tlbWord } from "../abi.js";
+import { accessMode, codeTable, Exit, Scratch, scratch, setScratch, setStateWord, tlbWord } from "../abi.js";
 import { Flags, type Shape } from "../flags.js";
 import { type Destination, Emitter, hasBase, type Place } from "../translate/emitter.js";
 import {
@@ -129,6 +129,7 @@ export class RegionEmitter extends Emitter {
     this.nextAnchor = anchorAfter(site.instruction, this.anchors);
     this.cache.loads = [];
     this.code.push(this.cache.loads);
+    if (site.avoided) this.bailIf(scratch(Scratch.AVOIDS));
   }
 
   end(): void {

@@ -15,6 +15,8 @@ export interface Site {
   readonly next: number;
   readonly instruction: Instruction;
   readonly translatable: boolean;
+  /** Whether it is left to the interpreter while Scratch.AVOIDS is set. */
+  readonly avoided: boolean;
   readonly flow: Flow;
   /** Of a jump, branch or call. For an indirect one, those seen so far. */
   readonly targets: readonly number[];
@@ -43,7 +45,6 @@ export class CodeReader {
     private readonly mmu: Mmu,
     private readonly pages: CodePages,
     readonly user: boolean,
-    /** An address that is left to the interpreter. */
     private readonly avoided: number | undefined,
   ) {}
 
@@ -98,7 +99,7 @@ export class CodeReader {
     const next = (address + instruction.length) | 0;
     const lastPage = (address & PAGE_MASK) + instruction.length > PAGE_SIZE ? this.page(next) : page;
     if (!lastPage) return undefined;
-    const translatable = address !== this.avoided && canTranslate(instruction, this.user);
+    const translatable = canTranslate(instruction, this.user);
     const flow = translatable ? flowOf(instruction) : "outside";
     let targets: readonly number[] = [];
     if (flow === "jump" || flow === "branch" || flow === "call") {
@@ -107,6 +108,16 @@ export class CodeReader {
       else targets = [address];
       if (flow === "branch" && instruction.operation !== "jmp") targets = [...targets, next];
     }
-    return { address, next, instruction, translatable, flow, targets, page, lastPage };
+    return {
+      address,
+      next,
+      instruction,
+      translatable,
+      avoided: address === this.avoided,
+      flow,
+      targets,
+      page,
+      lastPage,
+    };
   }
 }

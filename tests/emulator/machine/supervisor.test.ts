@@ -97,3 +97,24 @@ test.each(["jit", "interp"] as const)("an entry observer sees every call, on the
   expect(seen.length).toBeGreaterThan(3900);
   expect(seen).toEqual(seen.map((_, i) => seen.length - i));
 });
+
+test("an entry observer that comes and goes sees every call in a region, and costs nothing while it is away", () => {
+  const machine = new Machine(bareMetal("movl $f, DATA; 1: call f; jmp 1b; f: inc %eax; ret"));
+  const counters = machine.jitCounters;
+  const calls = () => machine.register(0, 0);
+  machine.run({ instructions: 10_000 });
+  let seen = 0;
+  const entry = { address: machine.readWord(DATA), notify: () => seen++ };
+  for (let round = 0; round < 3; round++) {
+    const stopObserving = machine.observe({ entry });
+    const [seenBefore, callsBefore] = [seen, calls()];
+    machine.run({ instructions: 4000 });
+    expect([seen - seenBefore, calls() - callsBefore]).toEqual([1000, 1000]);
+    stopObserving();
+    const { entries } = counters;
+    machine.run({ instructions: 2_000_000 });
+    expect(counters.entries - entries).toBeLessThan(5000);
+  }
+  expect(counters.flushes).toBe(0);
+  expect(counters.steppedInstructions).toBeLessThan(machine.instructions / 10);
+});
