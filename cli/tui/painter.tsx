@@ -7,7 +7,9 @@ import { isDeepStrictEqual } from "node:util";
 import { renderToString } from "ink";
 import type { ReactElement } from "react";
 import type { Area } from "./layout.js";
-import { Coloured } from "./panes/pane.js";
+import { Coloured, StandIn } from "./panes/pane.js";
+import { StandIns } from "./stand-ins.js";
+import { brush } from "./text.js";
 
 export interface Picture {
   readonly panes: readonly ReactElement<{ readonly area: Area }>[];
@@ -63,9 +65,14 @@ export class Painter {
 
   private render(pane: Drawn["pane"], before: Drawn | undefined): Drawn {
     if (before?.pane.type === pane.type && isDeepStrictEqual(before.pane.props, pane.props)) return before;
-    const text = renderToString(<Coloured value={this.coloured}>{pane}</Coloured>, { columns: pane.props.area.width });
-    const { height, boxed } = pane.props.area;
-    const rows = text.split("\n");
+    const { width, height, boxed } = pane.props.area;
+    const standIns = new StandIns(brush(this.coloured));
+    const tree = (
+      <Coloured value={this.coloured}>
+        <StandIn value={standIns.take}>{pane}</StandIn>
+      </Coloured>
+    );
+    const rows = standIns.fillIn(renderToString(tree, { columns: width })).split("\n");
     // A pane renders only the first of its blank rows, which is its last but for a box's bottom.
     const blank = rows.length - (boxed ? 2 : 1);
     return { pane, rows: rows.toSpliced(blank, 0, ...new Array(Math.max(0, height - rows.length)).fill(rows[blank])) };

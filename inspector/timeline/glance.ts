@@ -14,7 +14,7 @@ interface Slot {
   /** Physical addresses. `name` is empty if the name lies outside the slot. */
   readonly state: number;
   readonly name: readonly number[];
-  /** The words of the name when it was last decoded, and the pid then. */
+  /** The words of the name when it was last decoded, and the pid last seen with it. */
   readonly seen: number[];
   pid: number;
   text: string;
@@ -51,13 +51,14 @@ export class Glance {
     const slot = this.slots.get(address);
     if (!slot) return "";
     if (kernel.pidAt(address) !== pid) return slot.pid === pid ? slot.text : "";
-    let same = slot.pid === pid && slot.name.length > 0;
+    let same = slot.name.length > 0;
     for (let i = 0; i < slot.name.length; i++) {
       const word = machine.readWord(slot.name[i]);
       same &&= word === slot.seen[i];
       slot.seen[i] = word;
     }
-    if (!same) [slot.pid, slot.text] = [pid, kernel.threadAt(address)?.name ?? ""];
+    if (!same) slot.text = kernel.threadAt(address)?.name ?? "";
+    slot.pid = pid;
     return slot.text;
   }
 }

@@ -26,8 +26,11 @@ interface Occupant {
   readonly since: number;
 }
 
-/** `economise` stays exact for a burst of this many switches, and for one more in each so many units of time. */
-const MOST_CREDIT = 4000;
+/**
+ * `economise` stays exact for a burst of this many switches, and for one more in each so many units of time. Sampled
+ * switches count too, so that it does not turn exact again while they are as thick as before.
+ */
+const MOST_CREDIT = 1500;
 const TIME_PER_CREDIT = 100_000;
 const LOW_CREDIT = 200;
 
@@ -70,7 +73,7 @@ export class ScheduleWatch {
   /** Call between runs of the machine, to sample for as long as switches come too thick for exactness to be cheap. */
   economise(): void {
     const { time } = this.machine;
-    this.credit = Math.min(MOST_CREDIT, Math.max(0, this.credit) + (time - this.creditedUntil) / TIME_PER_CREDIT);
+    this.credit = Math.max(0, Math.min(MOST_CREDIT, this.credit + (time - this.creditedUntil) / TIME_PER_CREDIT));
     this.creditedUntil = time;
     this.setExact(this.credit > (this.isExact ? LOW_CREDIT : MOST_CREDIT / 2));
   }
@@ -101,6 +104,7 @@ export class ScheduleWatch {
         slice: (cpu, start, end) => {
           const address = kernel.slotOn(cpu);
           const pid = kernel.pidAt(address);
+          if (pid !== this.occupants[cpu].pid) this.credit--;
           // A slice mostly starts with the interrupt that brings a thread in, and ends when the CPU halts.
           this.hand(cpu, pid, address, pid === IDLE ? end : start);
         },

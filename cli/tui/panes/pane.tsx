@@ -9,6 +9,9 @@ import { Styles } from "../theme.js";
 /** False under NO_COLOR. */
 export const Coloured = /* @__PURE__ */ createContext(true);
 
+/** Gives what to render in the place of a line. Without it, lines are rendered as they are. */
+export const StandIn = /* @__PURE__ */ createContext<((line: Line, width: number) => string) | undefined>(undefined);
+
 interface LinesProps {
   readonly lines: readonly Line[];
   readonly width: number;
@@ -20,9 +23,12 @@ interface LinesProps {
  */
 export function Lines({ lines, width }: LinesProps): ReactElement {
   const paint = brush(useContext(Coloured));
+  const show = useContext(StandIn) ?? paint;
   return (
     <Box width={width} height={lines.length} flexShrink={0}>
-      <Transform transform={(_, row) => paint(clip(lines[row], width))}>{lines.map(() => " ").join("\n")}</Transform>
+      <Transform transform={(_, row) => show(clip(lines[row], width), width)}>
+        {lines.map(() => " ").join("\n")}
+      </Transform>
     </Box>
   );
 }
