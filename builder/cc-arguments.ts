@@ -99,6 +99,8 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
 
   const last = (pattern: RegExp): string | undefined => switches.findLast((word) => pattern.test(word));
   const rule = last(/^-MM?D?$/);
+  const boundary = last(/^-mpreferred-stack-boundary=/);
+  const tables = last(/^-f(?:no-)?asynchronous-unwind-tables$/);
   const alone = rule?.endsWith("M") ?? false;
   const stop = alone ? "-E" : Object.keys(STAGES).find((word) => switches.includes(word));
   return {
@@ -116,6 +118,8 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
       gnu89Inline: last(/^-(?:fgnu89-inline|std=(?:gnu|c)(?:89|90)|ansi)$/) !== undefined,
       debug: (last(/^-g(?!z)/) ?? "-g0") !== "-g0",
       common: last(/^-f(?:no-)?common$/) !== "-fno-common",
+      ...(boundary && { alignedCalls: !boundary.endsWith("=2") }),
+      ...(tables && { unwindTables: !tables.startsWith("-fno-") }),
       lineMarkers: !switches.includes("-P"),
     },
     linkerArguments,

@@ -24,6 +24,13 @@ export interface CompileOptions extends PreprocessOptions, CheckOptions, LowerOp
   readonly small?: boolean;
   /** Put `main` before the other functions, where gcc -O2 has it. No other function is then at address 0. */
   readonly mainFirst?: boolean;
+  /**
+   * Keep %esp a multiple of 16 at calls, as gcc does, until a function takes stack of a variable size. Calls then
+   * take about as much stack and code as with gcc. By default it is a multiple of 4.
+   */
+  readonly alignedCalls?: boolean;
+  /** With `debug`, also put the call frame information in .eh_frame, which is loaded with the program. */
+  readonly unwindTables?: boolean;
   /** The folder that debug information names as the place of compilation. */
   readonly directory?: string;
 }
@@ -56,10 +63,10 @@ export function compileToAssembly(source: SourceFile, options: CompileOptions = 
 }
 
 function compileToStatements(source: SourceFile, options: CompileOptions, reporter: Reporter): Statement[] {
-  const { optimise = 0, debug = false, small, mainFirst, directory } = options;
+  const { optimise = 0, debug = false, small, mainFirst, alignedCalls, unwindTables, directory } = options;
   const statements = generate(
     translate(source, options, reporter),
-    { optimise: optimise > 0, debug, small, mainFirst, directory },
+    { optimise: optimise > 0, debug, small, mainFirst, alignedCalls, unwindTables, directory },
     reporter,
   );
   reporter.throwIfFailed();

@@ -11,6 +11,8 @@ export interface DebugUnit {
   readonly producer: string;
   readonly functions: readonly DebugFunction[];
   readonly globals: readonly DebugGlobal[];
+  /** Whether frames are described in .eh_frame too. A linker script may discard that, so .debug_frame stays. */
+  readonly unwindTables?: boolean;
 }
 
 /** A diagnostic's `Location` fits. */

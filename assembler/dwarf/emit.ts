@@ -12,7 +12,10 @@ export class SectionWriter extends ByteWriter {
   /** The label at the start of this unit's part of the section. */
   readonly start: string;
 
-  constructor(readonly name: string) {
+  constructor(
+    readonly name: string,
+    private readonly loaded = false,
+  ) {
     super(1024);
     this.start = `.L${name.slice(1)}_start`;
   }
@@ -37,7 +40,9 @@ export class SectionWriter extends ByteWriter {
 
   appendTo(statements: Statement[]): void {
     const bytes = this.finish();
-    statements.push(section(this.name, "", "progbits"), label(this.start));
+    statements.push(section(this.name, this.loaded ? "a" : "", "progbits"));
+    if (this.loaded) statements.push({ kind: "align", bytes: 4 });
+    statements.push(label(this.start));
     let done = 0;
     for (const { offset, value } of this.holes) {
       if (offset > done) statements.push({ kind: "bytes", bytes: bytes.subarray(done, offset) });

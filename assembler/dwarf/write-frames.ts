@@ -1,4 +1,4 @@
-// Writes .debug_frame, from which a debugger finds the caller at any instruction (DWARF 4, section 6.4).
+// Writes .debug_frame or .eh_frame, from which a debugger finds the caller at any instruction (DWARF 4, section 6.4).
 
 import { minus } from "../statement.js";
 import { Cfa, REGISTER_EIP, REGISTER_ESP } from "./constants.js";
@@ -10,17 +10,21 @@ const COMMON_ENTRY_ID = 0xffffffff;
 const DATA_ALIGNMENT = -4;
 const ON_ENTRY = { cfa: { register: REGISTER_ESP, offset: 4 }, saved: [] };
 
-export function writeFrames(functions: readonly DebugFunction[]): SectionWriter {
-  const out = new SectionWriter(".debug_frame");
+/** The `loaded` form, .eh_frame, differs in how its common entry is marked and referred to. */
+export function writeFrames(functions: readonly DebugFunction[], loaded: boolean): SectionWriter {
+  const out = new SectionWriter(loaded ? ".eh_frame" : ".debug_frame", loaded);
   entry(out, () => {
-    out.u32(COMMON_ENTRY_ID).u8(1).cString(""); // version, augmentation
+    out
+      .u32(loaded ? 0 : COMMON_ENTRY_ID)
+      .u8(1)
+      .cString(""); // version, augmentation
     out.uleb(1).sleb(DATA_ALIGNMENT).u8(REGISTER_EIP);
     out.u8(Cfa.def_cfa).uleb(ON_ENTRY.cfa.register).uleb(ON_ENTRY.cfa.offset);
     out.u8(Cfa.offset | REGISTER_EIP).uleb(1);
   });
   for (const { start, end, frame } of functions) {
     entry(out, () => {
-      out.word(out.start).word(start).word(minus(end, start));
+      (loaded ? out.u32(out.length) : out.word(out.start)).word(start).word(minus(end, start));
       let previous: FrameRow = { label: start, ...ON_ENTRY };
       for (const row of frame) {
         writeChanges(out, previous, row);

@@ -29,7 +29,10 @@ export function writeDebugInfo(unit: DebugUnit, fileNumber: (name: string) => nu
   writer.write(unit);
   const { entries, ranges, locations } = writer;
   const parts = [entries.out, entries.abbreviations, ranges, locations];
-  if (unit.functions.length > 0) parts.push(writeFrames(unit.functions));
+  if (unit.functions.length > 0) {
+    parts.push(writeFrames(unit.functions, false));
+    if (unit.unwindTables) parts.push(writeFrames(unit.functions, true));
+  }
   const statements: Statement[] = [];
   for (const part of parts) if (part.length > 0) part.appendTo(statements);
   statements.push(section(".debug_line", "", "progbits"), label(LINE_TABLE));

@@ -46,6 +46,8 @@ export interface Linking {
 
 const ENTRY_POINT_AT = 24;
 
+const FOR_SIZE = { optimise: 2, small: true, alignedCalls: false, unwindTables: false } as const;
+
 export class Workbench {
   readonly compilations = new Map<Uint8Array, Compilation>();
   readonly linkings = new Map<Uint8Array, Linking>();
@@ -80,8 +82,11 @@ export class Workbench {
     const given = compilation.flags;
     // As with gcc -O2, `main` gets address 0. Students' kernels often refuse a thread function there.
     const mainFirst = given.optimise === 2;
+    // Unoptimised code gets two more of gcc's defaults, so that stacks and memory fill up about where they do with gcc.
+    // A tree's own tests depend on that: see docs/trees.md.
+    const likeGcc = { alignedCalls: given.optimise === 0, unwindTables: given.optimise === 0 };
     const optimise = this.optimise || given.small ? given.optimise : 0;
-    const flags: TranslateFlags = { ...given, debug: true, optimise, mainFirst };
+    const flags: TranslateFlags = { ...likeGcc, ...given, debug: true, optimise, mainFirst };
     const { bytes } = this.shop.cached(sources, path, [stage, flags, quiet], [], (files) => {
       sources.require(path);
       if (stage === "object") this.shop.compiled.push(path);
@@ -101,7 +106,7 @@ export class Workbench {
     const small = this.inputsOf(linking).flatMap(([name, bytes]): [string, Uint8Array][] => {
       const made = this.compilations.get(this.original(bytes));
       if (!made?.path.endsWith(".c")) return [];
-      return [[name, this.compile({ ...made, quiet: true, flags: { ...made.flags, optimise: 2, small: true } })]];
+      return [[name, this.compile({ ...made, quiet: true, flags: { ...made.flags, ...FOR_SIZE } })]];
     });
     return this.linkAsTold({ ...linking, extra: new Map([...extra, ...small]) }, "boot");
   }

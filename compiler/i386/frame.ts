@@ -19,7 +19,12 @@ export interface Frame {
 }
 
 /** With `keepNamed`, variables that the code never touches have their room too, for a debugger to show. */
-export function layOutFrame({ ir, blocks }: MachineFunction, allocation: Allocation, keepNamed: boolean): Frame {
+export function layOutFrame(
+  { ir, blocks }: MachineFunction,
+  allocation: Allocation,
+  keepNamed: boolean,
+  stackAlignment: number,
+): Frame {
   const saved = [EDI, ESI, EBX].filter((number) => (allocation.saved >> number) & 1);
   const needed = new Set(ir.slots.filter((slot) => slot.incoming >= 0 || (keepNamed && slot.named && slot.align <= 4)));
   for (const block of blocks)
@@ -47,5 +52,7 @@ export function layOutFrame({ ir, blocks }: MachineFunction, allocation: Allocat
     return scope.children.reduce((deepest, child) => Math.max(deepest, place(child, end)), end);
   };
   if (byScope.size > 0) for (const scope of [ir.scope, ...ir.inlinedScopes]) depth = place(scope, depth);
-  return { saved, size: Math.ceil(depth / 4) * 4 - 4 * saved.length, offsets };
+  // The return address and the caller's %ebp lie between the frame and the caller's aligned %esp.
+  const padding = -(depth + 8) & (stackAlignment - 1);
+  return { saved, size: depth + padding - 4 * saved.length, offsets };
 }

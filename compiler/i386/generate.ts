@@ -25,6 +25,8 @@ import { selectInstructions } from "./select.js";
 export interface GenerateOptions extends OptimiseOptions {
   readonly debug: boolean;
   readonly mainFirst?: boolean;
+  readonly alignedCalls?: boolean;
+  readonly unwindTables?: boolean;
   /** The folder to which debug information says that file names are relative. */
   readonly directory?: string;
 }
@@ -78,7 +80,8 @@ export function generate(source: Module, options: GenerateOptions, reporter?: Re
           },
         ],
   );
-  const unit = { name: module.file, directory: options.directory, producer: "xv6ts", functions, globals };
+  const { directory, unwindTables } = options;
+  const unit = { name: module.file, directory, producer: "xv6ts", functions, globals, unwindTables };
   const debugInfo = writeDebugInfo(unit, (name) => out.fileNumber(name));
   return out.statements.concat(debugInfo);
 }
@@ -86,13 +89,14 @@ export function generate(source: Module, options: GenerateOptions, reporter?: Re
 function compileFunction(
   fn: IrFunction,
   labelPrefix: string,
-  { optimise, small = false }: GenerateOptions,
+  { optimise, small = false, alignedCalls }: GenerateOptions,
 ): { machine: MachineFunction; frame: Frame } {
+  const stackAlignment = alignedCalls ? 16 : 4;
   prepare(fn);
-  const { machine, machineBlocks } = selectInstructions(fn, labelPrefix);
+  const { machine, machineBlocks } = selectInstructions(fn, labelPrefix, stackAlignment);
   const allocation = allocateRegisters(machine);
-  for (const block of machine.blocks) improveBlock(block, small);
+  for (const block of machine.blocks) improveBlock(block, small, stackAlignment);
   if (optimise) layOutBlocks(machine, small);
   else machine.blocks = fn.blocks.map(({ id }) => machineBlocks[id]);
-  return { machine, frame: layOutFrame(machine, allocation, !optimise) };
+  return { machine, frame: layOutFrame(machine, allocation, !optimise, stackAlignment) };
 }

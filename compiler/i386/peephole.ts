@@ -17,8 +17,8 @@ import {
 /** The arguments of successive calls are popped together, until they come to this many bytes. */
 const MOST_UNPOPPED_BYTES = 32;
 
-export function improveBlock(block: MachineBlock, small: boolean): void {
-  const code = mergeReleases(block.instructions);
+export function improveBlock(block: MachineBlock, small: boolean, stackAlignment: number): void {
+  const code = mergeReleases(block.instructions, stackAlignment);
   const reversed: MachineInstruction[] = [];
   let flagsLive = false;
   for (let i = code.length - 1; i >= 0; i--) {
@@ -50,14 +50,14 @@ const READS_FLAGS = /^(branch|set|cmov|adc|sbb)/;
 const SETS_ZERO_FLAG: ReadonlySet<string> = new Set(["addl", "subl", "andl", "orl", "xorl", "negl"]);
 
 /** Leaves at most the last "release" of a run of calls. Before a return it stays so, for the epilogue to absorb. */
-function mergeReleases(code: readonly MachineInstruction[]): MachineInstruction[] {
+function mergeReleases(code: readonly MachineInstruction[], stackAlignment: number): MachineInstruction[] {
   const merged: (MachineInstruction | undefined)[] = [];
   let pending = -1;
   for (const instruction of code) {
     const { mnemonic, operands } = instruction;
     if (mnemonic === "release") {
       const earlier = pending < 0 ? 0 : (merged[pending] as MachineInstruction).operands[0].offset;
-      if (earlier > 0 && earlier < MOST_UNPOPPED_BYTES) {
+      if (earlier > 0 && earlier < MOST_UNPOPPED_BYTES && earlier % stackAlignment === 0) {
         operands[0].offset += earlier;
         merged[pending] = undefined;
       }

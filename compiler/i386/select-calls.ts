@@ -33,14 +33,15 @@ function takeResults(s: Selector, results: readonly Instruction[], registerOf: (
 
 export function selectCall(s: Selector, { args, detail }: Instruction, results: readonly Instruction[]): void {
   const { aggregateSizes, returnsAggregate } = detail as CallDetail;
-  let pushed = returnsAggregate ? -4 : 0;
+  const roomFor = (size: number): number => (size === 0 ? 4 : (size + 3) & ~3);
+  const argumentBytes = aggregateSizes.reduce((sum, size) => sum + roomFor(size), 0);
+  const padding = -argumentBytes & (s.stackAlignment - 1);
+  if (padding > 0) s.emit("subl", immediate(padding), register(ESP, MODIFY));
   for (let i = args.length - 1; i > 0; i--) {
     const size = aggregateSizes[i - 1];
-    const room = size === 0 ? 4 : (size + 3) & ~3;
-    pushed += room;
     if (size === 0) s.emit("pushl", s.any(args[i]));
     else {
-      s.emit("subl", immediate(room), register(ESP, MODIFY));
+      s.emit("subl", immediate(roomFor(size)), register(ESP, MODIFY));
       s.moveTo(ESI, args[i]);
       s.emit("movl", register(ESP, READ), register(EDI, WRITE));
       repeat(s, "movs", size);
@@ -48,6 +49,7 @@ export function selectCall(s: Selector, { args, detail }: Instruction, results: 
   }
   s.emit("call", args[0].op === "symbol" ? s.any(args[0]) : s.registerOrMemory(args[0])).writes = CALLER_SAVED;
   takeResults(s, results, (index) => (index === 0 ? EAX : EDX));
+  const pushed = padding + argumentBytes - (returnsAggregate ? 4 : 0);
   if (pushed > 0) s.emit("release", immediate(pushed));
 }
 

@@ -39,6 +39,7 @@ import { Selector } from "./selector.js";
 export function selectInstructions(
   fn: IrFunction,
   prefix: string,
+  stackAlignment: number,
 ): { machine: MachineFunction; machineBlocks: MachineBlock[] } {
   const loops = new Loops(fn);
   const { order, machineBlocks } = orderBlocks(fn, loops, prefix);
@@ -50,7 +51,7 @@ export function selectInstructions(
     jumpTables: [],
     hasDynamicStack: false,
   };
-  const s = new Selector(fn, loops);
+  const s = new Selector(fn, loops, stackAlignment);
   // Each phi has a second register that its predecessors fill. That makes the copies of one edge parallel.
   const inboxes = new Map<Instruction, number>();
   for (const block of order) for (const phi of block.phis) inboxes.set(phi, s.temporary());

@@ -42,6 +42,8 @@ export class Selector {
   constructor(
     readonly fn: IrFunction,
     private readonly loops: Loops,
+    /** %esp is a multiple of this at each call. */
+    readonly stackAlignment: number,
   ) {
     this.uses = fn.countUses();
     this.registers = new Int32Array(fn.instructionCount);

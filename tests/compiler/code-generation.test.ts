@@ -15,6 +15,20 @@ describe("calls and frames", () => {
     ).toBe(535);
   });
 
+  test("alignedCalls keeps the stack at one place modulo 16 in every call", () => {
+    const source = `struct s { char c[21]; };
+      unsigned places;
+      #define NOTE places |= 1 << ((unsigned)__builtin_frame_address(0) & 15)
+      ${NOINLINE} int none(void) { NOTE; return 1; }
+      ${NOINLINE} int three(int a, long long b) { volatile char odd[5]; NOTE; odd[0] = a; return odd[0] + b + none(); }
+      ${NOINLINE} struct s whole(struct s x) { NOTE; x.c[20] += three(2, 3); return x; }
+      struct two { int x, y; };
+      ${NOINLINE} struct two pair(void) { NOTE; return (struct two){ 1, 2 }; }
+      int main(void) { struct s a = { 0 }; NOTE; a = whole(a); pair(); three(0, 0); return (a.c[20] + none()) * 100 + __builtin_popcount(places); }`;
+    expect(runC(source, { alignedCalls: true })).toBe(701);
+    expect(runC(source, { optimise: false })).toBeGreaterThan(701);
+  });
+
   test("the address of a parameter leads to the arguments after it", () => {
     expect(
       runC("static int third(int first, ...) { return (&first)[2]; } int main(void) { return third(1, 2, 3); }"),

@@ -36,25 +36,31 @@ async function debug(program: string, commands: string): Promise<string> {
 }
 
 describe.each(["our linker", "GNU ld"])("our DWARF, linked by %s", (linker) => {
-  const build = () => {
-    write("sample.o", sampleObject());
+  const build = (unwindTables = false) => {
+    write("sample.o", sampleObject(unwindTables));
     if (linker === "GNU ld") run("ld -m elf_i386 sample.o -o sample");
-    else write("sample", sampleExecutable());
+    else write("sample", sampleExecutable(unwindTables));
   };
 
   test("readelf finds no fault", () => {
-    build();
+    build(true);
     expect(attempt("readelf --debug-dump sample")).toMatchObject({ status: 0, stderr: "" });
   });
 
-  test("gdb has a backtrace with arguments at every instruction", async () => {
-    build();
-    const step = 'printf "@\\n"\nbt\nup-silently 9\ninfo locals\nstepi\n';
-    const stops = (await debug("sample", `break *leaf\ncontinue\n${step.repeat(14)}`)).split("@\n").slice(1);
-    expect(stops).toHaveLength(14);
-    for (const stop of stops)
-      expect(stop).toMatch(/leaf \(a=20, b=4294967298\) at sample.c:\d\n#\d .* in main \(\) at sample.c:11\nkept = 77/);
-  });
+  test.each([".debug_frame", ".eh_frame"])(
+    "gdb has a backtrace with arguments at every instruction, from %s",
+    async (frames) => {
+      build(frames === ".eh_frame");
+      if (frames === ".eh_frame") run("objcopy --remove-section .debug_frame sample");
+      const step = 'printf "@\\n"\nbt\nup-silently 9\ninfo locals\nstepi\n';
+      const stops = (await debug("sample", `break *leaf\ncontinue\n${step.repeat(14)}`)).split("@\n").slice(1);
+      expect(stops).toHaveLength(14);
+      for (const stop of stops)
+        expect(stop).toMatch(
+          /leaf \(a=20, b=4294967298\) at sample.c:\d\n#\d .* in main \(\) at sample.c:11\nkept = 77/,
+        );
+    },
+  );
 
   test("gdb shows inlined calls, locals and types", async () => {
     build();

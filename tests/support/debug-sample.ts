@@ -183,12 +183,12 @@ function describe(): DebugUnit {
   return { name: "sample.c", producer: "test", functions: [leaf, main], globals: [root] };
 }
 
-export function sampleObject(): Uint8Array {
+export function sampleObject(unwindTables = false): Uint8Array {
   const code = parseAssembly({ name: "sample.s", text: CODE });
-  const debug = writeDebugInfo(describe(), (name) => (name === "sample.c" ? 1 : 2));
+  const debug = writeDebugInfo({ ...describe(), unwindTables }, (name) => (name === "sample.c" ? 1 : 2));
   return writeObject(assembleStatements([...code, ...debug], { name: "sample.s" }));
 }
 
-export function sampleExecutable(): Uint8Array {
-  return link([{ name: "sample.o", bytes: sampleObject() }]).bytes;
+export function sampleExecutable(unwindTables = false): Uint8Array {
+  return link([{ name: "sample.o", bytes: sampleObject(unwindTables) }]).bytes;
 }

@@ -5,6 +5,7 @@ import { compile } from "../../compiler/index.js";
 import { type Engine, Machine } from "../../emulator/index.js";
 
 export interface RunOptions {
+  readonly alignedCalls?: boolean;
   /** -O2 instead of -O0. */
   readonly optimise?: boolean;
   /** -Os. */
@@ -34,10 +35,10 @@ _start:
   outl %eax, $0xf4
 `;
 
-export function compileC(text: string, { optimise = false, small = false }: RunOptions = {}): LinkInput {
+export function compileC(text: string, { optimise = false, small = false, alignedCalls }: RunOptions = {}): LinkInput {
   return {
     name: "test.o",
-    bytes: compile({ name: "test.c", text }, { optimise: optimise ? 2 : 0, small, debug: true }).object,
+    bytes: compile({ name: "test.c", text }, { optimise: optimise ? 2 : 0, small, alignedCalls, debug: true }).object,
   };
 }
 

@@ -41,6 +41,20 @@ test("a tree gives a boot disk, a kernel with debug information and a disk of st
   expect(readdirSync(path("toy"), { recursive: true }).length).toBe(Object.keys(TOY_TREE).length + 1);
 });
 
+test.each([
+  ["-O0", true, true],
+  ["-O0 -fno-asynchronous-unwind-tables", true, false],
+  ["-O0 -mpreferred-stack-boundary=2", false, true],
+  ["-O2", false, false],
+  ["-O2 -mpreferred-stack-boundary=4 -fasynchronous-unwind-tables", true, true],
+])("with %s, calls are aligned: %s, and unwind tables are loaded: %s", async (flags, aligned, tables) => {
+  await toy(edited("-O2", flags));
+  const { sections } = readElf(read("out/programs/one"), "one");
+  const SUB_12_FROM_ESP = Buffer.of(0x83, 0xec, 12);
+  expect(Buffer.from(sections.find(({ name }) => name === ".text").data).includes(SUB_12_FROM_ESP)).toBe(aligned);
+  expect(sections.some(({ name, address }) => name === ".eh_frame" && address > 0)).toBe(tables);
+});
+
 test("only what has changed is compiled again", async () => {
   await toy();
   expect((await toy()).compiled).toEqual([]);
