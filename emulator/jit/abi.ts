@@ -149,9 +149,9 @@ export const Helper = {
   access: { name: "access", parameters: 3 },
   /** (cpu, address, group): the same for a `StackGroup` whose first access is at the address. */
   aimWindow: { name: "aimWindow", parameters: 3 },
-  /** (cpu, to, value or from, count, mode): how many elements were done. */
-  fill: { name: "fill", parameters: 5 },
-  copy: { name: "copy", parameters: 5 },
+  /** (cpu, to, value or from, count, mode, `Emitter.unwatchedEnd`): how many elements were done. */
+  fill: { name: "fill", parameters: 6 },
+  copy: { name: "copy", parameters: 6 },
   /** (cpu, segment, selector): 1. */
   loadSegment: { name: "loadSegment", parameters: 3 },
   /** (cpu, selector): 1. */

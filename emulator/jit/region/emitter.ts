@@ -70,6 +70,7 @@ export class RegionEmitter extends Emitter {
   readonly cpu: Code;
   readonly user: boolean;
   readonly ring: Code;
+  readonly unwatchedEnd = 0;
   /** The instruction being translated. */
   site!: Site;
   private readonly anchors: (Anchor | undefined)[];

@@ -1,5 +1,6 @@
 // The slow paths of memory access. They fill the TLB exactly as the interpreter would for the same access.
 
+import { MAX_INSTRUCTION_LENGTH } from "../../../assembler/isa/index.js";
 import { Entry, Flag, PAGE_MASK, PAGE_SIZE, Table, Word } from "../../memory/index.js";
 import { Access, accessMode, Helper, StackGroup, stateWord, tlbWord, Window, windowOf } from "../abi.js";
 import {
@@ -124,12 +125,17 @@ function stringOperand(r: Routine, cpu: Code, address: Code, count: Code, mode: 
 
 const backwards = (cpu: Code): Code => and(stateWord(cpu, Word.EFLAGS), Flag.DF);
 
+/** An instruction that overwrites itself goes on repeating, but generated code would fetch it again for the next page. */
+const hitsInstruction = (host: Code, length: Code, end: Code): Code =>
+  ltU(sub(sub(end, 1), host), add(length, MAX_INSTRUCTION_LENGTH));
+
 const fill = (): Definition =>
-  routine(Helper.fill, (r, cpu, address, value, most, mode) => {
+  routine(Helper.fill, (r, cpu, address, value, most, mode, end) => {
     r.declineIf(backwards(cpu));
     const [host, count] = stringOperand(r, cpu, address, most, mode, true);
     const size = r.let(and(mode, Access.SIZE));
     const length = r.let(mul(count, size));
+    r.declineIf(hitsInstruction(host, length, end));
     const differing = shl(xor(value, mul(and(value, 0xff), 0x01010101)), sub(32, shl(size, 3)));
     r.emit(when(and(eqz(differing), gtU(length, SHORT_FILL)), fillMemory(host, value, length), result(count)));
     const done = r.let(0);
@@ -142,7 +148,7 @@ const fill = (): Definition =>
   });
 
 const copy = (): Definition =>
-  routine(Helper.copy, (r, cpu, to, from, most, mode) => {
+  routine(Helper.copy, (r, cpu, to, from, most, mode, end) => {
     r.declineIf(backwards(cpu));
     const [source, available] = stringOperand(r, cpu, from, most, mode, false);
     const [target, fitting] = stringOperand(r, cpu, to, available, mode, true);
@@ -150,7 +156,9 @@ const copy = (): Definition =>
     const count = r.let(fitting);
     const gap = r.let(shrU(sub(target, source), ctz(mode)));
     r.emit(when(ne(target, source), set(count, minU(count, gap))));
-    r.emit(copyMemory(target, source, shl(count, ctz(mode))));
+    const length = r.let(shl(count, ctz(mode)));
+    r.declineIf(hitsInstruction(target, length, end));
+    r.emit(copyMemory(target, source, length));
     return count;
   });
 

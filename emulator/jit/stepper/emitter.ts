@@ -53,9 +53,12 @@ export class StepEmitter extends Emitter {
   readonly ring: Code;
   readonly next: Code;
   readonly budget: Code;
+  readonly unwatchedEnd: Code;
   /** The size and the WRITE bit with which the loop must reach the r/m operand for this handler, or 0. */
   access = 0;
   private temporaries = 0;
+  /** Where a relative operand leads. */
+  private readonly target: Code = [];
 
   /** `sample` is one of the instructions that the handler is for. */
   constructor(
@@ -67,6 +70,12 @@ export class StepEmitter extends Emitter {
     this.ring = frame.ring;
     this.next = frame.linear(frame.end);
     this.budget = frame.budget;
+    this.unwatchedEnd = frame.end;
+    const { a, operation } = sample;
+    if (a.kind !== "relative") return;
+    const target = add(this.next, signExtend(this.lastBytes(a.size), a.size));
+    // A call may push onto its own bytes.
+    this.target = operation === "call" ? this.hold(target) : target;
   }
 
   temporary(): Local {
@@ -135,9 +144,7 @@ export class StepEmitter extends Emitter {
 
   jump(destination: Destination): Code {
     if (destination === "next") return this.exit();
-    if (destination === "again") return this.goTo(this.frame.linear(this.frame.start));
-    const { size } = this.sample.a;
-    return this.goTo(add(this.next, signExtend(this.lastBytes(size), size)));
+    return this.goTo(destination === "again" ? this.frame.linear(this.frame.start) : this.target);
   }
 
   branch(condition: Code): void {

@@ -55,6 +55,8 @@ export abstract class Emitter {
   abstract readonly budget: Code;
   /** Whether the run may end after the current instruction. */
   abstract readonly endsBlock: boolean;
+  /** The host address of the instruction's end, or 0 if its bytes are watched. */
+  abstract readonly unwatchedEnd: Code;
 
   /** A local that is free until the end of the instruction. */
   abstract temporary(): Local;

@@ -36,7 +36,7 @@ const moveMany: Translation = (e, instruction) => {
   const [helper, source] = operation === "stos" ? [Helper.fill, EAX] : [Helper.copy, ESI];
   e.emit(when(eqz(e.get(ECX)), e.jump("next")));
   const most = minU(e.get(ECX), e.budget);
-  const done = e.hold(call(helper, e.cpu, e.get(EDI), e.get(source), most, or(e.ring, a.size)));
+  const done = e.hold(call(helper, e.cpu, e.get(EDI), e.get(source), most, or(e.ring, a.size), e.unwatchedEnd));
   e.bailIf(eqz(done));
   advance(e, instruction, mul(done, a.size));
   e.set(ECX, sub(e.get(ECX), done));

@@ -23,7 +23,7 @@ const I32 = 0x7f;
 const I32_CONST = 0x41;
 const NO_RESULT = 0x40;
 const END = 0x0b;
-const MAX_PARAMETERS = 5;
+const MAX_PARAMETERS = 6;
 const Section = { CUSTOM: 0, TYPE: 1, IMPORT: 2, FUNCTION: 3, EXPORT: 7, CODE: 10, DATA: 11 } as const;
 const External = { FUNCTION: 0, TABLE: 1, MEMORY: 2 } as const;
 

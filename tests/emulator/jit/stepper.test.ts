@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { decode } from "../../../assembler/isa/index.js";
+import { assembleAt } from "../../support/bare-metal.js";
 import { Random } from "../../support/random-instructions.js";
 import { inRegions, Lockstep, program, TABLES } from "./rig.js";
 
@@ -74,4 +75,44 @@ test("code that runs a few times is neither translated nor left to the interpret
   expect(pair.run(100_000)).toBe("halted");
   expect(pair.subject.cpu.registers().eax).toBe((500 * 501) / 2);
   expect(pair.subject.counters).toMatchObject({ regions: 0, steppedInstructions: 2 + 8 * 500 });
+});
+
+/** Runs a program on both engines until it halts, with no regions. */
+function stepped(text: string) {
+  const pair = new Lockstep(program(text), NO_REGIONS);
+  expect(pair.run(100_000)).toBe("halted");
+  pair.compareRam();
+  return pair.subject.cpu.registers();
+}
+
+test("a call that pushes onto its own displacement still goes where it said", () => {
+  expect(stepped("mov $1f, %esp; call 2f; 1: hlt; 2: mov $7, %eax; hlt").eax).toBe(7);
+});
+
+test.each(["stosb", "stosl", "movsb", "movsl"])("a rep %s that overwrites itself runs to its end", (operation) => {
+  const halts = "mov $0xf4f4f4f4, %eax; mov $0x200000, %edi; mov %edi, %esi; mov $0x2000, %ecx; rep stosl";
+  for (const start of ["1f - 8", "1f + 1"]) {
+    expect(stepped(`${halts}; mov $${start}, %edi; mov $0x1800, %ecx; 1: rep ${operation}`).ecx).toBe(0);
+  }
+});
+
+test.each([0x80000000, 0])("a loop runs across the page boundary at %i, wherever that cuts it", (boundary) => {
+  const body = "mov $5, %ecx; 1: addw $3, 0x200000(,%ecx,2); lock incl 0x200100; bswap %eax; call 2f; loop 1b; 2: ret";
+  const code = assembleAt(0, body);
+  const large = [0x1ff, 0x200, 0x3ff].map((slot) => `movl $0x400087, DIRECTORY + 4 * ${slot}`).join(";");
+  for (const options of [NO_REGIONS, { hotCount: 2 }]) {
+    const pair = new Lockstep(program(`${large}; call *%ebx; hlt`), options);
+    const start = pair.subject.cpu.save();
+    for (let cut = 1; cut <= code.length; cut++) {
+      pair.both(({ cpu, memory }) => {
+        cpu.restore(start);
+        cpu.setRegisters({ ebx: boundary - cut });
+        memory.writeBytes(0x800000 - cut, code.subarray(0, cut));
+        memory.writeBytes(boundary && 0x400000, code.subarray(cut));
+      });
+      for (let runs = 0; pair.run(cut) === "limit"; runs++) expect(runs).toBeLessThan(100);
+    }
+    pair.compareRam();
+    expect(pair.subject.memory.read(0x200100, 4)).toBe(5 * code.length);
+  }
 });
