@@ -221,6 +221,14 @@ describe("the screen", () => {
     expect(seen.painted).not.toMatch(/title|52;c|1049|1000h|\u202e/);
   });
 
+  test("guest text that looks like a stand-in, or is wide, is shown as it is and moves no border", async () => {
+    const { ui, screen } = open({ width: 180, height: 50 });
+    await ui.console.write("<1>  <0>\n漢字 $& <2>");
+    const inner = (layOut({ width: 180, height: 50 }, 2, "none").console?.width ?? 0) - 3;
+    const rows = (await screen()).slice(1, 3).map((row) => row.split("│")[1]);
+    expect(rows).toEqual([" <1>  <0>".padEnd(inner + 1), " 漢字 $& <2>".padEnd(inner - 1)]);
+  });
+
   test("a thread's name and a notice cannot act on the terminal", async () => {
     const { ui, screen, seen } = open();
     ui.view = { ...VIEW, cpus: [{ ...CPUS[0], name: "\x1b[9Z" }] };

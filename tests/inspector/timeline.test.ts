@@ -99,3 +99,30 @@ test("without debug information, runs are those of address spaces", () => {
   expect(runs.at(-1)).toMatchObject({ cpu: 0, name: "space", end: machine.time });
   expect((runs.at(-1)?.start ?? Infinity) - typed).toBeLessThan(TIME_PER_TICK);
 });
+
+test("a thrifty watch samples for as long as switches are thick, and is exact again once they thin out", () => {
+  let [observer, pid] = [undefined, 1];
+  const observe = (given) => {
+    observer = given;
+    return () => {};
+  };
+  const machine = { cpuCount: 1, time: 0, observe };
+  const kernel = { slots: new Map(), slotOn: () => 0, pidAt: () => pid };
+  const view = { machine, parts: { kernel }, kernelDebug: { symbol: () => ({ address: 0x100 }) } };
+  const watch = new ScheduleWatch(view as never, () => {});
+  /** Whether each of 1000 ticks with so many switches ended exact. */
+  const ticks = (switches: number) =>
+    Array.from({ length: 1000 }, () => {
+      for (let i = 0; i < switches; i++) {
+        [pid, machine.time] = [3 - pid, machine.time + TIME_PER_TICK / switches];
+        observer.entry?.notify(0);
+        observer.slice?.(0, machine.time, machine.time);
+      }
+      watch.economise();
+      return observer.entry !== undefined;
+    });
+  const thick = ticks(20);
+  expect(thick.indexOf(false)).toBeGreaterThan(50);
+  expect(thick.indexOf(false)).toBe(thick.lastIndexOf(true) + 1);
+  expect(ticks(2).slice(200)).not.toContain(false);
+});

@@ -14,7 +14,7 @@ const inUser = (text: string) => `
   tick: incl DATA + 8; eoi; iret
   user: ${text}`;
 
-/** Long enough for the JIT to start. */
+/** Long enough for the JIT to start profiling. */
 const WARM_UP = "mov $0x400000, %edi; mov $1500000, %ecx; rep stosb\n";
 
 const idler: Supervisor = { entered() {}, instruction: () => false, access() {}, idle() {} };
@@ -87,9 +87,10 @@ describe("a supervisor", () => {
 });
 
 test.each(["jit", "interp"] as const)("an entry observer sees every call, on the %s", (engine) => {
-  const text = `${WARM_UP} movl $f, DATA; mov $5000, %ecx; 1: call f; loop 1b; stop; f: inc %eax; ret`;
+  const text = `${WARM_UP} movl $f, DATA; mov $25000, %ecx; 1: call f; loop 1b; stop; f: inc %eax; ret`;
   const machine = new Machine(bareMetal(text, { engine }));
-  machine.run({ instructions: 1_504_000 });
+  machine.run({ instructions: 1_584_000 });
+  expect(machine.jitCounters?.regions).not.toBe(0);
   const seen = [];
   const notify = () => seen.push(machine.register(0, 1)) % 100 === 0 && machine.requestStop();
   machine.observe({ entry: { address: machine.readWord(DATA), notify } });
