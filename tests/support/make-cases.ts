@@ -114,6 +114,16 @@ export const MAKE_CASES: MakeCase[] = [
   make("a make in another folder", "export A = 1\nall: ; @$(MAKE) -s -C d B=2 it", "1 2", {
     "d/Makefile": "B = 0\nit: ; @echo $A $B >../out",
   }),
+  make("PWD follows cd and a shell, but not -C", "all: ; @cd a && $(MAKE) -s -C b", "b/c/d d .", {
+    "a/b/Makefile": "all: ; @$(MAKE) -s -C c\n",
+    "a/b/c/Makefile": [
+      "all: plain shell moved ; @echo $$(cat d/list) >../../../out",
+      "plain: ; @$(MAKE) -s -C d",
+      "shell: ; @true; $(MAKE) -s -C d",
+      "moved: ; @cd d && $(MAKE) -s",
+    ].join("\n"),
+    "a/b/c/d/Makefile": "all: ; @echo $(or $(patsubst $(PWD)/%,%,$(filter-out $(PWD),$(CURDIR))),.) >>list\n",
+  }),
   make("a file with no prerequisites is kept", "all: given ; @cp given out\ngiven: ; echo new >$@", "old", {
     given: "old\n",
   }),

@@ -90,6 +90,7 @@ export const CONTROL_COMMANDS: Commands = {
     const path = call.path(call.args[0] ?? "/");
     if (call.files.kind(path) !== "folder") call.fail(`there is no folder '${call.args[0]}' inside the tree`);
     call.shell.folder = path;
+    call.shell.variables.set("PWD", path);
   },
   pwd: (call) => call.printLines([call.shell.folder]),
   read: (call) => {

@@ -87,7 +87,7 @@ export function makeCommand(call: Call): void {
   const { host, files, variables, folder } = call.shell;
   const invocation = {
     folder: all("C").reduce(resolvePath, folder),
-    environment: variables,
+    environment: new Map([["PWD", folder], ...variables]),
     names: all("f"),
     operands,
   };

@@ -25,6 +25,8 @@ export interface Finished extends Trouble {
   readonly errors: Uint8Array;
 }
 
+const NEEDS_SHELL = /[#;"*?[\]&|<>(){}$`^~!]/;
+
 export class Makefile {
   readonly budget: Budget;
   readonly globals = new Scope();
@@ -47,12 +49,11 @@ export class Makefile {
     this.budget = host.budget;
     this.rules = new Rules(this.budget);
     for (const [name, value] of Object.entries(BUILT_IN_VARIABLES)) this.define(name, value, "default", false);
-    for (const [name, value] of environment) {
+    for (const [name, value] of new Map([["PWD", folder], ...environment])) {
       this.define(name, value, "environment", false);
       this.exported.add(name);
     }
     this.define("CURDIR", folder);
-    this.define("PWD", folder, "environment");
     new Reader(this, BUILT_IN_RULES, this.globals).read();
   }
 
@@ -130,6 +131,8 @@ export class Makefile {
 
   run(script: string, environment: ReadonlyMap<string, string>, heeded: boolean, provide?: Shell["provide"]): Finished {
     const shell = new Shell(this.host, this.files, this.folder, new Map(environment));
+    // A shell corrects PWD, but make runs a plain command without one. The makes below it then inherit its PWD.
+    if (NEEDS_SHELL.test(script)) shell.variables.delete("PWD");
     shell.provide = provide;
     const [output, errors] = [new Output(this.budget, heeded), new Output(this.budget, false)];
     const status = shell.subshell((own) => own.source(script, { input: new Input(), output, errors }));
