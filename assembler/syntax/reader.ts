@@ -36,6 +36,8 @@ const LABEL = new RegExp(`^(?:(\\$?${NAME})|(\\d+)|"([^"]+)")[ \\t]*:`);
 const ASSIGNMENT = new RegExp(`^(${NAME})[ \\t]*=`);
 const WORD = new RegExp(`^${NAME}`);
 
+/** After one of these, which are refused, every line would be another error. */
+const OTHER_LANGUAGES = [".intel_syntax", ".code64"];
 const REPEATS = [".rept", ".irp", ".irpc"];
 
 /** A macro's body, a repeat's, or a file, being read. */
@@ -110,6 +112,12 @@ export class Reader implements DirectiveContext {
     return (this.conditionals.at(-1)?.state ?? "taking") !== "taking";
   }
 
+  /** Reads nothing after the present statement. */
+  private abandon(): void {
+    this.inputs.length = 0;
+    this.conditionals.length = 0;
+  }
+
   private nextLine(): Line | undefined {
     const next = this.inputs[this.inputs.length - 1].lines.next();
     if (next.done) return undefined;
@@ -142,6 +150,7 @@ export class Reader implements DirectiveContext {
     if (macro) this.call(macro, restOf(line, word.length));
     else if (word[0] !== ".") this.instruction(word, line);
     else if (!this.conditional(word, line) && !this.control(word, line)) {
+      if (OTHER_LANGUAGES.includes(word)) this.abandon();
       for (const directive of parseDirective(word, line, this)) this.consumer.add({ ...directive, at });
     }
   }

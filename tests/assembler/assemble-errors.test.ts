@@ -96,6 +96,13 @@ test("after twenty errors it stops", () => {
   ]);
 });
 
+test.each([
+  [".intel_syntax noprefix", "mov eax, 1", "2:1: .intel_syntax is not supported: write AT&T syntax"],
+  [".code64", "movq %rax, %rbx", "2:1: .code64 is not supported: this machine has 32 bits"],
+])("nothing after %s is complained of", (directive, instruction, headline) => {
+  expect(headlines(`.if 1\n${directive}\n${instruction}\n.endif`)).toEqual([headline]);
+});
+
 test("line markers and long comments keep the places right", () => {
   expect(headlines('# 40 "boot.S" 2\n/* a\nb */ bad\nworse')).toEqual([
     "boot.S:41:6: unknown instruction 'bad'",
