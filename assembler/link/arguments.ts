@@ -1,10 +1,12 @@
-// GNU ld's command line. Parsing it touches no file; `linkCommand` then reads them through a function of the caller's.
+// GNU ld's command line. Files are read only through a function of the caller's.
 
-import { fail } from "../diagnostics.js";
+import { fail, type SourceFile } from "../diagnostics.js";
 import { decodeSource } from "../source-text.js";
 import { link } from "./link.js";
 import type { LinkInput, LinkOptions, LinkResult } from "./options.js";
-import { isBinaryFormat } from "./script/parse.js";
+import { isBinaryFormat, parseScript } from "./script/parse.js";
+
+type FileReader = (path: string) => Uint8Array | undefined;
 
 export interface LinkerCommand {
   output: string;
@@ -102,9 +104,12 @@ function actionOf(name: string): Option[1] | undefined {
   return OPTIONS.find(([names]) => names.split(" ").includes(name))?.[1];
 }
 
-/** Long options take one dash or two. A value is the next argument, or follows `=`, or follows a one-letter option. */
-export function parseLinkerArguments(args: readonly string[]): LinkerCommand {
-  const command: LinkerCommand = { output: "a.out", inputs: [], libraryFolders: [], options: {} };
+/**
+ * Long options take one dash or two. A value is the next argument, or follows `=`, or follows a one-letter option.
+ * With `readFile` and no `-o`, the script is asked for the name of the output.
+ */
+export function parseLinkerArguments(args: readonly string[], readFile?: FileReader): LinkerCommand {
+  const command: LinkerCommand = { output: "", inputs: [], libraryFolders: [], options: {} };
   const state: State = { command, options: command.options, format: "elf", wholeArchive: false };
   for (let i = 0; i < args.length; i++) {
     const argument = args[i];
@@ -125,7 +130,25 @@ export function parseLinkerArguments(args: readonly string[]): LinkerCommand {
     if (action.length > 1) value ??= args[++i] ?? fail(TOOL, `the option '${argument}' needs a value`);
     action(state, value ?? "");
   }
+  if (command.output === "") {
+    const script = readFile && readScript(command, readFile);
+    command.output = (script && parseScript(script).output) ?? "a.out";
+  }
   return command;
+}
+
+function findFile(path: string, folders: readonly string[], readFile: FileReader): { name: string; bytes: Uint8Array } {
+  for (const folder of folders) {
+    const name = folder === "" ? path : `${folder}/${path}`;
+    const bytes = readFile(name);
+    if (bytes) return { name, bytes };
+  }
+  return fail(path, folders.includes("") ? "no such file" : "no such library; name its folder with -L");
+}
+
+function readScript({ scriptPath, libraryFolders }: LinkerCommand, readFile: FileReader): SourceFile | undefined {
+  const found = scriptPath === undefined ? undefined : findFile(scriptPath, ["", ...libraryFolders], readFile);
+  return found && decodeSource(found.name, found.bytes);
 }
 
 /**
@@ -134,27 +157,19 @@ export function parseLinkerArguments(args: readonly string[]): LinkerCommand {
  */
 export function linkCommand(
   command: LinkerCommand,
-  readFile: (path: string) => Uint8Array | undefined,
+  readFile: FileReader,
   made: ReadonlyMap<string, Uint8Array> = new Map(),
 ): LinkResult {
-  const find = (path: string, folders: readonly string[]) => {
-    for (const folder of folders) {
-      const name = folder === "" ? path : `${folder}/${path}`;
-      const bytes = made.get(name) ?? readFile(name);
-      if (bytes) return { name, bytes };
-    }
-    return fail(path, folders.includes("") ? "no such file" : "no such library; name its folder with -L");
-  };
-  const { libraryFolders, scriptPath, output } = command;
+  const read: FileReader = (path) => made.get(path) ?? readFile(path);
+  const { libraryFolders, output } = command;
   const inputs = command.inputs.map(
     ({ path, library, format, wholeArchive }): LinkInput => ({
-      ...find(path, library ? libraryFolders : [""]),
+      ...findFile(path, library ? libraryFolders : [""], read),
       format,
       wholeArchive,
     }),
   );
-  const found = scriptPath === undefined ? undefined : find(scriptPath, ["", ...libraryFolders]);
-  const script = found && decodeSource(found.name, found.bytes);
+  const script = readScript(command, read);
   const readSource = (path: string) => {
     const bytes = readFile(path);
     return bytes && decodeSource(path, bytes).text;

@@ -28,13 +28,15 @@ const SORT_KEYS = {
   SORT_NONE: undefined,
 } as const;
 
-// script = (ENTRY(symbol) | OUTPUT_FORMAT(names) | OUTPUT_ARCH(name) | EXTERN(symbols) | sections | statement)*
+// script = (ENTRY(symbol) | OUTPUT(file) | OUTPUT_FORMAT(names) | OUTPUT_ARCH(name) | EXTERN(symbols)
+//          | sections | statement)*
 // sections = "SECTIONS" "{" (ENTRY(symbol) | statement | section)* "}"
 export function parseScript(source: SourceFile): Script {
   const scanner = new Scanner(source);
   const commands: Command[] = [];
   const externs: string[] = [];
   let entry: string | undefined;
+  let output: string | undefined;
   let binary = false;
   let inSections = false;
   while (inSections || !scanner.atEnd) {
@@ -48,14 +50,17 @@ export function parseScript(source: SourceFile): Script {
     else if (inSections) commands.push(section(scanner));
     else if (scanner.acceptCall("OUTPUT_FORMAT")) binary = isBinaryFormat(names(scanner)[0], at);
     else if (scanner.acceptCall("OUTPUT_ARCH")) checkArchitecture(names(scanner)[0], at);
-    else if (scanner.acceptCall("EXTERN")) for (const name of names(scanner)) externs.push(name);
+    else if (scanner.acceptCall("OUTPUT")) {
+      const [name] = names(scanner);
+      output ??= name;
+    } else if (scanner.acceptCall("EXTERN")) for (const name of names(scanner)) externs.push(name);
     else if (scanner.acceptCall("SEARCH_DIR") || scanner.acceptCall("TARGET")) names(scanner);
     else if (scanner.take(/SECTIONS\b/y)) {
       scanner.expect("{");
       inSections = true;
     } else scanner.expected("a command such as ENTRY or SECTIONS");
   }
-  return { entry, binary, externs, commands };
+  return { entry, output, binary, externs, commands };
 }
 
 /** Whether a BFD format name means a flat image. The only other format is i386 ELF. */

@@ -4,6 +4,8 @@ import type { Location } from "../../diagnostics.js";
 
 export interface Script {
   readonly entry?: string;
+  /** OUTPUT: the file to write if there is no `-o`. */
+  readonly output?: string;
   /** OUTPUT_FORMAT(binary) */
   readonly binary: boolean;
   /** EXTERN: symbols to look for in archives although nothing refers to them. */

@@ -70,7 +70,8 @@ export function as(call: Call, bench: Workbench): void {
 
 export function ld(call: Call, bench: Workbench): void {
   const isReport = (word: string, at: number): boolean => LINK_REPORT.test(word) || call.args[at - 1] === "-Map";
-  const command = parseLinkerArguments(call.args.filter((word, at) => !isReport(word, at)));
+  const args = call.args.filter((word, at) => !isReport(word, at));
+  const command = parseLinkerArguments(args, (path) => call.files.read(call.path(path)));
   if (command.request === undefined) link(call, bench, command, new Map());
   else call.printLines(["GNU ld (xv6ts) 2.40", "  Supported emulations:", "   elf_i386"]);
 }

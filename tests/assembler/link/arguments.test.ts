@@ -17,6 +17,15 @@ test.each([
   });
 });
 
+test.each([
+  ["-T named.ld a.o", "first"],
+  ["-T named.ld a.o -o a.out", "a.out"],
+  ["-T plain.ld a.o", "a.out"],
+])("%s writes %s", (line, output) => {
+  const scripts = { "named.ld": "OUTPUT(first) OUTPUT(second) OUTPUT_ARCH(i386)", "plain.ld": "ENTRY(start)" };
+  expect(parseLinkerArguments(line.split(" "), (path) => Buffer.from(scripts[path])).output).toBe(output);
+});
+
 test("-b applies to the files after it", () => {
   const { inputs, scriptPath } = parse("-T kernel.ld a.o -b binary init other --format=elf32-i386 b.o");
   expect(inputs.map(({ format }) => format)).toEqual(["elf", "binary", "binary", "elf"]);
