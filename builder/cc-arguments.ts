@@ -41,6 +41,8 @@ const LANGUAGES = new Map<string, TranslateFlags["ending"]>([
 /** Options that ask for what this compiler does anyway, or for tuning and reports that change no result. */
 const WITHOUT_EFFECT =
   /^-(?:W.*|f.*|m(?:32|no-.*|arch=.*|tune=.*|preferred-.*|soft-float|general-regs-only)|std=.*|ansi|pedantic.*|pipe|static|no-?pie|gz=.*|MG|rdynamic|static-libgcc|pthread|nodefaultlibs|-param=.*)$/;
+/** The like among clang's own options. */
+const CLANG_WITHOUT_EFFECT = /^-(?:Qunused-arguments|(?:no-)?integrated-as)$/;
 const WITH_VALUE = /^(-(?:include|isystem|iquote|idirafter|-param$|Xlinker|Ttext|M[FTQ]|[oIDUTeLlx]))(.*)$/s;
 const STAGES: Record<string, Stage> = { "-E": "preprocessed", "-S": "assembly", "-c": "object" };
 
@@ -59,6 +61,7 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
   let ending: TranslateFlags["ending"];
   const targets: string[] = [];
   let ruleFile: string | undefined;
+  let triple: string | undefined;
 
   for (let at = 0; at < args.length; at++) {
     const word = args[at];
@@ -83,18 +86,24 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
       } else if (option === "-MF") ruleFile = value;
       else if (option.startsWith("-M")) targets.push(value);
       else if (option !== "--param") linkerArguments.push(option, value.replace(/^=/, ""));
-    } else if (word.startsWith("-Wl,")) linkerArguments.push(...word.split(",").slice(1));
+    } else if (word === "-target") triple = args[++at] ?? fail("cc", "-target needs a value after it");
+    else if (word.startsWith("--target=")) triple = word.slice("--target=".length);
+    else if (word.startsWith("-Wl,")) linkerArguments.push(...word.split(",").slice(1));
     else if (word === "-N" || word === "-s" || word === "-r") linkerArguments.push(word);
     else if (word === "-" || !word.startsWith("-")) {
       inputs.push(word);
       if (ending !== undefined) endings.set(word, ending);
     } else if (
       /^-(?:[EScwP]|MM?D?|MP|O[\dsgz]?|Ofast|g\w*(?:-\d)?|nostd(?:inc|lib)|nostartfiles)$/.test(word) ||
-      WITHOUT_EFFECT.test(word)
+      WITHOUT_EFFECT.test(word) ||
+      CLANG_WITHOUT_EFFECT.test(word)
     ) {
       switches.push(word);
     } else if (word === "-m64") fail("cc", "-m64 is not supported: this compiler makes i386 code");
     else fail("cc", `unknown option '${word}'. See 'xv6ts cc --help'`);
+  }
+  if (triple !== undefined && !(switches.includes("-m32") ? /^(?:i[3-6]86|x86_64)\b/ : /^i[3-6]86\b/).test(triple)) {
+    fail("cc", `the target '${triple}' is not supported: this compiler makes i386 code`);
   }
 
   const last = (pattern: RegExp): string | undefined => switches.findLast((word) => pattern.test(word));

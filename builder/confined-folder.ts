@@ -1,10 +1,12 @@
 // A host folder that can be read, but not left: neither `..` nor a symbolic link leads out of it.
 // Names are looked up in listings, so their case matters on every host, as it does where the tree is graded.
+// What xv6ts itself has written there is not seen, so an output folder inside a tree does not change the next build.
 
 import { readdirSync, realpathSync, statSync } from "node:fs";
-import { isAbsolute, join, posix, relative, resolve, sep } from "node:path";
+import { dirname, isAbsolute, join, posix, relative, resolve, sep } from "node:path";
 import { fail } from "../assembler/index.js";
 import { attempt, readInput } from "./host-files.js";
+import { productsIn } from "./output-folder.js";
 
 export type FileKind = "file" | "folder";
 
@@ -26,6 +28,8 @@ export class ConfinedFolder {
   readonly refused = new Set<string>();
   private readonly top: Entry;
   private readonly listings = new Map<string, Map<string, Entry>>();
+  private readonly products = new Set<string>();
+  private readonly productFolders = new Set<string>();
   private readonly contents = new Map<string, Uint8Array>();
 
   constructor(path: string) {
@@ -70,14 +74,24 @@ export class ConfinedFolder {
     let listing = this.listings.get(folder);
     if (listing === undefined) {
       listing = new Map();
+      for (const product of productsIn(folder).map((name) => join(folder, name))) {
+        this.products.add(product);
+        this.productFolders.add(dirname(product));
+      }
       for (const found of attempt(folder, "list it", () => readdirSync(folder, { withFileTypes: true }))) {
         const real = join(folder, found.name);
+        if (this.products.has(real) || (found.isDirectory() && this.holdsOnlyProducts(real))) continue;
         const entry = found.isSymbolicLink() ? this.follow(real, folder) : entryOf(found, real);
         if (entry !== undefined) listing.set(found.name, entry);
       }
       this.listings.set(folder, listing);
     }
     return listing;
+  }
+
+  private holdsOnlyProducts(folder: string): boolean {
+    const hasProducts = this.productFolders.has(folder) || productsIn(folder).length > 0;
+    return hasProducts && this.listing(folder).size === 0;
   }
 
   /** A dangling link is no entry, and nor is one to a folder above it, which a walk would never leave. */

@@ -1,6 +1,6 @@
 // The `--out` folder. It may hold the user's own files, so a ledger records which ones a build wrote.
 
-import { existsSync, lstatSync, renameSync, rmSync } from "node:fs";
+import { existsSync, lstatSync, renameSync, rmSync, type Stats } from "node:fs";
 import { dirname, join } from "node:path";
 import { fail } from "../assembler/index.js";
 import { Cache } from "./cache.js";
@@ -10,12 +10,32 @@ import { withLock } from "./lock.js";
 /** For each file written, the digests that it may have: two while it is being replaced. */
 type Ledger = Map<string, string[]>;
 
+const OWN_FOLDER = ".xv6ts";
+const LEDGER = "written";
+
+/** What builds have put in `folder`, by relative path. For a folder that is no build's output, nothing. */
+export function productsIn(folder: string): string[] {
+  const own = join(folder, OWN_FOLDER);
+  // The folder may be a stranger's, so no link is followed.
+  const find = (path: string): Stats | undefined => (existsSync(path) ? lstatSync(path) : undefined);
+  if (!find(own)?.isDirectory()) return [];
+  const ledger = join(own, LEDGER);
+  return [OWN_FOLDER, ...(find(ledger)?.isFile() ? readLedger(ledger).keys() : [])];
+}
+
+/** One line for each file: its digests, a tab, its name. */
+function readLedger(path: string): Ledger {
+  const text = new TextDecoder().decode(readIfPresent(path));
+  const lines = [...text.matchAll(/^([\da-f,]+)\t((?:programs\/)?[^/\\\n]+)$/gm)];
+  return new Map(lines.map(([, digests, name]) => [name, digests.split(",")]));
+}
+
 export class OutputFolder {
   readonly cache: Cache;
   private readonly own: string;
 
   constructor(readonly path: string) {
-    this.own = join(path, ".xv6ts");
+    this.own = join(path, OWN_FOLDER);
     makeFolder(path);
     makeFolder(join(this.own, "cache"));
     this.cache = new Cache(join(this.own, "cache"));
@@ -24,7 +44,7 @@ export class OutputFolder {
   /** Makes `files`, by relative path, the build's products. Returns a note for each file that had to be set aside. */
   publish(files: ReadonlyMap<string, Uint8Array>): Promise<string[]> {
     return withLock(join(this.own, "lock"), () => {
-      const ledger = this.readLedger();
+      const ledger = readLedger(join(this.own, LEDGER));
       if (
         ledger.size === files.size &&
         [...files].every(([name, bytes]) => ledger.has(name) && this.holds(name, bytes))
@@ -87,15 +107,8 @@ export class OutputFolder {
     return stats.isFile() ? digest(readIfPresent(path) ?? "") : "not a file";
   }
 
-  /** One line for each file: its digests, a tab, its name. */
-  private readLedger(): Ledger {
-    const text = new TextDecoder().decode(readIfPresent(join(this.own, "written")));
-    const lines = [...text.matchAll(/^([\da-f,]+)\t((?:programs\/)?[^/\\\n]+)$/gm)];
-    return new Map(lines.map(([, digests, name]) => [name, digests.split(",")]));
-  }
-
   private writeLedger(ledger: Ledger): void {
     const lines = [...ledger].map(([name, digests]) => `${digests.join()}\t${name}\n`);
-    writeAtomically(join(this.own, "written"), lines.join(""));
+    writeAtomically(join(this.own, LEDGER), lines.join(""));
   }
 }

@@ -55,6 +55,7 @@ export function startBuild(
 
 export function buildFromMakefile(shop: Workshop, tree: ConfinedFolder, optimise: 0 | 2, machine: BareMachine): System {
   const { headers, files, bench, host, make } = startBuild(shop, tree, optimise, machine);
+  requireX86(make);
   const [bootPath, diskPath] = makeImages(make, host);
   const [bootDisk, image] = [bootPath, diskPath].map(
     (path) => files.read(path) ?? fail(shown(path), "the tree's Makefile did not make this file"),
@@ -73,6 +74,14 @@ export function buildFromMakefile(shop: Workshop, tree: ConfinedFolder, optimise
     },
     makeFileSystem: (wanted) => disk.holding(wanted),
   };
+}
+
+/** Another processor's xv6 would otherwise give an error for each line of its assembly. */
+function requireX86(make: Makefile): void {
+  const emulator = make.globals.get("QEMU")?.value.trim() ?? "";
+  const processor = /^\S*qemu-system-(?!i386|x86)(\w+)(?:\s|$)/.exec(emulator)?.[1];
+  if (processor === undefined) return;
+  fail("Makefile", `this xv6 is for ${processor} (QEMU = ${emulator}), but xv6ts builds and runs only the x86 one`);
 }
 
 /** Makes the two images by name if there are such targets, or else whatever `make qemu` would boot. */

@@ -108,6 +108,53 @@ test("products that were handed in do not matter", async () => {
   expect(loaded(system)).toEqual(loaded(clean.system));
 });
 
+test("an output folder inside the tree is not seen by the next build, though the Makefile uses its name", async () => {
+  const steps = "notes:\n\tmkdir build build/kernel\n\techo $(wildcard build/* */programs) >build/kernel/seen\n";
+  const { notes: _, ...files } = TOY_TREE;
+  const tree = writeTree(folder, { ...files, Makefile: `${files.Makefile}${steps}\tcp build/kernel/seen $@\n` });
+  for (const out of [join(tree, "build"), join(tree, "build"), path("out")]) {
+    const { fileSystem } = await build({ tree, out, loadMachine });
+    expect(contentOf(Volume.open("fs.img", fileSystem), "notes").toString()).toBe("\n");
+  }
+  expect(readdirSync(join(tree, "build"))).toContain("kernel");
+});
+
+test("the tree's own files in an output folder are still seen", async () => {
+  const tree = writeTree(folder, {
+    ...TOY_TREE,
+    ...edited("-I inc", "-I programs"),
+    "programs/lib.h": "int twice(int);",
+  });
+  await build({ tree, out: tree, loadMachine });
+  expect((await build({ tree, out: tree, loadMachine })).compiled).toEqual([]);
+});
+
+test.each([
+  "clang -target i386-pc-linux-gnu",
+  "clang --target=i686-elf -Qunused-arguments -no-integrated-as",
+  "clang --target=x86_64-linux-gnu -m32",
+])("CC may be %s", async (compiler) => {
+  const usual = await toy();
+  const { fileSystem } = await toy(edited("$(PREFIX)gcc", compiler));
+  expect(Buffer.compare(fileSystem, usual.fileSystem)).toBe(0);
+});
+
+test("a linker script may name the kernel's file", async () => {
+  const script = "OUTPUT(kernel) SECTIONS { .text 0x200000 : { *(.text*) } }";
+  const { system } = await toy({ ...edited("-Ttext 0x100000 -o $@", "-T named.ld"), "named.ld": script });
+  expect(readElf(system.kernel, "kernel").symbols.find(({ name }) => name === "main").value).toBe(0x200000);
+});
+
+test("a tree for another processor is refused as such", async () => {
+  await expect(toy(edited("$(PREFIX)gcc", "clang -target x86_64-elf"))).rejects.toThrow(
+    "the target 'x86_64-elf' is not supported",
+  );
+  await expect(toy(edited("LIBS =", "QEMU = qemu-system-riscv64\nLIBS ="))).rejects.toThrow(
+    /^Makefile: error: this xv6 is for riscv64 .* only the x86 one$/,
+  );
+  expect((await toy(edited("LIBS =", "QEMU = qemu-system-x86_64\nLIBS ="))).warnings).toBe("");
+});
+
 test("with -O2 main is at address 0, as gcc has it", async () => {
   await toy({ "two.c": "int worker(void) { return 1; }\nint main(void) { return 2; }" });
   expect(readElf(read("out/programs/two"), "two").symbols.find(({ name }) => name === "main").value).toBe(0);
