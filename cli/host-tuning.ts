@@ -1,13 +1,17 @@
 // Settings of the JavaScript engine that make the emulator faster. None changes a result.
+//
+// They are changed while V8's own threads run, which is safe only for a flag that V8 reads once for each decision.
+// --incremental-marking and --max-inlined-bytecode-size are not such flags: changing either can crash the process.
 
 import { setFlagsFromString } from "node:v8";
+
+const release = (): number => Number.parseInt(process.versions.v8, 10);
 
 /** Call before the first machine is made. The flags hold for worker threads too. */
 export function tuneHost(): void {
   // Later releases of V8 complain of flags that they have dropped, and read branch hints without being asked.
-  const release = Number.parseInt(process.versions.v8, 10);
-  if (release <= 12) setFlagsFromString("--experimental-wasm-branch-hinting");
-  if (release > 13) return;
+  if (release() <= 12) setFlagsFromString("--experimental-wasm-branch-hinting");
+  if (release() > 13) return;
   // Generated code never recurses, and the run's budget ends each of its loops.
   setFlagsFromString("--no-wasm-stack-checks");
   // By default nearly every region goes to the optimising compiler, which costs more than most of them ever run.
@@ -19,9 +23,8 @@ export function tuneHost(): void {
  * faster without this.
  */
 export function favourWarmUp(): void {
-  // With V8's own limits, optimising the emulator takes about as much CPU time as a short run does.
-  setFlagsFromString("--max-inlined-bytecode-size=60");
-  setFlagsFromString("--max-inlined-bytecode-size-cumulative=150");
+  // With V8's own limit, optimising the emulator takes about as much CPU time as a short run does.
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=60");
   // The young generation holds too little to share out, and helper threads would compete with the compiler's.
   setFlagsFromString("--no-parallel-scavenge");
 }
@@ -33,8 +36,10 @@ export function keepHeapSmall(): void {
 
 /**
  * For a run that waits for a person. V8 would take the wait as a chance to compact each heap twice, which costs as much
- * as ten seconds of idling. The heaps are small, so the rare full collection is short without incremental marking.
+ * as ten seconds of idling. A worker that starts later is spared it, and this thread's heap is compacted once.
  */
 export function keepIdlingCheap(): void {
-  setFlagsFromString("--no-incremental-marking");
+  if (release() > 11) return;
+  setFlagsFromString("--no-memory-reducer");
+  setFlagsFromString("--memory-reducer-single-gc");
 }
