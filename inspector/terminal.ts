@@ -11,8 +11,11 @@ const CTRL_C = 0x03;
 const STEP_INSTRUCTIONS = 1_000_000;
 /** Idle spells shorter than this are added up, since a host cannot sleep for less, and pays for each waking. */
 const SHORTEST_SLEEP = TIME_PER_TICK / 2;
-/** While no program runs, nobody can tell that ticks come in bursts. */
-const SHORTEST_SLEEP_AT_REST = 10 * TIME_PER_TICK;
+/**
+ * While no program runs, nobody can tell that ticks come in bursts, but a sleeper wakes early by up to one of them. So a
+ * burst is a small share of the rest so far, within bounds.
+ */
+const BURST = { share: 1 / 8, least: 10 * TIME_PER_TICK, most: 50 * TIME_PER_TICK };
 
 export type TerminalStep =
   /** Call `step` again as soon as pending events have been served. */
@@ -31,6 +34,7 @@ export class Terminal {
   private owed = 0;
   private countedUntil = 0;
   private userInstructionsAtSleep = 0;
+  private restingSince = 0;
 
   /** `room` tells how many more bytes the guest's console can hold, where that is known. Keys then wait for it. */
   constructor(
@@ -90,7 +94,9 @@ export class Terminal {
       this.owed += stop.until - Math.max(machine.time, Math.min(this.countedUntil, stop.until));
       this.countedUntil = stop.until;
       const atRest = machine.userInstructions === this.userInstructionsAtSleep;
-      if (this.owed < (atRest ? SHORTEST_SLEEP_AT_REST : SHORTEST_SLEEP)) continue;
+      if (!atRest) this.restingSince = machine.time;
+      const burst = Math.max(BURST.least, Math.min(BURST.most, (machine.time - this.restingSince) * BURST.share));
+      if (this.owed < (atRest ? burst : SHORTEST_SLEEP)) continue;
       this.userInstructionsAtSleep = machine.userInstructions;
       const seconds = this.owed / TIME_PER_SECOND;
       this.owed = 0;

@@ -35,6 +35,18 @@ test("an idle guest asks for as much sleep as guest time passes", () => {
   expect(slept).toBeCloseTo(terminal.machine.guestSeconds - start, 2);
 });
 
+test("sleeps grow to half a second while no program runs, and are short again once one has", () => {
+  const { terminal, wait } = open();
+  const nextSleep = () => wait(0).slept;
+  wait(0.3);
+  expect(nextSleep()).toBeCloseTo(0.1, 1);
+  wait(6);
+  expect(nextSleep()).toBeCloseTo(0.5, 1);
+  terminal.type(Buffer.from("!\n"));
+  wait(0.1);
+  expect(nextSleep()).toBeCloseTo(0.1, 1);
+});
+
 test("a paste far longer than the console's buffer loses nothing", () => {
   const { terminal, seen, wait } = open();
   wait(0.1);
