@@ -6,7 +6,7 @@ import { showWarnings, writeProduct } from "./product.js";
 
 /** `made` holds inputs that exist only in memory. */
 export function ld(args: readonly string[], made: ReadonlyMap<string, Uint8Array> = new Map()): void {
-  const command = parseLinkerArguments(args);
+  const command = parseLinkerArguments(args, readIfPresent);
   const inputs = [...made.keys()];
   const readFile = (path: string): Uint8Array | undefined => {
     inputs.push(path);

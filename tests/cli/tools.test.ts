@@ -38,6 +38,14 @@ test("objdump -d shows code at the address that ld gave it", async () => {
   expect(stdout).toMatch(/7c00:\s+b8 01 00 00 00\s+mov\s+\$0x1,%eax\n\s+7c05:\s+eb f9\s+jmp\s+7c00 <start>/);
 });
 
+test("ld writes the file that its script names", async () => {
+  write("named.s", "nop\n");
+  write("named.ld", "OUTPUT(chosen) OUTPUT_FORMAT(binary) SECTIONS { .text 0 : { *(.text) } }");
+  await xv6ts("as", "named.s", "-o", "named.o");
+  await xv6ts("ld", "-T", "named.ld", "named.o");
+  expect([...read("chosen")]).toEqual([0x90]);
+});
+
 test("a warning is shown, and is an error only with -Werror", async () => {
   write("w.c", "int f(void) { return g(); }\n");
   const results = [
