@@ -22,8 +22,8 @@ interface LinesProps {
  * So it lays out blank lines, and a Transform puts the text in their place.
  */
 export function Lines({ lines, width }: LinesProps): ReactElement {
-  const paint = brush(useContext(Coloured));
-  const show = useContext(StandIn) ?? paint;
+  const coloured = useContext(Coloured);
+  const show = useContext(StandIn) ?? brush(coloured);
   return (
     <Box width={width} height={lines.length} flexShrink={0}>
       <Transform transform={(_, row) => show(clip(lines[row], width), width)}>

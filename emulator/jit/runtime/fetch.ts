@@ -4,6 +4,7 @@ import { PAGE_MASK, Word } from "../../memory/index.js";
 import { Access, codeTable, PageRecord, stateWord } from "../abi.js";
 import { add, and, type Code, call, eqz, load, ne, or, select, set, shl, store, sub } from "../wasm/code.js";
 import type { Definition } from "../wasm/module.js";
+import { offsetInPage } from "./access.js";
 import { frameOf, inRam, TRANSLATE, watchMap } from "./paging.js";
 import { routine } from "./routine.js";
 
@@ -30,4 +31,4 @@ export const findCode = (): Definition =>
 
 /** The `entryWord` for an address in the page that has this record, or 0. */
 export const entryAt = (record: Code, address: Code): Code =>
-  load(add(record, shl(and(address, PAGE_MASK), 2)), PageRecord.ENTRIES);
+  load(add(record, shl(offsetInPage(address), 2)), PageRecord.ENTRIES);

@@ -1,10 +1,9 @@
 // The locals and labels of the stepper's function, which its loop and its handlers share.
 
-import { PAGE_MASK, Table } from "../../memory/index.js";
+import { Table } from "../../memory/index.js";
 import { Access, alignedTlbWord, type Exit, Helper } from "../abi.js";
 import {
   add,
-  and,
   branch,
   branchIf,
   type Code,
@@ -69,10 +68,6 @@ export class StepFrame {
 
   leave(reason: Exit): Code {
     return [set(this.reason, reason), branch(this.labels.leave)];
-  }
-
-  offsetOfEip(): Code {
-    return and(this.eip, PAGE_MASK);
   }
 
   /** Sets `host` for an access of `size` bytes at a held address, or bails out. `write` is `Access.WRITE` or 0. */

@@ -3,7 +3,7 @@
 
 import { PAGE_MASK, RAM, Table } from "../../memory/index.js";
 import { codeTable, Exit, MAX_NEED, needOf, PageRecord, Scratch, scratch, setScratch, tlbWord } from "../abi.js";
-import { OPEN_PAGE } from "../runtime/access.js";
+import { OPEN_PAGE, offsetInPage } from "../runtime/access.js";
 import { entryAt, FIND_CODE } from "../runtime/fetch.js";
 import { frameOf, watchMap } from "../runtime/paging.js";
 import {
@@ -48,7 +48,7 @@ const MAX_RESUMED_BLOCKS = 64;
  */
 function skipIfResuming(f: StepFrame, record: Code, done: object): Code {
   return when(
-    load(add(record, f.offsetOfEip()), PageRecord.TRANSLATED, 1),
+    load(add(record, offsetInPage(f.eip)), PageRecord.TRANSLATED, 1),
     when(
       eqz(f.arrival),
       branchIf(leU(f.budget, MAX_NEED), done),
@@ -83,7 +83,7 @@ function profile(f: StepFrame): Code {
       when(geU(f.budget, needOf(entry)), setScratch(Scratch.RESUMED, 0), f.leave(Exit.CONTINUE)),
       branch(done),
     ),
-    set(slot, add(record, shl(f.offsetOfEip(), 1))),
+    set(slot, add(record, shl(offsetInPage(f.eip), 1))),
     rarely(eqz(tee(heat, load(slot, PageRecord.HEAT, 2))), f.leave(Exit.PROFILE)),
     skipIfResuming(f, record, done),
     rarely(geU(heat, scratch(Scratch.HOT_COUNT)), f.leave(Exit.PROFILE)),

@@ -1,7 +1,14 @@
 // The stepper's tables and handlers. The decoder is asked about one sample of each opcode and ModRM form, and the
 // rules of translate/ say what the sample does, so the stepper has no description of an instruction of its own.
 
-import { decode, type Instruction, MAX_INSTRUCTION_LENGTH, type Operand } from "../../../assembler/isa/index.js";
+import {
+  decode,
+  type Instruction,
+  MAX_INSTRUCTION_LENGTH,
+  type Operand,
+  SEGMENT_PREFIXES,
+} from "../../../assembler/isa/index.js";
+import { Segment } from "../../memory/index.js";
 import { DECODE_TABLES, FIRST_RECORD } from "../abi.js";
 import { hasBase } from "../translate/emitter.js";
 import { canTranslate, translate } from "../translate/index.js";
@@ -11,7 +18,8 @@ import { formWord, homeOf } from "./form-word.js";
 import type { StepFrame } from "./frame.js";
 import { type Part, partOf } from "./parts.js";
 
-const [ESCAPE, OPERAND_SIZE, GS, LOCK, REP] = [0x0f, 0x66, 0x65, 0xf0, 0xf3];
+const [ESCAPE, OPERAND_SIZE, LOCK, REP] = [0x0f, 0x66, 0xf0, 0xf3];
+const GS = SEGMENT_PREFIXES[Segment.GS];
 
 /** What compilers put before an opcode. Each has a table, and the interpreter runs whatever starts otherwise. */
 const LEADS = [
