@@ -3,6 +3,7 @@
 export type { AccessKind, Fault, Registers } from "./cpu/index.js";
 export {
   type BlockDevice,
+  MAX_DISKS,
   MemoryDisk,
   type Screen,
   SECTOR_SIZE,

@@ -1,15 +1,31 @@
-// The primary IDE channel: two ATA disks with programmed I/O.
+// An IDE channel: two ATA disks with programmed I/O.
 // A command completes at once, so the channel is never busy and no guest time is spent waiting for it.
 
 import type { AccessKind, AccessSize, PortBuffer } from "../cpu/index.js";
 import { type BlockDevice, SECTOR_SIZE } from "./block-device.js";
 import type { IrqLine, PortDevice } from "./device.js";
 
-const PORT = { data: 0x1f0, error: 0x1f1, count: 0x1f2, low: 0x1f3, middle: 0x1f4, high: 0x1f5, drive: 0x1f6 };
-const COMMAND_PORT = 0x1f7;
-const CONTROL_PORT = 0x3f6;
+/** Where a channel is on the motherboard. */
+export interface IdeWiring {
+  readonly base: number;
+  readonly irq: number;
+  /** Whether, as in QEMU, an empty CD drive takes the first place when no disk does. It refuses every command. */
+  readonly cdDrive: boolean;
+}
+
+/** Disks 0 and 1 are on the first channel, and disks 2 and 3 on the second. */
+export const IDE_CHANNELS: readonly IdeWiring[] = [
+  { base: 0x1f0, irq: 14, cdDrive: false },
+  { base: 0x170, irq: 15, cdDrive: true },
+];
+export const MAX_DISKS = 2 * IDE_CHANNELS.length;
+
+/** Offsets from the channel's base. */
+const PORT = { data: 0, error: 1, count: 2, low: 3, middle: 4, high: 5, drive: 6, command: 7, control: 0x206 };
 
 const READY = 0x50;
+/** Ready, without "seek complete". */
+const CD_READY = 0x40;
 const DATA_REQUEST = 0x08;
 const FAILED = 0x01;
 const ERROR_ABORTED = 0x04;
@@ -32,6 +48,7 @@ export class IdeChannel implements PortDevice {
     high: 0,
     drive: 0xa0,
     status: READY,
+    cdStatus: READY,
     error: 0,
     control: 0,
     multiple: DEFAULT_MULTIPLE,
@@ -49,11 +66,16 @@ export class IdeChannel implements PortDevice {
   constructor(
     private readonly disks: readonly (BlockDevice | undefined)[],
     private readonly irq: IrqLine,
+    private readonly wiring: IdeWiring = IDE_CHANNELS[0],
   ) {}
+
+  get ports(): number[] {
+    return Object.values(PORT).map((offset) => this.wiring.base + offset);
+  }
 
   read(port: number, size: AccessSize): number {
     const { state } = this;
-    switch (port) {
+    switch (port - this.wiring.base) {
       case PORT.data:
         return this.readData(size);
       case PORT.error:
@@ -69,13 +91,15 @@ export class IdeChannel implements PortDevice {
       case PORT.drive:
         return state.drive;
       default:
-        if (port === COMMAND_PORT) this.irq(false);
+        if (port === this.wiring.base + PORT.command) this.irq(false);
+        if (this.cdSelected) return state.cdStatus;
         return this.disks[this.selected] ? state.status : 0;
     }
   }
 
-  write(port: number, value: number, size: AccessSize): void {
+  write(address: number, value: number, size: AccessSize): void {
     const { state } = this;
+    const port = address - this.wiring.base;
     const byte = value & 0xff;
     if (port === PORT.data) this.writeData(value, size);
     else if (port === PORT.count) state.count = byte;
@@ -83,8 +107,8 @@ export class IdeChannel implements PortDevice {
     else if (port === PORT.middle) state.middle = byte;
     else if (port === PORT.high) state.high = byte;
     else if (port === PORT.drive) state.drive = byte;
-    else if (port === COMMAND_PORT) this.execute(byte);
-    else if (port === CONTROL_PORT) {
+    else if (port === PORT.command) this.execute(byte);
+    else if (port === PORT.control) {
       state.control = byte;
       if (byte & CONTROL_RESET) this.endTransfer();
     }
@@ -93,7 +117,7 @@ export class IdeChannel implements PortDevice {
   /** Stops short of a sector's last byte, which makes the disk act. */
   portBuffer(port: number, direction: AccessKind): PortBuffer | undefined {
     const { state } = this;
-    if (port !== PORT.data || state.direction !== direction) return undefined;
+    if (port !== this.wiring.base + PORT.data || state.direction !== direction) return undefined;
     return {
       room: SECTOR_SIZE - 1 - state.position,
       advance(length) {
@@ -107,9 +131,18 @@ export class IdeChannel implements PortDevice {
     return (this.state.drive >> 4) & 1;
   }
 
+  private get cdSelected(): boolean {
+    return this.wiring.cdDrive && this.selected === 0 && !this.disks[0];
+  }
+
   private execute(command: number): void {
     const { state } = this;
     const disk = this.disks[this.selected];
+    if (this.cdSelected) {
+      state.error = ERROR_ABORTED;
+      state.cdStatus = CD_READY | FAILED;
+      this.interrupt();
+    }
     if (!disk) return;
     this.irq(false);
     this.endTransfer();

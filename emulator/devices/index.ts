@@ -5,7 +5,7 @@ export { type BlockDevice, MemoryDisk, SECTOR_SIZE } from "./block-device.js";
 export { CGA_ADDRESS, CGA_SIZE, Cga, type Screen } from "./cga.js";
 export { Cmos } from "./cmos.js";
 export * from "./device.js";
-export { IdeChannel } from "./ide.js";
+export { IDE_CHANNELS, IdeChannel, MAX_DISKS } from "./ide.js";
 export { IO_APIC_ADDRESS, IO_APIC_VERSION, IoApic } from "./io-apic.js";
 export { KeyboardController } from "./keyboard.js";
 export { type CpuPins, LOCAL_APIC_ADDRESS, LOCAL_APIC_VERSION, LocalApic } from "./local-apic.js";

@@ -9,6 +9,7 @@ import {
   DELIVERY,
   type Device,
   deliveryMode,
+  IDE_CHANNELS,
   IdeChannel,
   IO_APIC_ADDRESS,
   IoApic,
@@ -27,7 +28,7 @@ import {
 import { type Mmio, PAGE_MASK } from "../memory/index.js";
 import type { Scheduler } from "./scheduler.js";
 
-const IRQ = { timer: 0, keyboard: 1, serial: 4, disk: 14 };
+const IRQ = { timer: 0, keyboard: 1, serial: 4 };
 /** The destination shorthands of an interrupt command, other than "as addressed". */
 const SHORTHAND = { self: 1, all: 2, others: 3 };
 
@@ -68,7 +69,10 @@ export class Chipset implements ApicBus, Mmio {
     this.attach(pit, [...range(0x40, 4), 0x61]);
     this.attach(this.keyboard, [0x60, 0x64, 0x92]);
     this.attach(new Cmos(scheduler, startDate, ramSize), [0x70, 0x71]);
-    this.attach(new IdeChannel(disks, this.irq(IRQ.disk)), [...range(0x1f0, 8), 0x3f6]);
+    for (const [index, wiring] of IDE_CHANNELS.entries()) {
+      const channel = new IdeChannel(disks.slice(2 * index, 2 * index + 2), this.irq(wiring.irq), wiring);
+      this.attach(channel, channel.ports);
+    }
     this.attach(this.cga, [0x3d4, 0x3d5, 0x3da]);
     this.attach(this.uart, range(0x3f8, 8));
     this.attach(new PowerControl((code) => scheduler.shutDown({ kind: "power-off", code })), POWER_PORTS);

@@ -278,7 +278,8 @@ export class Machine {
   }
 
   private get shape(): string {
-    const disks = [0, 1].map((unit) => (this.disks[unit]?.sectorCount ?? 0) * SECTOR_SIZE);
+    const length = Math.max(2, this.disks.findLastIndex((disk) => disk) + 1);
+    const disks = Array.from({ length }, (_, unit) => (this.disks[unit]?.sectorCount ?? 0) * SECTOR_SIZE);
     return `${this.cpuCount} CPUs, ${this.memory.ramSize} bytes of RAM and disks of ${disks.join(" and ")} bytes`;
   }
 

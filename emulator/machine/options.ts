@@ -1,6 +1,6 @@
 // The choices that make a machine, their defaults and their limits.
 
-import type { BlockDevice } from "../devices/index.js";
+import { type BlockDevice, MAX_DISKS } from "../devices/index.js";
 import { MAX_CPUS, MAX_RAM_SIZE, PAGE_SIZE } from "../memory/index.js";
 import type { FlatProgram } from "./firmware.js";
 import { AdaptivePolicy, type SlicePolicy } from "./policy.js";
@@ -20,7 +20,7 @@ export interface MachineOptions {
   readonly engine?: Engine;
   /** In bytes; default 512 MB, which is what xv6 asks of QEMU. The host pays only for pages that are used. */
   readonly ramSize?: number;
-  /** The two IDE disks. The machine boots from the first. */
+  /** Up to four IDE disks, by the `index` of QEMU's `-drive`. The machine boots from the first. */
   readonly disks?: readonly (BlockDevice | undefined)[];
   /** Runs in place of the boot sector. */
   readonly program?: FlatProgram;
@@ -42,7 +42,7 @@ export function withDefaults(options: MachineOptions): FullOptions {
     const range = `${MIN_RAM_SIZE / MEGABYTE} to ${MAX_RAM_SIZE / MEGABYTE} MB`;
     throw new MachineError(`RAM is ${range} in whole pages, not ${ramSize} bytes`);
   }
-  if (disks.length > 2) throw new MachineError(`a machine has at most 2 disks, not ${disks.length}`);
+  if (disks.length > MAX_DISKS) throw new MachineError(`a machine has at most ${MAX_DISKS} disks, not ${disks.length}`);
   return { cpus, seed: checkSeed(seed), engine, ramSize, disks, program, startDate, policy };
 }
 

@@ -186,3 +186,32 @@ test.each([1, 37, 1e6])("strings of port data are the same in runs of %i instruc
   expect(disk.bytes.subarray(1024)).toEqual(bytes.subarray(0, 1024));
   expect(machine.registers(0)).toMatchObject({ ecx: 0, esi: DATA + 0x1303, edi: DATA + 0x1303 });
 });
+
+describe("the second IDE channel", () => {
+  const command = (unit: number, code: number) =>
+    `port 0x176, ${0xe0 | (unit << 4)}; port 0x172, 1; port 0x173, 1; port 0x177, ${code}; mov $0x170, %dx`;
+
+  test.each([2, 3])("disk %i is written, raises IRQ 15, and is part of a snapshot", (index) => {
+    const disk = new MemoryDisk(new Uint8Array(1024));
+    const text = `gate 47, done; route 15, 47; movl $0x11223344, DATA + 508
+      ${command(index - 2, 0x30)}; mov $DATA, %esi; mov $128, %ecx; rep outsl; sti; hlt; done: incl DATA; stop`;
+    const machine = startBareMetal(text, { disks: Array(4).fill(undefined).with(index, disk) });
+    const before = machine.snapshot();
+    finish(machine);
+    expect([result(machine), ...disk.bytes.subarray(1020)]).toEqual([1, 0x44, 0x33, 0x22, 0x11]);
+    machine.restore(before);
+    expect(disk.bytes).toEqual(new Uint8Array(1024));
+  });
+
+  // The status before and after a read, as QEMU 7.2 gives them.
+  test.each([
+    [2, 0x50, 0x41],
+    [3, 0, 0],
+  ])("with no disk, place %i answers as in QEMU", (index, before, after) => {
+    const status = (offset: number) => `mov $0x177, %dx; in %dx, %al; mov %al, DATA + ${offset}`;
+    const machine = ran(
+      `port 0x176, ${0xe0 | (index << 4)}; ${status(0)}; ${command(index - 2, 0x20)}; ${status(4)}; stop`,
+    );
+    expect([result(machine, 0), result(machine, 1)]).toEqual([before, after]);
+  });
+});
