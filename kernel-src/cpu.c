@@ -3,6 +3,7 @@
 #include "dev/apic.h"
 
 struct cpu cpus[NCPU];
+_Static_assert(NCPU <= 32, "a set of CPUs, such as ptable.idle_cpus, is the bits of a uint");
 int ncpu;
 
 // Bits of a descriptor's high word.

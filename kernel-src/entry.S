@@ -22,8 +22,8 @@ start_paging:
   movl $V2P_WO(entry_pgdir), %ecx
   movl %ecx, %cr3
   movl %cr0, %eax
-  andl $~(CR0_CD | CR0_NW | CR0_WP), %eax
-  orl $CR0_PG, %eax
+  andl $~(CR0_CD | CR0_NW), %eax
+  orl $(CR0_PG | CR0_WP), %eax
   movl %eax, %cr0
 
   // CPUs arrive together, so each claims its stack atomically.

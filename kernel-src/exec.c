@@ -57,6 +57,8 @@ static int load_segments(struct addrspace *as, struct inode *ip, struct elf_head
   return 0;
 }
 
+_Static_assert(MAXARG <= KSTACKSIZE / 16, "exec keeps two arrays of MAXARG words on its stack");
+
 // Lay out the stack page. From the top: the strings, each word-aligned; the argv array;
 // and a call of main(argc, argv) from 0xffffffff. Returns %esp, or 0 if that does not fit.
 static uint push_arguments(struct addrspace *as, char **argv) {

@@ -6,7 +6,8 @@
 //   2. the spin lock of a pipe, the disk, the clock, or the console's input;
 //   3. the spin lock inside a sleep lock;
 //   4. ptable.lock;
-//   5. kmem.lock and the console's output lock, under which nothing else is taken.
+//   5. kmem.lock, an address space's copy_lock and the console's output lock,
+//      under which nothing else is taken.
 #include "cpu.h"
 #include "dev/apic.h"
 #include "dev/console.h"

@@ -4,8 +4,10 @@
 
 #define FL_IF 0x200 // in %eflags: interrupts are on
 
+#define NVECTORS 65 // that have a gate and an entry point; at most 256
+
 #define CR0_PE 0x00000001  // protected mode
-#define CR0_WP 0x00010000  // read-only pages bind the kernel too; we leave it off (see vm.c)
+#define CR0_WP 0x00010000  // read-only pages bind the kernel too
 #define CR0_NW 0x20000000  // no write-through
 #define CR0_CD 0x40000000  // no caching
 #define CR0_PG 0x80000000  // paging
@@ -28,6 +30,7 @@
 #define PTE_PCD 0x10 // not cached
 #define PTE_PS 0x80  // in a directory: a 4 MB page, with no table
 #define PTE_ADDR(entry) PGROUNDDOWN(entry)
+#define PTE_FLAGS(entry) ((entry) % PGSIZE)
 
 // Slots of each CPU's descriptor table, and the selectors that name them.
 #define SEG_KCODE 1

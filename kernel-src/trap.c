@@ -11,7 +11,7 @@
 #include "tlb.h"
 #include "traps.h"
 #include "uaccess.h"
-#include "vm.h"
+#include "vmcopy.h"
 
 extern char vectors[]; // in trapasm.S
 #define VECTOR_SIZE 16
@@ -19,7 +19,8 @@ extern char vectors[]; // in trapasm.S
 #define KERNEL_INTERRUPT_GATE 0x8e00 // turns interrupts off; `int` from user mode faults
 #define USER_TRAP_GATE 0xef00        // leaves them on; open to user mode
 
-static struct descriptor idt[T_SYSCALL + 1];
+static struct descriptor idt[NVECTORS];
+_Static_assert(T_SYSCALL < NVECTORS, "raise NVECTORS in mmu.h");
 
 void idt_init(void) {
   for (uint vector = 0; vector < NELEM(idt); vector++) {
@@ -70,6 +71,14 @@ static void exception(struct trapframe *tf) {
   if (!from_user(tf)) {
     if (tf->trapno == T_PGFLT && uaccess_recover(tf))
       return;
+    // A system call that writes through a user pointer, not with copyout, may meet a frozen
+    // space. It can wait as user code does if it holds no spin lock, and so has interrupts on.
+    if (tf->trapno == T_PGFLT && (tf->eflags & FL_IF) && myproc()) {
+      sti();
+      if (addrspace_fault(myproc()->as, address, tf->err))
+        return;
+      cli();
+    }
     cprintf("unexpected trap %d from cpu %d eip %x (cr2=0x%x)\n", tf->trapno, cpu, tf->eip,
             address);
     panic("trap");

@@ -26,7 +26,7 @@ vectors:
   entries 5, 1 // bad task state to page fault
   entries 2, 0
   entries 1, 1 // alignment check
-  entries 47, 0 // up to T_SYSCALL
+  entries (NVECTORS-18), 0
 
   .globl alltraps
 alltraps:

@@ -3,6 +3,7 @@
 #include "proc.h"
 #include "trap.h"
 #include "vm.h"
+#include "vmcopy.h"
 
 // From usercopy.S.
 int usercopy(void *to, const void *from, uint bytes);
@@ -25,7 +26,10 @@ int copyin(void *to, uint va, uint bytes) {
 }
 
 int copyout(uint va, const void *from, uint bytes) {
-  return below_size(va, bytes) ? usercopy((void *)va, from, bytes) : -1;
+  if (!below_size(va, bytes))
+    return -1;
+  // A fault may mean only that a sibling's fork has frozen the space.
+  return usercopy((void *)va, from, bytes) ? addrspace_write(myproc()->as, va, from, bytes) : 0;
 }
 
 int copyinstr(char *to, uint va, uint size) {

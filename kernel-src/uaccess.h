@@ -2,8 +2,8 @@
 //
 // Checking a pointer and using it later is not safe with threads: a sibling may shrink
 // the space in between. So each copy goes through the page tables as the user's own
-// accesses do, and a page fault in the middle makes it return -1. Copies take no lock
-// and never sleep, so they may be made under a spin lock.
+// accesses do, and a page fault in the middle makes it return -1. So does a write to a
+// read-only page. Copies never sleep, so they may be made under a spin lock.
 #ifndef UACCESS_H
 #define UACCESS_H
 

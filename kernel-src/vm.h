@@ -3,9 +3,11 @@
 #define VM_H
 
 #include "memlayout.h"
+#include "mmu.h"
 #include "sleeplock.h"
 
 #define NO_GUARD KERNBASE
+#define USER_PAGE (PTE_P | PTE_W | PTE_U)
 
 // Every page that starts below sz is mapped, except the guard page.
 struct addrspace {
@@ -14,7 +16,23 @@ struct addrspace {
   pde_t *pgdir;
   volatile uint sz;    // may be read without the lock (see uaccess.h)
   volatile uint guard; // the unmapped page under the main stack, or NO_GUARD
+
+  struct spinlock copy_lock; // guards `copy`, and the filling of its pages
+  struct addrspace *copy;    // what fork is copying this space into, or NULL (see vmcopy.c)
 };
+
+// The page or table that an entry points to.
+static inline void *pte_target(uint entry) { return P2V(PTE_ADDR(entry)); }
+
+// The entry for the page at `va`, which must lie below the size. To change one, hold as->lock,
+// and call tlb_shootdown afterwards if rights were taken away.
+static inline uint *pte_of(struct addrspace *as, uint va) {
+  uint *table = pte_target(as->pgdir[PDX(va)]);
+  return &table[PTX(va)];
+}
+
+// How many page tables cover the addresses below `limit`.
+static inline uint tables_below(uint limit) { return PDX(limit + TABLE_SPAN - 1); }
 
 // Build, and switch to, the page directory that maps the kernel alone.
 void kvm_init(void);
@@ -23,8 +41,8 @@ void kvm_load(void);
 // A zeroed space of `sz` bytes with one reference, or NULL when memory has run out.
 struct addrspace *addrspace_create(uint sz, uint guard);
 
-// A copy of the caller's space as it was at one instant, or NULL.
-struct addrspace *addrspace_copy(struct addrspace *as);
+// The same, but each page is allocated only: it is not zeroed, and its entry has no flags yet.
+struct addrspace *addrspace_reserve(uint sz, uint guard);
 
 // Add a reference to a space that the caller uses.
 struct addrspace *addrspace_get(struct addrspace *as);
@@ -44,8 +62,5 @@ char *addrspace_byte(struct addrspace *as, uint va);
 
 // A small number that identifies a space while it lasts.
 int addrspace_id(struct addrspace *as);
-
-// Handle a page fault from user mode. Returns whether the instruction should be retried.
-int addrspace_fault(struct addrspace *as, uint va, uint error);
 
 #endif

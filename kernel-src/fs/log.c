@@ -16,6 +16,10 @@ struct logheader {
   uint block[BSIZE / sizeof(uint) - 1];
 };
 
+_Static_assert(LOGSIZE < BSIZE / sizeof(uint), "the header's one block must list LOGSIZE blocks");
+_Static_assert(MAXOPBLOCKS <= LOGSIZE, "one change must fit in a transaction");
+_Static_assert(NBUF > LOGSIZE + MAXOPBLOCKS, "the cache must hold a transaction, and more");
+
 static struct {
   uint start;    // the header's block
   uint capacity; // most blocks in a transaction

@@ -78,9 +78,13 @@ export const BUGS: readonly Bug[] = [
   ]),
 
   bug("no TLB shootdown", "threads/shrink", "kernel-src/tlb.c", ["&cpus[i] != me && cpus[i].as == as", "0"]),
-  bug("fork copies a space that is changing", "threads/fork_snapshot", "kernel-src/vm.c", [
+  bug("fork copies a space that is changing", "threads/fork_snapshot", "kernel-src/vmcopy.c", [
     "as->ref > 1 ? tables_below(as->sz) : 0",
     "0",
+  ]),
+  bug("a system call writes past fork's copy", "threads/fork_in_read", "kernel-src/vmcopy.c", [
+    "    if (as->copy)\n",
+    "    if (0)\n",
   ]),
   bug("clone takes any alignment", "threads/bad_pointers", "kernel-src/proc.c", ["stack % PGSIZE || ", ""]),
   bug(
