@@ -23,6 +23,8 @@ export interface BuildOptions {
   readonly out?: string;
   /** An xv6 source tree to build in place of the bundled one. */
   readonly tree?: string;
+  /** Variables for the tree's Makefile, as on make's command line: `NAME=VALUE`. */
+  readonly make?: readonly string[];
   /** Needed for a tree with a Makefile, whose own mkfs is run. */
   readonly loadMachine?: () => Promise<BareMachine>;
   /** Default 2. */
@@ -45,18 +47,12 @@ export interface Build {
 }
 
 /** Throws `InputError`, and the output folder then keeps the images that it had. */
-export async function build({
-  files = [],
-  out = "build",
-  tree,
-  loadMachine,
-  optimise = 2,
-  onWarning,
-}: BuildOptions = {}): Promise<Build> {
+export async function build(options: BuildOptions = {}): Promise<Build> {
+  const { files = [], out = "build", onWarning } = options;
   const folder = new OutputFolder(out);
   const shop = new Workshop(folder.cache);
   try {
-    const system = await buildTree(shop, tree, optimise, loadMachine);
+    const system = await systemFor(shop, options);
     const sources = new Sources(".");
     const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
     const added = await forEachInput(distinct, (path) => addFile(system, sources, path));
@@ -84,14 +80,13 @@ export async function build({
 }
 
 /** The system alone, for a caller that makes disks of its own. `warnings` grows as programs are built against it. */
-export async function openSystem({
-  out = "build",
-  tree,
-  loadMachine,
-  optimise = 2,
-}: BuildOptions): Promise<{ system: System; warnings: Set<string> }> {
-  const shop = new Workshop(new OutputFolder(out).cache);
-  return { system: await buildTree(shop, tree, optimise, loadMachine), warnings: shop.warnings };
+export async function openSystem(options: BuildOptions): Promise<{ system: System; warnings: Set<string> }> {
+  const shop = new Workshop(new OutputFolder(options.out ?? "build").cache);
+  return { system: await systemFor(shop, options), warnings: shop.warnings };
+}
+
+function systemFor(shop: Workshop, { tree, optimise = 2, make = [], loadMachine }: BuildOptions): Promise<System> {
+  return buildTree(shop, tree, { optimise, make, environment: process.env }, loadMachine);
 }
 
 export async function addFile(system: System, sources: Sources, path: string): Promise<AddedFile> {

@@ -4,6 +4,7 @@ import { join, resolve } from "node:path";
 import { fail } from "../assembler/index.js";
 import type { BareMachine } from "./bare-machine.js";
 import { ConfinedFolder } from "./confined-folder.js";
+import { variableNames } from "./make-variables.js";
 import { PACKAGE_ROOT } from "./package-root.js";
 import { programSources } from "./program-sources.js";
 import { MAKEFILE_NAMES, Sources } from "./sources.js";
@@ -16,25 +17,49 @@ export const OWN_FOLDERS = ["kernel-src", "userland"];
 const HINT_DEPTH = 3;
 const MOST_HINTS = 5;
 
+/** What the user chooses about the build of a tree. */
+export interface TreeChoices {
+  readonly optimise: 0 | 2;
+  /** make's variables, as `NAME=VALUE`. */
+  readonly make: readonly string[];
+  /** The host's. It changes nothing, but there is a note where it would with make. */
+  readonly environment: Readonly<Record<string, string | undefined>>;
+}
+
 /** With no `path`, the bundled system. */
 export async function buildTree(
   shop: Workshop,
   path: string | undefined,
-  optimise: 0 | 2,
+  choices: TreeChoices,
   loadMachine: (() => Promise<BareMachine>) | undefined,
 ): Promise<System> {
-  if (path === undefined) return buildSystem(shop, new Sources(PACKAGE_ROOT), optimise);
+  const { optimise } = choices;
+  const names = variableNames(choices.make);
+  if (path === undefined) {
+    warnOfVariables(shop, names, "the bundled system has no Makefile");
+    return buildSystem(shop, new Sources(PACKAGE_ROOT), optimise);
+  }
   const tree = new ConfinedFolder(path);
   try {
-    if (OWN_FOLDERS.every((name) => tree.kind(name) === "folder")) return await buildCopy(shop, tree, optimise);
+    if (OWN_FOLDERS.every((name) => tree.kind(name) === "folder")) {
+      warnOfVariables(shop, names, "a tree with kernel-src and userland is built without a Makefile");
+      return await buildCopy(shop, tree, optimise);
+    }
     if (!hasMakefile(tree, ".")) refuse(path, tree);
     if (loadMachine === undefined) fail(path, "building from a Makefile needs the option 'loadMachine'");
     const { buildFromMakefile } = await import("./tree/index.js");
-    return buildFromMakefile(shop, tree, optimise, await loadMachine());
+    return buildFromMakefile(shop, tree, choices, await loadMachine());
   } catch (error) {
     for (const link of tree.refused)
       shop.warnings.add(`${link}: note: this link leads outside the tree, so it is not read`);
     throw error;
+  }
+}
+
+function warnOfVariables(shop: Workshop, names: readonly string[], cause: string): void {
+  for (const name of names) {
+    const advice = name === "CPUS" ? ". Use --cpus" : "";
+    shop.warnings.add(`xv6ts: warning: the make variable ${name} has no effect, since ${cause}${advice}`);
   }
 }
 

@@ -8,6 +8,7 @@ import { type AddedFile, diskName, fitting } from "./disk-files.js";
 import type { DiskFile } from "./fs/files.js";
 import { type Format, STOCK_FORMAT } from "./fs/layout.js";
 import { makeFileSystem } from "./fs/mkfs.js";
+import type { Hardware } from "./hardware.js";
 import type { Sources } from "./sources.js";
 import type { TranslateFlags } from "./translate.js";
 import { type Artefact, forEachInput, type Workshop } from "./workshop.js";
@@ -19,6 +20,7 @@ export interface System {
   /** What its file system holds before the user adds anything. */
   readonly files: readonly AddedFile[];
   readonly format: Format;
+  readonly hardware: Hardware;
   /** Builds a `.c`, `.S` or `.o` file against the system's headers and library. `name` replaces its own. */
   program(sources: Sources, path: string, name?: string): Promise<AddedFile>;
   makeFileSystem(files: readonly DiskFile[]): Uint8Array;
@@ -61,6 +63,7 @@ async function buildInOrder(shop: Workshop, tree: Sources, optimise: 0 | 2): Pro
     kernel: kernel.bytes,
     files: [readme, ...programs],
     format: STOCK_FORMAT,
+    hardware: {},
     program,
     makeFileSystem,
   };

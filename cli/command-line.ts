@@ -30,8 +30,13 @@ export function option(name: string, value: string | number | undefined, usual?:
 }
 
 /** The words that ask for the same build again. */
-export function sameBuild({ tree, out, optimise }: Pick<BuildOptions, "tree" | "out" | "optimise">): string[] {
-  return [...option("--tree", tree), ...option("--out", out, "build"), ...(optimise === 0 ? ["-O0"] : [])];
+export function sameBuild({
+  tree,
+  make = [],
+  out,
+  optimise,
+}: Pick<BuildOptions, "tree" | "make" | "out" | "optimise">): string[] {
+  return [...option("--tree", tree), ...make, ...option("--out", out, "build"), ...(optimise === 0 ? ["-O0"] : [])];
 }
 
 /** The words that start this xv6ts again: its name if that is how the shell finds it, or else Node and its script. */

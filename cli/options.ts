@@ -1,7 +1,8 @@
 // Options that several commands share.
 
+import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { BuildOptions } from "../builder/index.js";
+import { type BuildOptions, isMakeVariable } from "../builder/index.js";
 import { loadMachine } from "./bare-machine.js";
 import { printError } from "./print.js";
 
@@ -9,6 +10,8 @@ export interface BuildFlags {
   readonly out: string;
   readonly tree?: string;
   readonly O: "0" | "2";
+  /** The operands of the form NAME=VALUE. */
+  readonly make?: readonly string[];
 }
 
 export interface MachineFlags {
@@ -16,6 +19,17 @@ export interface MachineFlags {
   readonly seed: number;
   readonly timeout?: number;
   readonly engine: "jit" | "interp";
+}
+
+/** Flags as the user gave them. The default number of CPUs is for each command to choose, once the tree is built. */
+export type Given<Flags extends { cpus: unknown }> = Omit<Flags, "cpus"> & Partial<Pick<Flags, "cpus">>;
+
+export const VARIABLES_HELP = "NAME=VALUE sets a variable of the tree's Makefile";
+
+/** Takes make's variables out of a command's operands. A file that exists is a file, whatever its name. */
+export function splitOperands(operands: readonly string[]): { files: string[]; make: string[] } {
+  const make = operands.filter((word) => isMakeVariable(word) && !existsSync(word));
+  return { files: operands.filter((word) => !make.includes(word)), make };
 }
 
 export function addBuildOptions(command: Command): Command {
@@ -27,7 +41,7 @@ export function addBuildOptions(command: Command): Command {
 
 export function addMachineOptions(command: Command): Command {
   return command
-    .option("--cpus <n>", "number of CPUs, 1 to 8", wholeNumber(1, 8), 2)
+    .option("--cpus <n>", "number of CPUs, 1 to 8 (default: 2)", wholeNumber(1, 8))
     .option("--seed <n>", "chooses the interleaving: same inputs and seed, same run", wholeNumber(0, 2 ** 32 - 1), 0)
     .option("--timeout <seconds>", "limit in guest seconds of 100 ticks", seconds)
     .addOption(
@@ -42,6 +56,7 @@ export function buildOptions(files: readonly string[], flags: BuildFlags): Build
     files,
     out: flags.out,
     tree: flags.tree,
+    make: flags.make,
     optimise: flags.O === "0" ? 0 : 2,
     onWarning: printError,
     loadMachine,

@@ -3,13 +3,15 @@
 //     make/ reads the rules and runs recipes in shell/, whose commands/ work on the files of file-system.ts.
 //     workbench.ts is the toolchain behind them, perl/ runs the scripts, and hosted/ runs the tree's mkfs.
 
-import { join, posix } from "node:path";
+import { join } from "node:path";
 import { fail } from "../../assembler/index.js";
 import type { BareMachine } from "../bare-machine.js";
 import { requireBootable } from "../boot-disk.js";
 import { ConfinedFolder } from "../confined-folder.js";
 import { diskName, fitting } from "../disk-files.js";
 import { SECTOR_BYTES } from "../fs/layout.js";
+import { variableNames } from "../make-variables.js";
+import type { TreeChoices } from "../open-tree.js";
 import { PACKAGE_ROOT } from "../package-root.js";
 import type { System } from "../system.js";
 import type { Workshop } from "../workshop.js";
@@ -18,13 +20,11 @@ import { BuildHost } from "./commands/index.js";
 import { TreeDisk } from "./disk.js";
 import { FileSystem, SYSTEM_HEADERS, shown, TREE } from "./file-system.js";
 import { HOSTED_HEADERS } from "./hosted/library.js";
-import { makeGoals, readMakefiles } from "./make/make.js";
+import { type Images, makeImages } from "./images.js";
+import { readMakefiles } from "./make/make.js";
 import type { Makefile } from "./make/makefile.js";
 import { ProgramMaker } from "./program.js";
 import { Workbench } from "./workbench.js";
-
-const IMAGES = ["xv6.img", "fs.img"];
-const RUN_GOALS = ["qemu-nox", "qemu"];
 
 /** All that one build of a tree works with. */
 export interface TreeBuild {
@@ -32,7 +32,6 @@ export interface TreeBuild {
   readonly files: FileSystem;
   readonly bench: Workbench;
   readonly host: BuildHost;
-  readonly make: Makefile;
 }
 
 export function startBuild(
@@ -50,13 +49,19 @@ export function startBuild(
   const files = new FileSystem(mounts, budget);
   const bench = new Workbench(shop, tree, optimise, machine);
   const host = new BuildHost(budget, bench);
-  return { headers, files, bench, host, make: readMakefiles(host, files, { folder: TREE }) };
+  return { headers, files, bench, host };
 }
 
-export function buildFromMakefile(shop: Workshop, tree: ConfinedFolder, optimise: 0 | 2, machine: BareMachine): System {
-  const { headers, files, bench, host, make } = startBuild(shop, tree, optimise, machine);
-  requireX86(make);
-  const [bootPath, diskPath] = makeImages(make, host);
+export function buildFromMakefile(
+  shop: Workshop,
+  tree: ConfinedFolder,
+  choices: TreeChoices,
+  machine: BareMachine,
+): System {
+  const build = startBuild(shop, tree, choices.optimise, machine);
+  const { headers, files, bench, host } = build;
+  const { paths, hardware } = runMake(build, choices);
+  const [bootPath, diskPath] = paths;
   const [bootDisk, image] = [bootPath, diskPath].map(
     (path) => files.read(path) ?? fail(shown(path), "the tree's Makefile did not make this file"),
   );
@@ -68,6 +73,7 @@ export function buildFromMakefile(shop: Workshop, tree: ConfinedFolder, optimise
     kernel: kernelOn(bootDisk, bench) ?? fail(shown(bootPath), "the Makefile put no kernel on this disk"),
     files: disk.files,
     format: disk.format,
+    hardware,
     program: async (sources, path, name = diskName(path)) => {
       const elf = maker.build(sources, path);
       return fitting({ name, path, elf, bytes: bench.stripped(path, elf) }, disk.format);
@@ -76,31 +82,26 @@ export function buildFromMakefile(shop: Workshop, tree: ConfinedFolder, optimise
   };
 }
 
+function runMake({ host, files }: TreeBuild, { make: variables, environment }: TreeChoices): Images {
+  try {
+    const images = makeImages(host, (goals) => {
+      const make = readMakefiles(host, files, { folder: TREE, operands: [...variables, ...goals] });
+      requireX86(make);
+      return make;
+    });
+    for (const warning of host.variableUse.withoutEffect(variableNames(variables))) host.warn(warning);
+    return images;
+  } finally {
+    for (const note of host.variableUse.missedFrom(environment)) host.warn(note);
+  }
+}
+
 /** Another processor's xv6 would otherwise give an error for each line of its assembly. */
 function requireX86(make: Makefile): void {
   const emulator = make.globals.get("QEMU")?.value.trim() ?? "";
   const processor = /^\S*qemu-system-(?!i386|x86)(\w+)(?:\s|$)/.exec(emulator)?.[1];
   if (processor === undefined) return;
   fail("Makefile", `this xv6 is for ${processor} (QEMU = ${emulator}), but xv6ts builds and runs only the x86 one`);
-}
-
-/** Makes the two images by name if there are such targets, or else whatever `make qemu` would boot. */
-function makeImages(make: Makefile, host: BuildHost): string[] {
-  const targets = [...make.rules.explicit.keys()];
-  const named = IMAGES.flatMap((image) =>
-    targets.includes(image) ? image : (targets.find((target) => posix.basename(target) === image) ?? []),
-  );
-  if (named.length === IMAGES.length) {
-    makeGoals(make, named);
-    return named.map((name) => make.path(name));
-  }
-  makeGoals(make, RUN_GOALS.filter((goal) => targets.includes(goal)).slice(0, 1));
-  return IMAGES.map(
-    (image, drive) =>
-      host.drives[drive] ??
-      make.files.written().find((path) => posix.basename(path) === image) ??
-      fail("Makefile", `nothing here makes ${image}. Is this the top folder of an x86 xv6?`),
-  );
 }
 
 /** The largest program whose bytes are on the boot disk, wherever they start. A flattened kernel is known by its name. */

@@ -18,9 +18,10 @@ import {
 import { type BatchFlags, inShard } from "../batch-options.js";
 import { option, replayCommand, sameBuild } from "../command-line.js";
 import { DEFAULT_TIMEOUT } from "../commands/check.js";
+import { cpuCountNote, DEFAULT_CPUS } from "../cpu-count.js";
 import { ExitCode } from "../exit-code.js";
 import { tuneHost } from "../host-tuning.js";
-import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js";
+import { type BuildFlags, buildOptions, type Given, type MachineFlags } from "../options.js";
 import { printError, tryPrint } from "../print.js";
 import { checkReportFiles, writeJson, writeJUnit } from "../reports.js";
 import { BOOT_SEED } from "../schedule.js";
@@ -39,7 +40,8 @@ export interface CheckFlags extends BuildFlags, MachineFlags, BatchFlags {
   readonly tui?: boolean;
 }
 
-export async function check(file: string, flags: CheckFlags): Promise<ExitCode> {
+export async function check(file: string, given: Given<CheckFlags>): Promise<ExitCode> {
+  const flags = { ...given, cpus: given.cpus ?? DEFAULT_CPUS };
   const replay = flags.replay === undefined ? undefined : decodeReplay(flags.replay);
   if (flags.tui && !replay)
     fail("--tui", "it opens a replay. Run check without it, then add it to a finding's replay command");
@@ -48,6 +50,8 @@ export async function check(file: string, flags: CheckFlags): Promise<ExitCode> 
   const files = [file, ...(flags.with ?? [])];
   checkReportFiles({ "--json": flags.json, "--junit": flags.junit }, files);
   const built = await build(buildOptions(files, flags));
+  const note = given.cpus === undefined && !replay ? cpuCountNote("check", built.system.hardware) : undefined;
+  if (note !== undefined) printError(note);
   const setup = setUp(file, built, flags);
   const fingerprint = fingerprintOf(setup.program);
   if (replay && replay.fingerprint !== fingerprint) {
@@ -75,7 +79,7 @@ export async function check(file: string, flags: CheckFlags): Promise<ExitCode> 
   return results.length > 0 ? ExitCode.guestFailed : ExitCode.done;
 }
 
-function setUp(file: string, { added, bootDisk, fileSystem }: Build, flags: CheckFlags): CheckSetup {
+function setUp(file: string, { added, bootDisk, fileSystem, system }: Build, flags: CheckFlags): CheckSetup {
   const { cpus, engine, timeout, args, allowFlags = false, ignore = [] } = flags;
   const [{ name, elf = fail(file, "it did not become a program") }] = added;
   if (!shellCanStart(name)) fail(file, `the xv6 shell cannot run a program named '${name}'. Rename the file`);
@@ -83,7 +87,7 @@ function setUp(file: string, { added, bootDisk, fileSystem }: Build, flags: Chec
   const problem = commandProblem(args ?? "");
   if (problem !== undefined) fail("--args", problem);
   const settings = { command, timeout, allowFlags, ignored: ignore };
-  return { bootDisk, fileSystem, cpus, engine, program: { name, elf }, settings };
+  return { bootDisk, fileSystem, hardware: system.hardware, cpus, engine, program: { name, elf }, settings };
 }
 
 async function runSearch(setup: CheckSetup, { seed, cpus, seeds, shard, jobs }: CheckFlags): Promise<SearchReport> {
@@ -111,8 +115,8 @@ async function runReplay(setup: CheckSetup, built: Build, replay: Replay, flags:
   const result = resultOf(run, key);
   if (flags.tui) {
     const { runTui } = await import("../tui/run-tui.js");
-    const { bootDisk, fileSystem, cpus, engine } = setup;
-    const options = { disks: { boot: bootDisk, fileSystem, built }, cpus, seed: BOOT_SEED, engine };
+    const { bootDisk, fileSystem, hardware, cpus, engine } = setup;
+    const options = { disks: { boot: bootDisk, fileSystem, hardware, built }, cpus, seed: BOOT_SEED, engine };
     await runTui(options, { worker: "replay.worker.js", data: { target: setup, replay } });
   }
   return { schedules: 1, partlyWatched: 0, threads: run.threads, results: result ? [result] : [] };
@@ -134,7 +138,7 @@ function commandFor(file: string, flags: CheckFlags, code: string): string {
     [file],
     [
       sameBuild(buildOptions([file], flags)),
-      option("--cpus", flags.cpus, 2),
+      option("--cpus", flags.cpus, DEFAULT_CPUS),
       option("--timeout", flags.timeout, DEFAULT_TIMEOUT),
       option("--args", flags.args),
       ...(flags.with ?? []).map((other) => option("--with", other)),

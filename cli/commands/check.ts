@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { FINDING_KINDS, type FindingKind } from "../../inspector/index.js";
 import { addBatchOptions } from "../batch-options.js";
 import type { CheckFlags } from "../check/check.js";
-import { addBuildOptions, addMachineOptions, examples, repeated } from "../options.js";
+import { addBuildOptions, addMachineOptions, examples, type Given, repeated, splitOperands } from "../options.js";
 
 /** In guest seconds. */
 export const DEFAULT_TIMEOUT = 30;
@@ -16,6 +16,7 @@ export function declareCheck(program: Command): void {
   addBatchOptions(command, "how many schedules to try (default: up to 640, fewer for a long program)")
     .description("search the schedules of one program for concurrency bugs")
     .argument("<file>", "the program: a .c, .S or .o file")
+    .argument("[variables...]", "NAME=VALUE sets a variable of the tree's Makefile")
     .option("--args <text>", "the program's arguments, as typed at the xv6 shell")
     .option("--with <file>", "put this on the disk too; repeatable", repeated)
     .option("--allow-flags", "let volatile globals, and variables that a loop waits on, order threads")
@@ -30,8 +31,12 @@ export function declareCheck(program: Command): void {
         "xv6ts check prog.c --tree my-xv6 --args '4 100'",
       ),
     )
-    .action(async (file: string, flags: CheckFlags) => {
-      process.exitCode = await (await import("../check/check.js")).check(file, flags);
+    .action(async (first: string, others: string[], flags: Given<CheckFlags>) => {
+      const { files, make } = splitOperands([first, ...others]);
+      if (files.length === 0) command.error("error: missing required argument 'file'");
+      if (files.length > 1)
+        command.error(`error: check takes one program, but got ${files.length}. Add other files with --with`);
+      process.exitCode = await (await import("../check/check.js")).check(files[0], { ...flags, make });
     });
 }
 

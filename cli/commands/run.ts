@@ -1,10 +1,23 @@
 import type { Command } from "commander";
-import { addBuildOptions, addMachineOptions, examples, repeated, wholeNumber } from "../options.js";
+import {
+  addBuildOptions,
+  addMachineOptions,
+  examples,
+  type Given,
+  repeated,
+  splitOperands,
+  wholeNumber,
+} from "../options.js";
 import type { RunFlags } from "../run/run.js";
 import { FILES_HELP } from "./build.js";
 
 export function declareRun(program: Command): void {
-  addMachineOptions(addBuildOptions(program.command("run")))
+  const command = addMachineOptions(addBuildOptions(program.command("run")));
+  for (const option of command.options) {
+    if (option.long === "--cpus")
+      option.description = "number of CPUs, 1 to 8 (default: as the tree's make qemu, or 2)";
+  }
+  command
     .description("build what is stale, then boot")
     .argument("[files...]", FILES_HELP)
     .option("-c <command>", "type this at the shell, print its output and exit; repeatable", repeated)
@@ -20,11 +33,13 @@ export function declareRun(program: Command): void {
         "xv6ts run",
         "xv6ts run prog.c -c prog --cpus 4 --seed 7",
         "xv6ts run -O0 prog.c -c prog --gdb 1234",
+        "xv6ts run --tree my-xv6 SCHEDULER=MLFQ",
         "xv6ts run --disk home.img < commands.txt",
         "xv6ts run --image xv6.img --disk fs.img -c usertests",
       ),
     )
-    .action(async (files: string[], flags: RunFlags) => {
-      process.exitCode = await (await import("../run/run.js")).run(files, flags);
+    .action(async (operands: string[], flags: Given<RunFlags>) => {
+      const { files, make } = splitOperands(operands);
+      process.exitCode = await (await import("../run/run.js")).run(files, { ...flags, make });
     });
 }

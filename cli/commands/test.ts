@@ -1,18 +1,29 @@
 import { type Command, Option } from "commander";
 import { addBatchOptions } from "../batch-options.js";
-import { addBuildOptions, addMachineOptions, examples, repeated, wholeNumber } from "../options.js";
+import {
+  addBuildOptions,
+  addMachineOptions,
+  examples,
+  repeated,
+  splitOperands,
+  VARIABLES_HELP,
+  wholeNumber,
+} from "../options.js";
 import { DEFAULT_TIMEOUT, SUITES } from "../test/defaults.js";
 import type { TestFlags } from "../test/test.js";
 
 export function declareTest(program: Command): void {
   const command = addMachineOptions(addBuildOptions(program.command("test")));
   const option = (flag: string): Option => command.options.find(({ long }) => long === flag) as Option;
-  option("--cpus").argParser(cpuCounts).description = "number of CPUs, 1 to 8, or several, as in 1,2,4,8";
+  option("--cpus").argParser(cpuCounts).description = "number of CPUs, 1 to 8, or several, as in 1,2,4,8 (default: 2)";
   option("--timeout").description += `, for each run (default: ${DEFAULT_TIMEOUT})`;
 
   addBatchOptions(command, "how many schedules to try, counting up from --seed (default: 1)")
     .description("run each program on a fresh machine and give a verdict")
-    .argument("[files...]", "programs, folders of programs, and data files; with none, the bundled thread suite")
+    .argument(
+      "[files...]",
+      `programs, folders of programs, and data files; with none, the bundled thread suite; ${VARIABLES_HELP}`,
+    )
     .addOption(new Option("--suite <name>", "run a bundled suite").choices(Object.keys(SUITES)))
     .option("--with <file>", "put this on every test's disk, and do not run it as a test; repeatable", repeated)
     .addHelpText(
@@ -24,8 +35,9 @@ export function declareTest(program: Command): void {
         "xv6ts test ta-tests --tree my-xv6 --shard 1/4 --junit report.xml",
       )}`,
     )
-    .action(async (files: string[], flags: TestFlags) => {
-      process.exitCode = await (await import("../test/test.js")).test(files, flags);
+    .action(async (operands: string[], flags: TestFlags) => {
+      const { files, make } = splitOperands(operands);
+      process.exitCode = await (await import("../test/test.js")).test(files, { ...flags, make });
     });
 }
 

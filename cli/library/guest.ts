@@ -20,12 +20,13 @@ import {
   ShellSession,
 } from "../../inspector/index.js";
 import { kindOf } from "../fs/inspect.js";
+import { equipment } from "../hardware.js";
 import { tuneHost } from "../host-tuning.js";
 import { BOOT_SECONDS, BOOT_SEED, beginSchedule } from "../schedule.js";
 import { DEFAULT_TIMEOUT } from "../test/defaults.js";
 import { BoundedOutput } from "../test/output.js";
 import { GuestError } from "./errors.js";
-import type { BootOptions, Guest, GuestFile, Images, RunOptions, RunResult, Snapshot } from "./types.js";
+import type { BootOptions, Guest, GuestFile, Hardware, Images, RunOptions, RunResult, Snapshot } from "./types.js";
 
 const KEPT_OUTPUT_BYTES = 256 * 1024;
 
@@ -44,11 +45,14 @@ export async function boot(images: Images, options: BootOptions = {}): Promise<G
   checkSeed(seed);
   requireBootable("bootDisk", images.bootDisk);
   const disks = [images.bootDisk, withFiles(images.fileSystem, files)].map((image) => new MemoryDisk(image));
+  const { hardware } = images;
+  const equipped = equipment(disks, hardware);
+  const extraDisks = equipped.disks.filter((disk) => !disk || !disks.includes(disk));
   tuneHost();
-  const session = new ShellSession(blaming("boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, disks })));
+  const session = new ShellSession(blaming("boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, ...equipped })));
   const log = new BoundedOutput();
   const outcome = blaming("boot", () => session.boot({ timeout, onOutput: log.add }));
-  if (outcome.kind === "done") return new BootedGuest({ session, disks }, seed);
+  if (outcome.kind === "done") return new BootedGuest({ session, disks, hardware, extraDisks }, seed);
   throw new GuestError(`the machine did not reach a shell: ${describeOutcome(outcome)}`, log.text);
 }
 
@@ -70,6 +74,8 @@ class SavedGuest implements Snapshot {
 interface Parts {
   readonly session: ShellSession;
   readonly disks: readonly MemoryDisk[];
+  readonly hardware: Hardware | undefined;
+  readonly extraDisks: readonly (MemoryDisk | undefined)[];
 }
 
 class BootedGuest implements Guest {
@@ -140,8 +146,14 @@ class BootedGuest implements Guest {
   }
 
   images(): Images {
-    const [bootDisk, fileSystem] = this.#open().disks.map(({ bytes }) => bytes.slice());
-    return { bootDisk, fileSystem };
+    const { disks, hardware, extraDisks } = this.#open();
+    const [bootDisk, fileSystem] = disks.map(({ bytes }) => bytes.slice());
+    if (hardware === undefined) return { bootDisk, fileSystem };
+    return {
+      bootDisk,
+      fileSystem,
+      hardware: { ...hardware, extraDisks: extraDisks.map((disk) => disk?.bytes.slice()) },
+    };
   }
 
   close(): void {

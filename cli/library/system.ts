@@ -12,7 +12,7 @@ export async function build(options: BuildOptions = {}): Promise<Build> {
     loadMachine,
     onWarning: (text) => warnings.push(text),
   });
-  return { bootDisk, fileSystem, kernel: system.kernel, warnings };
+  return { bootDisk, fileSystem, hardware: system.hardware, kernel: system.kernel, warnings };
 }
 
 /** Runs each program on a fresh machine. A program or tree that does not build is a result, not an error. */

@@ -45,19 +45,35 @@ export interface BuildOptions {
   readonly files?: readonly string[];
   /** An xv6 source tree to build in place of the bundled one. */
   readonly tree?: string;
+  /** Variables for the tree's Makefile, as on make's command line: `["SCHEDULER=MLFQ"]`. */
+  readonly make?: readonly string[];
   /** The folder for images and cache; default `build`. */
   readonly out?: string;
   /** Default 2. */
   readonly optimise?: 0 | 2;
 }
 
+/** What a tree's `make qemu` gives QEMU. A field is absent if the tree does not say. */
+export interface Hardware {
+  /** `boot` does not follow this by itself: pass it as the option `cpus`. */
+  readonly cpus?: number;
+  /** In bytes; default 512 MB. */
+  readonly ramSize?: number;
+  /** Which of the four IDE disks the file system is; default 1. The boot disk is 0. */
+  readonly fileSystemIndex?: number;
+  /** The other IDE disks in their order, such as one for swapping. An empty place is undefined. */
+  readonly extraDisks?: readonly (Uint8Array | undefined)[];
+}
+
 /** What a machine boots from: `xv6.img` and `fs.img`, whoever built them. Booting never changes them. */
 export interface Images {
   readonly bootDisk: Uint8Array;
   readonly fileSystem: Uint8Array;
+  readonly hardware?: Hardware;
 }
 
 export interface Build extends Images {
+  readonly hardware: Hardware;
   /** The kernel's ELF file, with symbols. */
   readonly kernel: Uint8Array;
   readonly warnings: readonly string[];

@@ -8,6 +8,7 @@ import {
   type Build,
   build,
   claimDisk,
+  type Hardware,
   putFile,
   readDisk,
   readInput,
@@ -18,6 +19,7 @@ import {
 } from "../../builder/index.js";
 import { MemoryDisk } from "../../emulator/index.js";
 import { type BuildFlags, buildOptions } from "../options.js";
+import { printError } from "../print.js";
 import { isSameFile } from "../same-file.js";
 
 export interface DiskFlags extends BuildFlags {
@@ -30,6 +32,7 @@ export interface Disks {
   readonly fileSystem: Uint8Array;
   /** The host file that gets the guest's writes. Without one they are thrown away. */
   readonly keptIn?: string;
+  readonly hardware?: Hardware;
   readonly built?: Build;
 }
 
@@ -39,12 +42,16 @@ export async function prepareDisks(files: readonly string[], flags: DiskFlags): 
   if (image !== undefined && given !== undefined) requireBootable(image, given);
   if (disk === undefined) {
     const built = await build(buildOptions(files, flags));
-    return { boot: given ?? built.bootDisk, fileSystem: built.fileSystem, built };
+    return { boot: given ?? built.bootDisk, fileSystem: built.fileSystem, hardware: built.system.hardware, built };
   }
 
   if (image !== undefined && isSameFile(image, disk)) fail(disk, "--image and --disk must be two files");
   process.once("exit", claimDisk(disk));
-  if (given !== undefined && files.length === 0) return { boot: given, fileSystem: readDisk(disk).image, keptIn: disk };
+  if (given !== undefined && files.length === 0) {
+    if (flags.make?.length)
+      printError("xv6ts: warning: make variables have no effect, since with --image and --disk nothing is built");
+    return { boot: given, fileSystem: readDisk(disk).image, keptIn: disk };
+  }
 
   const product = join(flags.out, "fs.img");
   if (resolve(disk) === resolve(product) || isSameFile(disk, product)) {
@@ -60,7 +67,7 @@ export async function prepareDisks(files: readonly string[], flags: DiskFlags): 
     fileSystem = existing.volume.bytes;
   }
   if (fileSystem !== existing?.image) replaceDisk(disk, fileSystem);
-  return { boot: given ?? built.bootDisk, fileSystem, keptIn: disk, built };
+  return { boot: given ?? built.bootDisk, fileSystem, keptIn: disk, hardware: built.system.hardware, built };
 }
 
 /**

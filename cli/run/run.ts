@@ -3,9 +3,11 @@
 import { fail } from "../../assembler/index.js";
 import { Machine } from "../../emulator/index.js";
 import { commandProblem, describeOutcome, type Outcome } from "../../inspector/index.js";
+import { DEFAULT_CPUS } from "../cpu-count.js";
 import { ExitCode } from "../exit-code.js";
+import { equipment } from "../hardware.js";
 import { favourWarmUp, keepHeapSmall, keepIdlingCheap, tuneHost } from "../host-tuning.js";
-import type { MachineFlags } from "../options.js";
+import type { Given, MachineFlags } from "../options.js";
 import { printError } from "../print.js";
 import { checkReportFiles } from "../reports.js";
 import { BOOT_SEED } from "../schedule.js";
@@ -30,7 +32,7 @@ interface Run {
   readonly disks: Disks;
 }
 
-export async function run(files: readonly string[], flags: RunFlags): Promise<ExitCode> {
+export async function run(files: readonly string[], flags: Given<RunFlags>): Promise<ExitCode> {
   const typed = flags.c?.flatMap((command) => command.replace(/\r?\n$/, "").split(/\r?\n/));
   for (const command of typed ?? []) {
     const problem = commandProblem(command);
@@ -38,7 +40,7 @@ export async function run(files: readonly string[], flags: RunFlags): Promise<Ex
   }
   const disks = await prepareDisks(files, flags);
   checkReportFiles({ "--stats": flags.stats, "--trace": flags.trace }, [...files, flags.disk, flags.image]);
-  const one = { files, flags, disks };
+  const one = { files, flags: { ...flags, cpus: flags.cpus ?? disks.hardware?.cpus ?? DEFAULT_CPUS }, disks };
   if (typed !== undefined || !process.stdin.isTTY) return runHere(one, typed ?? pipedCommands());
   return !flags.plain && process.stdout.isTTY && process.env.TERM !== "dumb" ? runInTui(one) : runHere(one, undefined);
 }
@@ -65,7 +67,12 @@ async function runHere(
   if (!commands) keepIdlingCheap();
   if (engine === "jit") favourWarmUp();
   const drives = attachDisks(disks);
-  const machine = new Machine({ cpus, seed: commands ? BOOT_SEED : seed, engine, disks: drives });
+  const machine = new Machine({
+    cpus,
+    seed: commands ? BOOT_SEED : seed,
+    engine,
+    ...equipment(drives, disks.hardware),
+  });
   const streams = new Streams();
   const supervisor = new Supervisor(machine, disks, (_, lines) => streams.remark(lines));
   let exitCode: ExitCode = ExitCode.badInput;

@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fail } from "../../assembler/index.js";
 import { PACKAGE_ROOT } from "../../builder/index.js";
+import { DEFAULT_CPUS } from "../cpu-count.js";
 import type { TestOptions as LibraryOptions } from "../library/types.js";
 import { DEFAULT_TIMEOUT, SUITES, type Suite } from "./defaults.js";
 import { shortPath } from "./discover.js";
@@ -12,6 +13,8 @@ export type TestOptions = Omit<LibraryOptions, "onResult">;
 
 export interface TestSettings extends Required<Omit<TestOptions, "suite" | "tree" | "cpus">> {
   readonly cpus: readonly number[];
+  /** Whether the caller chose `cpus`. */
+  readonly cpusGiven: boolean;
   readonly tree?: string;
 }
 
@@ -19,8 +22,9 @@ export interface TestSettings extends Required<Omit<TestOptions, "suite" | "tree
 export function settle(options: TestOptions): TestSettings {
   const { files = [], suite = files.length === 0 ? "threads" : undefined, with: helpers = [] } = options;
   const { seed = 0, seeds = 1, timeout = DEFAULT_TIMEOUT, jobs = availableParallelism(), engine = "jit" } = options;
-  const { shard = { index: 1, count: 1 }, out = "build", tree, optimise = 2 } = options;
-  const cpus = [...new Set([options.cpus ?? 2].flat())];
+  const { shard = { index: 1, count: 1 }, out = "build", tree, make = [], optimise = 2 } = options;
+  const cpus = [...new Set([options.cpus ?? DEFAULT_CPUS].flat())];
+  const cpusGiven = options.cpus !== undefined;
 
   if (suite !== undefined && !Object.hasOwn(SUITES, suite))
     fail("suite", `give one of ${Object.keys(SUITES).join(", ")}`);
@@ -33,7 +37,22 @@ export function settle(options: TestOptions): TestSettings {
   requireWithin("shard", shard.index, 1, shard.count);
 
   const inputs = [...files, ...(suite === undefined ? [] : suiteFolders(suite))];
-  return { files: inputs, with: helpers, cpus, seed, seeds, timeout, engine, jobs, shard, out, tree, optimise };
+  return {
+    files: inputs,
+    with: helpers,
+    cpus,
+    cpusGiven,
+    make,
+    seed,
+    seeds,
+    timeout,
+    engine,
+    jobs,
+    shard,
+    out,
+    tree,
+    optimise,
+  };
 }
 
 export function suiteFolders(suite: Suite): string[] {

@@ -4,8 +4,10 @@
 // disk with the same superblock, so each test can have a disk of its own and still skip the boot. The few steps from
 // there to the shell cost about as much as a snapshot, so only a disk that is booted a second time gets one at the prompt.
 
+import type { Hardware } from "../../builder/index.js";
 import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/index.js";
 import { type Outcome, type SessionSnapshot, ShellSession } from "../../inspector/index.js";
+import { equipment } from "../hardware.js";
 import { BOOT_SECONDS, BOOT_SEED } from "../schedule.js";
 import { BoundedOutput } from "./output.js";
 
@@ -43,9 +45,15 @@ export class Rig {
     image: Uint8Array,
     cpus: number,
     engine?: Engine,
+    private readonly hardware: Hardware = {},
   ) {
     const disk = new WatchedDisk(image);
-    const machine = new Machine({ cpus, engine, seed: BOOT_SEED, disks: [new MemoryDisk(bootDisk), disk] });
+    const machine = new Machine({
+      cpus,
+      engine,
+      seed: BOOT_SEED,
+      ...equipment([new MemoryDisk(bootDisk), disk], hardware),
+    });
     this.disk = disk;
     this.session = new ShellSession(machine);
     disk.onRead = (sector) => {
@@ -71,7 +79,10 @@ export class Rig {
       return atPrompt;
     }
     const { machine } = beforeMount.snapshot;
-    session.restore({ ...beforeMount.snapshot, machine: { ...machine, disks: [machine.disks[0], image] } });
+    session.restore({
+      ...beforeMount.snapshot,
+      machine: { ...machine, disks: machine.disks.with(this.hardware.fileSystemIndex ?? 1, image) },
+    });
     const booted = beforeMount.outcome.kind === "stopped" ? this.goOnBooting(beforeMount.log) : beforeMount;
     if (image === this.lastImage) this.atPrompt = { ...booted, image, snapshot: session.snapshot() };
     this.lastImage = image;

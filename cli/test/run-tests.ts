@@ -13,6 +13,7 @@ import {
   type System,
 } from "../../builder/index.js";
 import { loadMachine } from "../bare-machine.js";
+import { cpuCountNote } from "../cpu-count.js";
 import { Pool, type WorkerCrash } from "../pool.js";
 import { discover, type TestProgram } from "./discover.js";
 import { buildTest, makeImage, orInputError, type TestFiles } from "./disk.js";
@@ -131,7 +132,9 @@ class Grader {
     const sources = new Sources(".");
     const shared = await forEachInput(this.sharedPaths, (path) => addFile(system, sources, path));
     requireDistinctNames(shared);
-    const setup = { bootDisk: system.bootDisk, engine, timeout };
+    const note = this.settings.cpusGiven ? undefined : cpuCountNote("test", system.hardware);
+    if (note !== undefined) warnings.add(note);
+    const setup = { bootDisk: system.bootDisk, hardware: system.hardware, engine, timeout };
     const growth = { atFirst: Math.ceil(availableParallelism() / 2), afterMs: WARM_UP_MS };
     return { system, warnings, shared, pool: new Pool("test", jobs, setup, growth) };
   }

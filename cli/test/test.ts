@@ -11,7 +11,7 @@ import type { TestResult } from "./plan.js";
 import { runTests } from "./run-tests.js";
 
 export interface TestFlags extends BuildFlags, BatchFlags, Omit<MachineFlags, "cpus"> {
-  readonly cpus: number | readonly number[];
+  readonly cpus?: number | readonly number[];
   readonly suite?: Suite;
   readonly with?: readonly string[];
 }

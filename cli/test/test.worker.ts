@@ -1,5 +1,6 @@
 // The worker thread of `xv6ts test`: one job is one run of one program.
 
+import type { Hardware } from "../../builder/index.js";
 import type { Engine } from "../../emulator/index.js";
 import { favourWarmUp, tuneHost } from "../host-tuning.js";
 import { serve } from "../pool.js";
@@ -8,6 +9,7 @@ import { Rig } from "./rig.js";
 
 export interface TestSetup {
   readonly bootDisk: Uint8Array;
+  readonly hardware: Hardware;
   readonly engine: Engine;
   readonly timeout: number;
 }
@@ -24,7 +26,7 @@ export interface TestJob {
   readonly seed: number;
 }
 
-serve(({ bootDisk, engine, timeout }: TestSetup) => {
+serve(({ bootDisk, hardware, engine, timeout }: TestSetup) => {
   // Not before the worker has loaded: cached bytecode, Node's own included, is refused once a flag has changed.
   tuneHost();
   if (engine === "jit") favourWarmUp();
@@ -33,7 +35,7 @@ serve(({ bootDisk, engine, timeout }: TestSetup) => {
   return (job: TestJob): Verdict => {
     if (disk?.id !== job.disk.id) disk = job.disk;
     if (rig?.session.machine.cpuCount !== job.cpus || !rig.accepts(disk.image)) {
-      rig = new Rig(bootDisk, disk.image, job.cpus, engine);
+      rig = new Rig(bootDisk, disk.image, job.cpus, engine, hardware);
     }
     return judge(rig, { ...disk, command: job.command, seed: job.seed, timeout });
   };

@@ -6,7 +6,7 @@ import { ConfinedFolder } from "../../builder/confined-folder.js";
 import { Workshop } from "../../builder/index.js";
 import { Budget } from "../../builder/tree/budget.js";
 import { startBuild } from "../../builder/tree/index.js";
-import { makeGoals } from "../../builder/tree/make/make.js";
+import { makeGoals, readMakefiles } from "../../builder/tree/make/make.js";
 import { runBare } from "../../inspector/index.js";
 
 export type Files = Record<string, string | Uint8Array>;
@@ -20,10 +20,10 @@ export function writeTree(parent: string, files: Files, folder = mkdtempSync(joi
 }
 
 /** Makes the default goal, and returns the file `out`. */
-export function runMake(folder: string, work?: number) {
+export function runMake(folder: string, work?: number, operands: string[] = []) {
   const shop = new Workshop();
-  const { make, files } = startBuild(shop, new ConfinedFolder(folder), 2, runBare, new Budget(work));
-  makeGoals(make, []);
+  const { host, files } = startBuild(shop, new ConfinedFolder(folder), 2, runBare, new Budget(work));
+  makeGoals(readMakefiles(host, files, { folder: "/xv6", operands }), []);
   return { out: new TextDecoder().decode(files.read("/xv6/out")), warnings: [...shop.warnings].join("\n") };
 }
 

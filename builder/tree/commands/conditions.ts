@@ -58,7 +58,7 @@ export const CONDITION_COMMANDS: Commands = {
     const words = call.args.map((word) =>
       /^[-+*/%()<>=!|&]+$/.test(word) ? (operators[word] ?? word) : integer(call, word),
     );
-    const value = evaluateArithmetic(words.join(" "), new Map(), call.budget);
+    const value = evaluateArithmetic(words.join(" "), () => undefined, call.budget);
     call.printLines([String(value)]);
     return value !== 0;
   },

@@ -61,6 +61,7 @@ export const CONTROL_COMMANDS: Commands = {
   source,
   ccache: pass,
   time: pass,
+  sudo: pass,
   which,
   type: which,
   command: (call) => (call.args[0] === "-v" ? which : pass)(call),

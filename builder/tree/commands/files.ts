@@ -150,6 +150,14 @@ export const FILE_COMMANDS: Commands = {
       if (call.files.kind(path) !== "folder") call.files.write(path, call.files.read(path) ?? new Uint8Array());
     }
   },
+  fallocate: (call) => {
+    const { options, operands } = call.parse("l:", { length: "l" });
+    const length = call.count(options.get("l") ?? "");
+    for (const name of operands) {
+      const old = call.files.read(call.path(name));
+      call.write(name, resized(call, old, Math.max(length, old?.length ?? 0)));
+    }
+  },
   truncate: (call) => {
     const { options, operands } = call.parse("s:", { size: "s" });
     const length = call.count(options.get("s") ?? "");

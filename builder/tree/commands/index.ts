@@ -6,6 +6,7 @@ import type { Budget } from "../budget.js";
 import { resolvePath } from "../file-system.js";
 import { type HostRun, runHostProgram } from "../hosted/run.js";
 import { makeCommand } from "../make/make.js";
+import { VariableUse } from "../make/variable-use.js";
 import type { Call, Command, Commands } from "../shell/call.js";
 import type { Host, Shell } from "../shell/shell.js";
 import type { Workbench } from "../workbench.js";
@@ -15,6 +16,7 @@ import { CONDITION_COMMANDS } from "./conditions.js";
 import { CONTROL_COMMANDS } from "./control.js";
 import { FILE_COMMANDS } from "./files.js";
 import { PROBE_COMMANDS } from "./probes.js";
+import { qemu, qemuImg } from "./qemu.js";
 import { interpreterFor, perl, scriptCommand } from "./scripts.js";
 import { sed } from "./sed.js";
 import { TEXT_COMMANDS } from "./text.js";
@@ -27,8 +29,9 @@ const MAX_WARNINGS = 500;
 export class BuildHost implements Host {
   /** Each run of a program that the tree built for the host. */
   readonly hostRuns: HostRun[] = [];
-  /** The disks that the Makefile gave to QEMU, in the order of the drives. */
-  readonly drives: (string | undefined)[] = [];
+  readonly variableUse = new VariableUse();
+  /** Whether a command that starts QEMU ends the run of make. */
+  awaitsQemu = false;
   private readonly commands: ReadonlyMap<string, Command>;
   private readonly tools: Commands;
 
@@ -37,7 +40,7 @@ export class BuildHost implements Host {
     private readonly bench: Workbench,
   ) {
     const families = [CONTROL_COMMANDS, CONDITION_COMMANDS, FILE_COMMANDS, TEXT_COMMANDS, PROBE_COMMANDS];
-    const others = { sed, gsed: sed, perl, make: makeCommand, gmake: makeCommand };
+    const others = { sed, gsed: sed, perl, make: makeCommand, gmake: makeCommand, "qemu-img": qemuImg };
     this.commands = new Map([...families, others].flatMap((family) => Object.entries<Command>(family)));
     const using =
       (tool: (call: Call, bench: Workbench) => void): Command =>
@@ -60,7 +63,7 @@ export class BuildHost implements Host {
     // An absolute path is where its author had a usual tool. A relative one is a file that the tree lacks.
     if (name.includes("/") && !name.startsWith("/")) return undefined;
     const base = posix.basename(name);
-    if (/^qemu(?:-system-\w+|-kvm)?$/.test(base)) return (call) => this.qemu(call);
+    if (/^(?:qemu(?:-system-\w+|-kvm)?|kvm)(?:\.exe)?$/.test(base)) return (call) => qemu(call, this.awaitsQemu);
     return this.commands.get(base) ?? this.tools[TOOL.exec(base)?.[1] ?? ""] ?? interpreterFor(base, args);
   }
 
@@ -71,20 +74,5 @@ export class BuildHost implements Host {
   warn(diagnostic: Diagnostic): void {
     const { warnings } = this.bench.shop;
     if (warnings.size < MAX_WARNINGS) warnings.add(formatDiagnostic(diagnostic));
-  }
-
-  /** Starts nothing, but learns from the arguments which files are the disks. */
-  private qemu(call: Call): void {
-    const { args } = call;
-    if (args.some((word) => /^--?(?:help|version)$/.test(word))) {
-      call.printLines(["QEMU 7.2.0", "-gdb dev"]);
-      return;
-    }
-    for (const [at, word] of args.entries()) {
-      const before = args[at - 1] ?? "";
-      const drive = before === "-drive" ? /(?:^|,)file=([^,]+)/.exec(word)?.[1] : undefined;
-      const index = drive ? Number(/\bindex=(\d)/.exec(word)?.[1] ?? this.drives.length) : before === "-hdb" ? 1 : 0;
-      if (drive ?? word.endsWith(".img")) this.drives[index] = call.path(drive ?? word);
-    }
   }
 }

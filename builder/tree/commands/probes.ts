@@ -32,4 +32,9 @@ export const PROBE_COMMANDS: Commands = {
   // Nothing runs meanwhile and nothing is buffered, so there is nothing to wait for.
   sleep: () => true,
   sync: () => true,
+  // There is no terminal.
+  clear: () => true,
+  reset: () => true,
+  stty: () => true,
+  tput: () => true,
 };

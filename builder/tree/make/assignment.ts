@@ -38,6 +38,7 @@ export function assign(make: Makefile, assignment: Assignment, into: Scope, scop
   if (modifiers.includes("export")) make.exported.add(name);
   const origin = modifiers.includes("override") ? "override" : from;
   const [seen, old] = [into.get(name), into.own.get(name)];
+  if (from === "file") noteUse(make, name, assignment, into);
   if (seen !== undefined && (operator === "?=" || outranks(seen.origin, origin))) return;
 
   const base = { origin, private: modifiers.includes("private") };
@@ -50,4 +51,14 @@ export function assign(make: Makefile, assignment: Assignment, into: Scope, scop
   else if (operator[0] === ":") variable = { ...base, value: make.expand(value, scope), simple: true };
   else variable = { ...base, value, simple: false, appends: operator === "+=" && into !== make.globals };
   into.own.set(name, variable);
+}
+
+/** `?=` and `+=` build on a value from outside the Makefile, and `override` can throw one away. */
+function noteUse(make: Makefile, name: string, { modifiers, operator }: Assignment, into: Scope): void {
+  const origin = into.get(name)?.origin;
+  const buildsOn = operator === "?=" || operator === "+=";
+  if (origin === undefined && buildsOn) make.lookUp(name, into);
+  if (origin !== "command line" || !modifiers.includes("override")) return;
+  if (buildsOn) make.lookUp(name, into);
+  else make.host.variableUse.override(name, make.budget.place);
 }

@@ -40,6 +40,11 @@ export class Expander {
     return before === "" ? value : this.make.budget.text(`${before} ${value}`);
   }
 
+  private read(name: string, scope: Scope): string {
+    this.make.lookUp(name, scope);
+    return this.valueOf(name, scope);
+  }
+
   private *pieces(text: string, scope: Scope): Generator<string> {
     let at = 0;
     for (let dollar = text.indexOf("$"); dollar >= 0; dollar = text.indexOf("$", at)) {
@@ -51,7 +56,7 @@ export class Expander {
         if (end < 0) fail(this.make.budget.place, `a '$${next}' is never closed`);
         yield this.reference(text.slice(at, end), next, scope);
         at = end + 1;
-      } else yield next === "$" ? "$" : this.valueOf(next, scope);
+      } else yield next === "$" ? "$" : this.read(next, scope);
     }
     yield text.slice(at);
   }
@@ -65,12 +70,12 @@ export class Expander {
     }
     const colon = findOutside(body, ":");
     const equals = colon < 0 ? -1 : findOutside(body, "=", colon);
-    if (equals < 0) return this.valueOf(this.expand(body, scope), scope);
+    if (equals < 0) return this.read(this.expand(body, scope), scope);
     const [variable, from, to] = [body.slice(0, colon), body.slice(colon + 1, equals), body.slice(equals + 1)].map(
       (part) => this.expand(part, scope),
     );
     const lead = from.includes("%") ? "" : "%";
-    return substitutePattern(lead + from, lead + to, this.valueOf(variable, scope), this.make.budget);
+    return substitutePattern(lead + from, lead + to, this.read(variable, scope), this.make.budget);
   }
 
   apply(name: string, args: readonly string[], scope: Scope): string {

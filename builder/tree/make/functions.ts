@@ -95,10 +95,10 @@ export const FUNCTIONS: Readonly<Record<string, MakeFunction>> = {
     return make.expand(body, scope.with(variables.map((name, at) => [name, share(at)])));
   }),
   call: { least: 1, most: Infinity, apply: call },
-  value: taking(1, ([name], { scope }) => scope.get(name)?.value ?? ""),
-  origin: taking(1, ([name], { scope }) => scope.get(name)?.origin ?? "undefined"),
-  flavor: taking(1, ([name], { scope }) => {
-    const variable = scope.get(name);
+  value: taking(1, ([name], { make, scope }) => make.lookUp(name, scope)?.value ?? ""),
+  origin: taking(1, ([name], { make, scope }) => make.lookUp(name, scope)?.origin ?? "undefined"),
+  flavor: taking(1, ([name], { make, scope }) => {
+    const variable = make.lookUp(name, scope);
     return variable === undefined ? "undefined" : variable.simple ? "simple" : "recursive";
   }),
 
@@ -127,6 +127,7 @@ function position(text: string, least: number, make: Makefile): number {
 function call([callee, ...args]: readonly string[], { make, scope }: Context): string {
   const name = callee.trim();
   if (Object.hasOwn(FUNCTIONS, name)) return make.budget.nested(() => make.expander.apply(name, args, scope));
+  make.lookUp(name, scope);
   const values = [name, ...args];
   // The arguments of an outer call must not show through.
   while (scope.get(String(values.length))?.origin === "automatic") values.push("");

@@ -27,22 +27,32 @@ export function readMakefiles(host: Host, files: FileSystem, invocation: Invocat
   const { folder, environment = new Map<string, string>(), operands = [] } = invocation;
   const usual = MAKEFILE_NAMES.find((name) => files.kind(resolvePath(folder, name)) === "file");
   const names = invocation.names?.length ? invocation.names : [usual ?? "Makefile"];
-  const words = [...(environment.get(PASSED_DOWN)?.split("\n") ?? []), ...operands];
-  const overrides = words.filter((word) => parseAssignment(word));
+  const inherited = environment.get(PASSED_DOWN)?.match(/(?:\\.|\S)+/gs) ?? [];
+  const words = [...inherited.map((word) => word.replace(/\\(.)/gs, "$1")), ...operands];
+  const overrides = words.flatMap((word) => parseAssignment(word) ?? []);
   const tried = new Set<string>();
   for (;;) {
     const make = new Makefile(host, files, folder, environment);
     make.define("MAKECMDGOALS", goalsIn(operands).join(" "), "default");
     make.define("MAKELEVEL", String(Number(environment.get("MAKELEVEL") ?? -1) + 1), "environment");
-    make.define(PASSED_DOWN, overrides.join("\n"), "environment");
     make.exported.add(PASSED_DOWN).add("MAKELEVEL");
-    for (const assignment of overrides.flatMap((word) => parseAssignment(word) ?? [])) {
+    for (const assignment of overrides) {
       assign(make, { ...assignment, modifiers: ["export"] }, make.globals, make.globals, "command line");
     }
+    make.define(PASSED_DOWN, commandLineOf(make), "environment");
     for (const name of names) if (!make.read(name)) fail(shown(make.path(name)), "cannot read it: no such file");
     make.rules.convertSuffixRules();
     if (!remakeIncluded(make, tried)) return make;
   }
+}
+
+/** The variables as they have turned out, so that a `+=` is not done again by each make. */
+function commandLineOf(make: Makefile): string {
+  return [...make.globals.own]
+    .filter(([, { origin }]) => origin === "command line")
+    .map(([name, { value, simple }]) => (simple ? `${name}:=${value.replaceAll("$", "$$$$")}` : `${name}=${value}`))
+    .map((word) => word.replace(/[\s\\]/g, "\\$&"))
+    .join(" ");
 }
 
 /** Returns whether any was made, so that all must be read again. */
@@ -65,10 +75,19 @@ function remakeIncluded(make: Makefile, tried: Set<string>): boolean {
   return fail(missing.at, `cannot include '${missing.name}': ${cause}`);
 }
 
+export function defaultGoals(make: Makefile): string[] {
+  return wordsOf(make.expand("$(.DEFAULT_GOAL)"));
+}
+
+/** What a message names when no line is to blame. */
+export function firstMakefile(make: Makefile): string {
+  return shown(make.path(wordsOf(make.expand("$(MAKEFILE_LIST)"))[0] ?? "Makefile"));
+}
+
 /** With no goals, makes the default one. */
 export function makeGoals(make: Makefile, goals: readonly string[]): void {
-  const chosen = goals.length > 0 ? goals : wordsOf(make.expand("$(.DEFAULT_GOAL)"));
-  const at = shown(make.path(wordsOf(make.expand("$(MAKEFILE_LIST)"))[0] ?? "Makefile"));
+  const chosen = goals.length > 0 ? goals : defaultGoals(make);
+  const at = firstMakefile(make);
   if (chosen.length === 0) fail(at, "there are no rules here");
   new Updater(make).update(chosen, at);
 }

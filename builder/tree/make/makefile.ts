@@ -11,7 +11,7 @@ import { Expander } from "./expand.js";
 import { Reader } from "./reader.js";
 import { plainName } from "./rule-line.js";
 import { Rules } from "./rules.js";
-import { type Origin, Scope } from "./variables.js";
+import { type Origin, Scope, type Variable } from "./variables.js";
 
 export interface Included {
   readonly name: string;
@@ -60,6 +60,14 @@ export class Makefile {
   define(name: string, value: string, origin: Origin = "file", simple = true): void {
     this.budget.spend(Cost.step);
     this.globals.own.set(name, { value, origin, simple });
+  }
+
+  /** The Makefile reads a variable. */
+  lookUp(name: string, scope: Scope): Variable | undefined {
+    const variable = scope.get(name);
+    const source = variable === undefined ? "nowhere" : variable.origin === "command line" ? "outside" : "makefile";
+    this.host.variableUse.read(name, source, this.budget.place);
+    return variable;
   }
 
   expand(text: string, scope = this.globals): string {

@@ -112,7 +112,8 @@ export class Reader {
 
   private holds(word: string, text: string, at: Location): boolean {
     const expand = (part: string): string => this.make.expand(part, this.scope);
-    if (word.endsWith("def")) return Boolean(this.scope.get(expand(text).trim())?.value) === (word === "ifdef");
+    if (word.endsWith("def"))
+      return Boolean(this.make.lookUp(expand(text).trim(), this.scope)?.value) === (word === "ifdef");
     const end = text[0] === "(" ? closingBracket(text, 0) : -1;
     const quoted = /^("[^"]*"|'[^']*')\s*("[^"]*"|'[^']*')/.exec(text)?.slice(1) ?? [];
     const [left, right] =

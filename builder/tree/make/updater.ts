@@ -33,10 +33,10 @@ export class Updater {
     this.phony = new Set(make.rules.listedBy(".PHONY"));
   }
 
-  /** Throws `InputError` with every failure. */
+  /** If a goal is not made, throws `InputError` with every failure so far. */
   update(goals: readonly string[], at: Location | string): void {
-    for (const goal of goals) this.visit(plainName(goal), { scope: this.make.globals, at });
-    if (this.failures.size > 0) throw new InputError([...this.failures.values()].flat());
+    const made = goals.map((goal) => this.visit(plainName(goal), { scope: this.make.globals, at }));
+    if (made.includes(false)) throw new InputError([...this.failures.values()].flat());
   }
 
   canMake(target: string): boolean {
@@ -114,7 +114,11 @@ export class Updater {
       // Some rules only say that a source depends on another, and their recipes leave it alone.
       if (usable && !files.read(path)?.length) files.write(path, handedIn);
     } catch (error) {
-      if (!(error instanceof UnknownCommandError && usable)) throw error;
+      if (!(error instanceof UnknownCommandError && usable)) {
+        // A later run of make must not take what is half made for done.
+        if (error instanceof InputError && !this.phony.has(target) && files.kind(path) === "file") files.remove(path);
+        throw error;
+      }
       const [{ at: line, message }] = error.diagnostics;
       make.host.warn({
         severity: "warning",

@@ -4,7 +4,9 @@ import type { Budget } from "../budget.js";
 import { operate, precedenceOf } from "../operators.js";
 import { Scanner } from "../scanner.js";
 
-export function evaluateArithmetic(text: string, variables: ReadonlyMap<string, string>, budget: Budget): number {
+type Variables = (name: string) => string | undefined;
+
+export function evaluateArithmetic(text: string, variables: Variables, budget: Budget): number {
   return new Calculator(text, variables, budget).whole();
 }
 
@@ -13,7 +15,7 @@ class Calculator extends Scanner {
 
   constructor(
     text: string,
-    private readonly variables: ReadonlyMap<string, string>,
+    private readonly variables: Variables,
     budget: Budget,
   ) {
     super(text, budget);
@@ -46,7 +48,7 @@ class Calculator extends Scanner {
   private unary(): number {
     const [token] = this.expect(/[-+!~(]|\w+/y, "a number");
     if (/^\w/.test(token)) {
-      const digits = /^\d/.test(token) ? token : this.variables.get(token) || "0";
+      const digits = /^\d/.test(token) ? token : this.variables(token) || "0";
       const value = /^0\d+$/.test(digits) ? Number.parseInt(digits, 8) : Number(digits);
       return Number.isInteger(value) ? value : this.expected(`'${digits}' to be a number`);
     }

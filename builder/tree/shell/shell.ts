@@ -5,6 +5,7 @@ import { type Diagnostic, fail } from "../../../assembler/index.js";
 import { type Budget, Cost, recoverable } from "../budget.js";
 import { type FileSystem, NULL_DEVICE, resolvePath } from "../file-system.js";
 import { matchesPattern } from "../glob.js";
+import type { VariableUse } from "../make/variable-use.js";
 import { Call, type Command } from "./call.js";
 import { parseShell } from "./parse.js";
 import { Input, Output, type Streams, textOf, withoutLastNewlines } from "./streams.js";
@@ -14,6 +15,7 @@ import { expandPattern, expandText, expandWords } from "./words.js";
 /** What all the shells and makes of one build share. */
 export interface Host {
   readonly budget: Budget;
+  readonly variableUse: VariableUse;
   /** The command of this name, or the one that runs the file at this path. */
   find(name: string, shell: Shell, args?: readonly string[]): Command | undefined;
   /** Whether the command only describes a file, so that it need not run until its output is read. */
@@ -57,6 +59,13 @@ export class Shell {
     readonly trouble: Trouble = { faults: [], unknown: [] },
   ) {
     this.budget = host.budget;
+  }
+
+  /** A script reads a variable. make exports the command line's, so the value may be one of those. */
+  variable(name: string): string | undefined {
+    const value = this.variables.get(name);
+    this.host.variableUse.read(name, value === undefined ? "nowhere" : "outside", this.budget.place);
+    return value;
   }
 
   /** Runs a script in this very shell, as `.` and `eval` do. */

@@ -52,7 +52,8 @@ function expandPart(shell: Shell, part: Part): string {
   const { budget, variables } = shell;
   if (part.kind === "text") return part.text;
   if (part.kind === "output") return shell.outputOf(part.command);
-  if (part.kind === "arithmetic") return String(evaluateArithmetic(expandText(shell, part.word), variables, budget));
+  if (part.kind === "arithmetic")
+    return String(evaluateArithmetic(expandText(shell, part.word), (name) => shell.variable(name), budget));
   const { name, operator, word = [] } = part;
   const value = parameter(shell, name);
   if (operator === undefined) return value ?? "";
@@ -66,13 +67,14 @@ function expandPart(shell: Shell, part: Part): string {
   return fallback;
 }
 
-function parameter({ parameters, status, variables, folder, budget }: Shell, name: string): string | undefined {
+function parameter(shell: Shell, name: string): string | undefined {
+  const { parameters, status, folder, budget } = shell;
   if (/^\d/.test(name)) return parameters[Number(name)];
   if (name === "@" || name === "*") return budget.join(parameters.slice(1), " ", String);
   if (name === "#") return String(parameters.length - 1);
   if (name === "?") return String(status);
   if (name === "$") return "1";
-  return name === "PWD" ? folder : variables.get(name);
+  return name === "PWD" ? folder : shell.variable(name);
 }
 
 /** `#` takes the shortest match from the front and `%` from the back; doubled, they take the longest. */

@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { Machine, type MemoryDisk } from "../../../emulator/index.js";
 import { consoleRoom, isWedged, type Outcome, SystemView, Terminal } from "../../../inspector/index.js";
 import { ExitCode } from "../../exit-code.js";
+import { equipment } from "../../hardware.js";
 import { attachDisks } from "../../run/disks.js";
 import { Nap } from "../../run/nap.js";
 import { Supervisor } from "../../run/supervisor.js";
@@ -43,7 +44,7 @@ export class Server {
     const { built: _, ...images } = options.disks;
     const disks = attachDisks(images);
     this.fileSystem = disks[1];
-    this.machine = new Machine({ cpus, seed, engine, disks });
+    this.machine = new Machine({ cpus, seed, engine, ...equipment(disks, images.hardware) });
     this.view = new SystemView(this.machine, symbolSources(options.disks));
     this.supervisor = new Supervisor(this.machine, options.disks, (topic, lines) => {
       if (topic === "gdb") send({ kind: "print", text: `xv6ts: ${lines.join("\n")}` });
