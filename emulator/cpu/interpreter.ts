@@ -99,7 +99,7 @@ export class Interpreter {
 
   private atEntry(): boolean {
     const { observers, codeBase } = this.core;
-    return observers.entry !== undefined && observers.entry.address === (codeBase + this.state[EIP]) >>> 0;
+    return observers.entry?.addresses.includes((codeBase + this.state[EIP]) >>> 0) ?? false;
   }
 
   private takeInterrupt(): void {
@@ -133,7 +133,7 @@ export class Interpreter {
     }
     core.held = core.watch?.instruction(core.mmu.cpu, state[EIP] >>> 0) ?? false;
     if (core.held) return;
-    if (this.atEntry()) core.observers.entry?.notify();
+    if (this.atEntry()) core.observers.entry?.notify((core.codeBase + state[EIP]) >>> 0);
     const flags = state[EFLAGS];
     state[INTERRUPT_SHADOW] = 0;
     core.singleStep = (flags & Flag.TF) !== 0;

@@ -91,8 +91,8 @@ export interface Observers {
     readonly eax?: ReadonlySet<number>;
     readonly notify: (eax: number) => void;
   };
-  /** Before the instruction at a linear address, which must be one that is reached only by branches and calls. */
-  entry?: { readonly address: number; readonly notify: () => void };
+  /** Before the instruction at any of these linear addresses, which must be reached only by branches and calls. */
+  entry?: { readonly addresses: readonly number[]; readonly notify: (address: number) => void };
 }
 
 /** Follows and steers the code of ring 3. Kernel code is not reported, and keeps its speed. Addresses are unsigned. */

@@ -28,7 +28,7 @@ export const Scratch = {
   UNKNOWN_LEFT: SCRATCH + 68,
   /** Blocks of regions that the stepper has started, with budget to spare, since a region last ran. */
   RESUMED: SCRATCH + 72,
-  /** An address that is left to the interpreter, if the second word is not 0. */
+  /** The bits that the addresses left to the interpreter share, and a mask of those bits: 0 if there are none. */
   AVOIDED: SCRATCH + 76,
   AVOIDS: SCRATCH + 80,
   /** Instructions that the stepper has run since the dispatcher was called. */

@@ -76,7 +76,7 @@ export class Jit {
   private regions: (LoadedRegion | undefined)[] = [undefined];
   /** That of the CPU which is running. */
   private mmu!: Mmu;
-  private avoided: number | undefined;
+  private readonly avoided = new Set<number>();
 
   constructor(
     private readonly memory: PhysicalMemory,
@@ -86,6 +86,7 @@ export class Jit {
     this.pages = new CodePages(memory);
     this.runtime = new Runtime(memory, this.options.maxRegions + 1);
     memory.words[Scratch.HOT_COUNT >> 2] = this.options.hotCount;
+    this.avoid([]);
   }
 
   accelerator(cpu: number): Accelerator {
@@ -93,13 +94,16 @@ export class Jit {
     return { run: () => this.run(mmu) };
   }
 
-  /** Leaves the instruction at one address to the interpreter, or none. Only a new address discards translations. */
-  avoid(address: number | undefined): void {
-    this.memory.words[Scratch.AVOIDS >> 2] = address === undefined ? 0 : 1;
-    if (address === undefined || this.avoided === (address | 0)) return;
+  /** Leaves the instructions at these addresses to the interpreter. Only a new address discards translations. */
+  avoid(addresses: readonly number[]): void {
+    const [first] = addresses;
+    const shared = addresses.reduce((mask, address) => mask & ~(address ^ first), first === undefined ? 0 : -1);
+    this.memory.words[Scratch.AVOIDS >> 2] = shared;
+    // No address, under a mask of 0, equals 1.
+    this.memory.words[Scratch.AVOIDED >> 2] = first === undefined ? 1 : first & shared;
+    if (addresses.every((address) => this.avoided.has(address | 0))) return;
     if (this.regions.length > 1) this.flush();
-    this.avoided = address | 0;
-    this.memory.words[Scratch.AVOIDED >> 2] = address;
+    for (const address of addresses) this.avoided.add(address | 0);
   }
 
   private get user(): boolean {

@@ -242,6 +242,15 @@ export class Machine {
     return bytes;
   }
 
+  /** A copy of one sector, or undefined if the machine has no such disk or sector. */
+  readSector(unit: number, sector: number): Uint8Array | undefined {
+    const disk = this.disks[unit];
+    if (!disk || sector >= disk.sectorCount) return undefined;
+    const bytes = new Uint8Array(SECTOR_SIZE);
+    disk.read(sector, bytes);
+    return bytes;
+  }
+
   screen(): Screen {
     return this.chipset.cga.screen(this.memory.ram.subarray(CGA_ADDRESS, CGA_ADDRESS + CGA_SIZE));
   }
@@ -318,7 +327,7 @@ export class Machine {
   private setObservers(observers: readonly MachineObserver[]): void {
     for (const [index, core] of this.scheduler.cores.entries()) core.observe(observersOfCpu(observers, index));
     this.scheduler.sliceListeners = observers.flatMap((observer) => observer.slice ?? []);
-    this.jit?.avoid(observers.find(({ entry }) => entry)?.entry?.address);
+    this.jit?.avoid(observers.flatMap(({ entry }) => entry?.address ?? []));
     this.observers = observers;
   }
 

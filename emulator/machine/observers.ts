@@ -73,14 +73,10 @@ export function observersOfCpu(all: readonly MachineObserver[], cpu: number): Ob
     };
   }
   if (entries.length > 0) {
-    const { address } = entries[0];
-    if (entries.some((watch) => watch.address !== address)) {
-      throw new MachineError(`only one entry can be observed at a time, and 0x${address.toString(16)} already is`);
-    }
     merged.entry = {
-      address: address >>> 0,
-      notify: () => {
-        for (const watch of entries) watch.notify(cpu);
+      addresses: entries.map(({ address }) => address >>> 0),
+      notify: (address) => {
+        for (const watch of entries) if (watch.address >>> 0 === address) watch.notify(cpu);
       },
     };
   }

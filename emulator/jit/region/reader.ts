@@ -45,7 +45,7 @@ export class CodeReader {
     private readonly mmu: Mmu,
     private readonly pages: CodePages,
     readonly user: boolean,
-    private readonly avoided: number | undefined,
+    private readonly avoided: ReadonlySet<number>,
   ) {}
 
   /** Undefined if the bytes are not in mapped RAM. */
@@ -113,7 +113,7 @@ export class CodeReader {
       next,
       instruction,
       translatable,
-      avoided: address === this.avoided,
+      avoided: this.avoided.has(address),
       flow,
       targets,
       page,

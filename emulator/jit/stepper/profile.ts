@@ -8,6 +8,7 @@ import { entryAt, FIND_CODE } from "../runtime/fetch.js";
 import { frameOf, watchMap } from "../runtime/paging.js";
 import {
   add,
+  and,
   block,
   branch,
   branchIf,
@@ -96,7 +97,7 @@ export function startBlock(f: StepFrame): Code {
   const { leave } = f.labels;
   return [
     branchIf(eqz(f.budget), leave),
-    rarely(eq(f.eip, scratch(Scratch.AVOIDED)), branchIf(scratch(Scratch.AVOIDS), leave)),
+    branchIf(eq(and(f.eip, scratch(Scratch.AVOIDS)), scratch(Scratch.AVOIDED)), leave, "unlikely"),
     rarely(
       eqz(tee(f.toCode, tlbWord(f.tables, Table.KERNEL_READ, f.eip))),
       branchIf(eqz(tee(f.toCode, call(OPEN_PAGE, f.cpu, f.eip, f.ring))), leave),

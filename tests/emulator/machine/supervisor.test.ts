@@ -99,6 +99,18 @@ test.each(["jit", "interp"] as const)("an entry observer sees every call, on the
   expect(seen).toEqual(seen.map((_, i) => seen.length - i));
 });
 
+test.each(["jit", "interp"] as const)("entry observers of two functions each see their own, on the %s", (engine) => {
+  const text = `movl $f, DATA; movl $g, DATA+4; ${WARM_UP} mov $25000, %ecx; 1: call f; call g; call g; call h; loop 1b;
+    stop; f: inc %eax; ret; h: inc %edx; ret; g: inc %ebx; ret`;
+  const machine = new Machine(bareMetal(text, { engine }));
+  machine.run({ instructions: 100 });
+  const seen = [0, 0];
+  for (const i of [0, 1])
+    machine.observe({ entry: { address: machine.readWord(DATA + 4 * i), notify: () => seen[i]++ } });
+  while (machine.run({ instructions: 77_777 }).kind !== "idle");
+  expect(seen).toEqual([25_000, 50_000]);
+});
+
 test("an entry observer that comes and goes sees every call in a region, and costs nothing while it is away", () => {
   const machine = new Machine(bareMetal("movl $f, DATA; 1: call f; jmp 1b; f: inc %eax; ret"));
   const counters = machine.jitCounters;
