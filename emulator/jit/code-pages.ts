@@ -66,6 +66,7 @@ export class CodePages {
     const key = keyOf(address, user);
     const current = this.bound.get(frame);
     if (current?.key === key) return current;
+    this.memory.commit(frame);
     const versions = this.versions.get(key) ?? [];
     let best: CodePage | undefined;
     for (const page of versions) {

@@ -204,7 +204,7 @@ export class Machine {
   /** A copy of RAM, or undefined if the range is not all RAM. */
   readPhysical(address: number, length: number): Uint8Array | undefined {
     const fits = address >= 0 && address + length <= this.memory.ramSize;
-    return fits ? this.memory.ram.slice(address, address + length) : undefined;
+    return fits ? this.memory.readBytes(address, length) : undefined;
   }
 
   /** The signed word at a physical address, or 0 outside RAM. */
@@ -236,7 +236,7 @@ export class Machine {
       const physical = this.translate(cpu, (address + done) >>> 0, addressSpace);
       if (physical === undefined || physical >= this.memory.ramSize) return undefined;
       const size = Math.min(length - done, PAGE_SIZE - (physical & PAGE_MASK));
-      bytes.set(this.memory.ram.subarray(physical, physical + size), done);
+      bytes.set(this.memory.readBytes(physical, size), done);
       done += size;
     }
     return bytes;
@@ -252,7 +252,7 @@ export class Machine {
   }
 
   screen(): Screen {
-    return this.chipset.cga.screen(this.memory.ram.subarray(CGA_ADDRESS, CGA_ADDRESS + CGA_SIZE));
+    return this.chipset.cga.screen(this.memory.readBytes(CGA_ADDRESS, CGA_SIZE));
   }
 
   /** May be taken between any two runs. It costs the pages and disks written since the last snapshot or restore. */

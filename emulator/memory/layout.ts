@@ -1,9 +1,9 @@
 // Where everything lies in the machine's one WebAssembly.Memory. TypeScript and generated code both read this file.
 //
-//   FRAME_DIRTY to FRAME_WATCH one record per page of RAM
-//   JIT_AREA                   the JIT's own tables
-//   RAM                        guest physical memory
-//   one block per CPU          its state words, then its TLB tables
+//   FRAME_COMMITTED to FRAME_WATCH  one record per page of RAM
+//   JIT_AREA                        the JIT's own tables
+//   RAM                             guest physical memory
+//   one block per CPU               its state words, then its TLB tables
 //
 // The host commits a page only when it is first touched, so the size of a sparse table costs nothing.
 // A "host address" is an offset into this memory.
@@ -17,6 +17,8 @@ const MEGABYTE = 1 << 20;
 export const MAX_RAM_SIZE = 1024 * MEGABYTE;
 export const MAX_CPUS = 8;
 
+/** A byte per frame: nonzero if its content is at RAM. Until then that place holds zeros: see physical.ts. */
+export const FRAME_COMMITTED = MEGABYTE / 4;
 /** A byte per frame: nonzero once the frame may differ from the last snapshot taken or restored. */
 export const FRAME_DIRTY = MEGABYTE / 2;
 /** The number of those frames, and then a word for each. */

@@ -109,8 +109,19 @@ export class Mmu {
     return RAM + physical;
   }
 
-  /** The unsigned physical address for an access. Fills the TLB and sets the accessed and dirty bits, or faults. */
-  translate(address: number, write: boolean, user: boolean): number {
+  /** Sets `length` bytes within one page to `byte`. Returns false, having written nothing, if they are not RAM. */
+  fillBytes(address: number, length: number, byte: number, user: boolean): boolean {
+    const physical = this.translate(address, true, user, false);
+    if (physical >= this.memory.ramSize) return false;
+    this.memory.fill(physical, length, byte);
+    return true;
+  }
+
+  /**
+   * The unsigned physical address for an access. Fills the TLB and sets the accessed and dirty bits, or faults.
+   * Commits the frame, unless the caller will leave that to `PhysicalMemory`.
+   */
+  translate(address: number, write: boolean, user: boolean, commit = true): number {
     const page = address >>> PAGE_SHIFT;
     let entry = this.tlb.get(page);
     if (!this.permits(entry, write, user)) {
@@ -121,6 +132,7 @@ export class Mmu {
       }
       this.fill(page, entry);
     }
+    if (commit && entry >>> 0 < this.memory.ramSize) this.memory.commit(entry >>> PAGE_SHIFT);
     return this.use(address, entry, write, user);
   }
 
@@ -153,7 +165,7 @@ export class Mmu {
   }
 
   private writeSlowly(address: number, size: number, value: number, user: boolean): void {
-    const first = this.translate(address, true, user);
+    const first = this.translate(address, true, user, false);
     const room = PAGE_SIZE - (address & PAGE_MASK);
     if (size <= room) {
       this.memory.write(first, size, value, this.cpu);
@@ -193,7 +205,9 @@ export class Mmu {
 
   /** Page tables outside RAM map nothing. */
   private tableEntry(slot: number): number {
-    return slot < this.memory.ramSize ? this.words[(RAM + slot) >> 2] : 0;
+    if (slot >= this.memory.ramSize) return 0;
+    this.memory.commit(slot >>> PAGE_SHIFT);
+    return this.words[(RAM + slot) >> 2];
   }
 
   private setTableBit(slot: number, bit: number): void {
@@ -219,7 +233,7 @@ export class Mmu {
       if (current & PRESENT && current >>> PAGE_SHIFT === frame) this.setTableBit(this.leafSlot, DIRTY);
       this.tlb.markDirty(page);
     }
-    if (frame * PAGE_SIZE < this.memory.ramSize) {
+    if (frame * PAGE_SIZE < this.memory.ramSize && this.memory.isCommitted(frame)) {
       const delta = (RAM + ((frame - page) << PAGE_SHIFT)) | 0;
       this.words[(user ? this.userRead : this.kernelRead) + page] = delta;
       if (write) {

@@ -39,5 +39,5 @@ export function runRandomProgram(program: RandomProgram, engine: Engine, slice =
   let stop = cpu.run(slice);
   while (stop.kind === "limit" && cpu.instructions < 100_000_000) stop = cpu.run(slice);
   if (stop.kind !== "halted") throw new Error(`the program did not finish: ${JSON.stringify(stop)}`);
-  return { records: memory.ram.slice(RECORDS, RECORDS + program.recordsSize), instructions: cpu.instructions };
+  return { records: memory.readBytes(RECORDS, program.recordsSize), instructions: cpu.instructions };
 }

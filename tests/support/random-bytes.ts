@@ -45,6 +45,6 @@ export function runRandomBytes(seed: number, mode: Mode, engine: Engine, count: 
   let stop = cpu.run(0);
   while (stop.kind === "limit" && cpu.instructions < count) stop = cpu.run(1 + r.below(500));
   const { instructions, userInstructions } = cpu;
-  const ram = createHash("sha1").update(memory.ram).digest("hex");
+  const ram = createHash("sha1").update(memory.readBytes(0, memory.ramSize)).digest("hex");
   return { stop, instructions, userInstructions, registers: cpu.registers(), ram };
 }

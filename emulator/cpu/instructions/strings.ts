@@ -63,17 +63,18 @@ function elementsInPage(core: Core, { segment, base, size }: Operand): number {
 
 const fillPage: Bulk = (core, { a, b }, most) => {
   const count = Math.min(most, elementsInPage(core, a));
-  const start = count === 0 ? 0 : core.mmu.openForWrite(core.state[a.base], count * a.size, core.user);
-  if (start === 0) return 0;
-  const { bytes } = core.mmu.memory;
+  if (count === 0) return 0;
   const value = core.get(b);
   const length = count * a.size;
-  if (a.size === 1 || value === Math.imul(value & 0xff, 0x01010101)) bytes.fill(value, start, start + length);
-  else {
-    for (let i = 0; i < a.size; i++) bytes[start + i] = value >> (8 * i);
-    for (let done = a.size; done < length; done *= 2) {
-      bytes.copyWithin(start + done, start, start + Math.min(done, length - done));
-    }
+  if (a.size === 1 || value === Math.imul(value & 0xff, 0x01010101)) {
+    return core.mmu.fillBytes(core.state[a.base], length, value & 0xff, core.user) ? count : 0;
+  }
+  const start = core.mmu.openForWrite(core.state[a.base], length, core.user);
+  if (start === 0) return 0;
+  const { bytes } = core.mmu.memory;
+  for (let i = 0; i < a.size; i++) bytes[start + i] = value >> (8 * i);
+  for (let done = a.size; done < length; done *= 2) {
+    bytes.copyWithin(start + done, start, start + Math.min(done, length - done));
   }
   return count;
 };

@@ -82,11 +82,11 @@ export class CodeReader {
   }
 
   private decode(address: number): Instruction {
-    const { ram } = this.mmu.memory;
+    const { memory } = this.mmu;
     let length = 0;
     for (let frame = this.frame(address); frame >= 0 && length < MAX_INSTRUCTION_LENGTH; ) {
       const offset = (address + length) & PAGE_MASK;
-      this.buffer[length++] = ram[frame * PAGE_SIZE + offset];
+      this.buffer[length++] = memory.read(frame * PAGE_SIZE + offset, 1);
       if (offset === PAGE_MASK) frame = this.frame(address + length);
     }
     return decode(this.buffer, 0, length, 4);

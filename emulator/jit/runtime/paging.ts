@@ -1,7 +1,8 @@
 // The TLB's misses and flushes in WebAssembly. They leave it, and the page tables, exactly as memory/mmu.ts would.
 //
 // Generated code cannot survive a fault, a replaced TLB entry or a change to translated code. Where one of those
-// might follow, nothing is changed, and the interpreter makes the access.
+// might follow, nothing is changed, and the interpreter makes the access. It also makes any access to an uncommitted
+// frame. A page table in such a frame reads as zeros here, so that is declined too.
 
 import {
   CR0_PG,
@@ -9,6 +10,7 @@ import {
   CR4_PSE,
   DIRTY_LIST,
   Entry,
+  FRAME_COMMITTED,
   FRAME_DIRTY,
   FRAME_WATCH,
   PAGE_MASK,
@@ -126,6 +128,7 @@ const translate = (): Definition =>
 
     r.when(inRam(entry), () => {
       const frame = r.let(frameOf(entry));
+      r.declineIf(eqz(load(frame, FRAME_COMMITTED, 1)));
       const delta = r.let(add(shl(sub(frame, page), PAGE_SHIFT), RAM));
       r.emit(store(tee(words, add(words, ringOffset(mode))), Table.KERNEL_READ, delta));
       r.when(write, () => {

@@ -46,7 +46,7 @@ describe("results", () => {
     const fill = "mov $0x200002, %edi; mov $3000, %ecx; mov %ebx, %eax; rep stosl";
     const spread = "mov $0x200002, %esi; mov $0x200005, %edi; mov $9000, %ecx; rep movsb";
     const { memory, share } = finish(repeat(20, `${fill}; ${spread}`), {}, () => 1 + r.below(2000));
-    expect([...memory.ram.subarray(0x200002 + 8994, 0x200002 + 9000)]).toEqual([1, 0, 0, 1, 0, 0]);
+    expect([...memory.readBytes(0x200002 + 8994, 6)]).toEqual([1, 0, 0, 1, 0, 0]);
     expect(share).toBeGreaterThan(0.7);
   });
 

@@ -140,7 +140,7 @@ export class Lockstep {
   }
 
   compareRam(): void {
-    const [wanted, got] = [this.reference.memory.ram, this.subject.memory.ram];
+    const [wanted, got] = [this.reference, this.subject].map(({ memory }) => memory.readBytes(0, memory.ramSize));
     const difference = same(wanted, got) ? -1 : wanted.findIndex((byte, i) => byte !== got[i]);
     expect(difference, "the first address at which RAM differs").toBe(-1);
   }

@@ -60,7 +60,7 @@ test.each([0, 3])("every opcode and operand form does what the interpreter does,
         [0x200000, 0x204000],
         [TABLES, TABLES + 0x1000],
       ]) {
-        const [wanted, got] = [pair.reference, pair.subject].map(({ memory }) => memory.ram.subarray(start, end));
+        const [wanted, got] = [pair.reference, pair.subject].map(({ memory }) => memory.readBytes(start, end - start));
         if (Buffer.compare(wanted, got) !== 0) expect.fail(`RAM differs after ${Buffer.from(bytes).toString("hex")}`);
       }
     }
@@ -74,7 +74,8 @@ test("code that runs a few times is neither translated nor left to the interpret
   const pair = new Lockstep(program(`mov $500, %ebx; 1: ${body}`), {});
   expect(pair.run(100_000)).toBe("halted");
   expect(pair.subject.cpu.registers().eax).toBe((500 * 501) / 2);
-  expect(pair.subject.counters).toMatchObject({ regions: 0, steppedInstructions: 2 + 8 * 500 });
+  // Only the first use of the stack's frame, and of the counter's, is the interpreter's.
+  expect(pair.subject.counters).toMatchObject({ regions: 0, steppedInstructions: 2 + 8 * 500 - 2 });
 });
 
 /** Runs a program on both engines until it halts, with no regions. */

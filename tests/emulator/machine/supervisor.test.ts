@@ -14,8 +14,9 @@ const inUser = (text: string) => `
   tick: incl DATA + 8; eoi; iret
   user: ${text}`;
 
-/** Long enough for the JIT to start profiling. */
-const WARM_UP = "mov $0x400000, %edi; mov $1500000, %ecx; rep stosb\n";
+/** Long enough for the JIT to start profiling. The first pass commits the frames, which the interpreter does. */
+const WARM_UP = `mov $0x400000, %edi; mov $300000, %ecx; mov $1, %eax; rep stosl
+  mov $0x400000, %edi; mov $1200000, %ecx; xor %eax, %eax; rep stosb\n`;
 
 const idler: Supervisor = { entered() {}, instruction: () => false, access() {}, idle() {} };
 

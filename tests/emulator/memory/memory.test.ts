@@ -160,12 +160,12 @@ describe("snapshots", () => {
     expect(mmu.read(PAGE, 4, false)).toBe(5);
   });
 
-  test("frames filled with one value share a copy", () => {
+  test("a frame filled with one value is not copied", () => {
     const memory = new PhysicalMemory(8 << 20, 1);
     memory.writeBytes(0, new Uint8Array(1 << 20).fill(1));
     memory.write(0x8fff, 1, 2);
     const snapshot = memory.snapshot();
-    expect(new Set(snapshot.frames.values()).size).toBe(2);
+    expect([...snapshot.frames.values()].filter((frame) => frame instanceof Uint8Array)).toHaveLength(1);
     const copy = new PhysicalMemory(8 << 20, 1);
     copy.restore(snapshot);
     expect([0x7fff, 0x8fff, 0xfffff, 0x100000].map((address) => copy.read(address, 1))).toEqual([1, 2, 1, 0]);
