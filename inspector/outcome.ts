@@ -1,6 +1,8 @@
 // How a boot or a command ended, and the sentence that says so.
 
 import type { Fault, FinalStop } from "../emulator/index.js";
+import { describeLogin, type Login } from "./login.js";
+import { describeHang, type Hang } from "./progress/hang.js";
 import { hex } from "./system/memory.js";
 import { PAGE_FAULT } from "./system/x86.js";
 
@@ -11,8 +13,10 @@ export type Outcome =
   /** The shell is reading again. */
   | { readonly kind: "done" }
   | { readonly kind: "timeout"; readonly seconds: number }
-  /** Nothing will ever run again. `reading` tells that a program's last known act was to read its standard input. */
-  | { readonly kind: "deadlock"; readonly reading: boolean }
+  /** Nothing progresses. `hang` tells why, and whether that is proved; a wait for input is one of its kinds. */
+  | { readonly kind: "deadlock"; readonly hang: Hang }
+  /** A program that asks for a login is reading, and no shell. */
+  | { readonly kind: "login"; readonly login: Login }
   /** The shell was about to act on the first `limit` bytes of the command alone. The session ends before it does. */
   | { readonly kind: "line-too-long"; readonly limit: number }
   /** Another observer of the machine asked for a stop. */
@@ -43,9 +47,9 @@ export function describeOutcome(outcome: Outcome): string {
     case "timeout":
       return `the time limit of ${outcome.seconds} guest second${outcome.seconds === 1 ? "" : "s"} has passed`;
     case "deadlock":
-      return outcome.reading
-        ? "deadlock: nothing can run again, and a program is waiting for input that will never come"
-        : "deadlock: every thread is blocked, and nothing can wake one";
+      return describeHang(outcome.hang);
+    case "login":
+      return `${describeLogin(outcome.login)}. It is not the shell, and runs no command`;
     case "line-too-long":
       return `the command was not run: the shell reads only ${outcome.limit} bytes of a line`;
     case "stopped":

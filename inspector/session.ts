@@ -1,7 +1,8 @@
 // Runs commands at the shell of any xv6, and reports what each printed and how it ended.
 //
 // A command has ended when the shell, having read the whole line, reads descriptor 0 again. The session learns that
-// by watching system calls, so it needs no symbols and never looks for the prompt's text.
+// by watching system calls, so it needs no symbols and never looks for the prompt's text. Symbols, where there are
+// some, tell who is waiting for input and why nothing progresses.
 
 import {
   isFinal,
@@ -12,21 +13,31 @@ import {
   TIME_PER_SECOND,
   TIME_PER_TICK,
 } from "../emulator/index.js";
+import { asksForLogin, hasShellPrompt, type Login, loginAt } from "./login.js";
 import type { Outcome } from "./outcome.js";
 import { PanicWatch } from "./panic.js";
+import { consoleReaders, named } from "./progress/blocking.js";
+import { type Hang, HangDetector, type ThreadName } from "./progress/index.js";
 import { runsShellProgram, type Shell, ShellFinder } from "./shell.js";
-import { StallWatch } from "./stall.js";
+import type { SystemView } from "./system/index.js";
 import { readSystemCall, SYSTEM_CALL_VECTOR, type SystemCall } from "./system-call.js";
 import { Transcript } from "./transcript.js";
+import { commandProblem, keysOfInput, Typist } from "./typing.js";
 
-/** xv6's console drops input beyond this many unread bytes, so the rest of a longer line is typed slowly. */
-const CONSOLE_BUFFER = 128;
+/** A read of descriptor 0 may be of a pipe. The kernel's state is asked after this long, and then ever more seldom. */
+const READER_LOOK = { first: 2 * TIME_PER_TICK, longest: 64 * TIME_PER_TICK };
 
 export interface SessionOptions {
   /** In guest seconds; default none. */
   readonly timeout?: number;
   /** Receives the output in pieces, at least once a tick. The session keeps none of it. */
   readonly onOutput?: (bytes: Uint8Array) => void;
+  /** Also end as a deadlock when the threads that still run are proved to be in endless loops. */
+  readonly proveLoops?: boolean;
+  /** End as soon as a program waits for input and none is left, although other threads may be at work. */
+  readonly pauseForInput?: boolean;
+  /** Told of a long silence, which does not end the run. */
+  readonly onSilence?: (hang: Hang) => void;
 }
 
 /** A machine and the session on it, as plain data that is never modified. */
@@ -40,48 +51,69 @@ export class SessionError extends Error {
   override readonly name = "SessionError";
 }
 
-/** Why a command cannot be typed as one line, if it cannot. */
-export function commandProblem(command: string): string | undefined {
-  const at = command.search(/[^\t\P{Cc}]/u);
-  if (at < 0) return undefined;
-  const code = command.charCodeAt(at).toString(16).padStart(2, "0");
-  return `character ${at + 1} of the command is the control character 0x${code}; a command is one line of text`;
-}
-
 function checkTimeout({ timeout = Infinity }: SessionOptions): number {
   if (timeout >= 0) return timeout;
   throw new SessionError(`a time limit is a number of guest seconds, not ${timeout}`);
 }
 
 interface State {
+  /** The program that waits for a line when no command is running. */
   shell?: Shell;
+  /** Set while that program is taken to ask for a login. */
+  login?: Login;
+  /** While it is being answered and the next reader is sought: its address space, and whether it has forked. */
+  answered?: { readonly space: number; readonly fork: number; forked: boolean };
   /** How the boot or the latest command ended, if for good. */
   ended?: Outcome;
   lineLength: number;
-  untyped: number[];
   /** The bytes of the line that the shell has not yet asked for. */
   unread: number;
+  /** Whether the shell has come back from a read since the line was typed. */
+  shellWoke: boolean;
   /** A copy of the shell that has prompted and is reading: the one to talk to, if nothing else happens. */
   otherShell?: SystemCall;
-  /** Whether the latest call seen was a read of descriptor 0 by a program other than the shell. */
-  programReads: boolean;
+  /** Lines for the programs that read the console. */
+  input: string[];
+  /** When to look next for such a program, and how long to wait after that. */
+  readerLook: number;
+  readerGap: number;
   /** A program's first instruction that is not emulated. It got an invalid-opcode fault, and the kernel went on. */
   unsupported?: Outcome;
 }
 
 export class ShellSession {
-  private readonly own: { state: State } = { state: { lineLength: 0, untyped: [], unread: 0, programReads: false } };
+  private readonly own: { state: State } = {
+    state: { lineLength: 0, unread: 0, shellWoke: false, input: [], readerLook: Infinity, readerGap: 0 },
+  };
   private readonly finder: ShellFinder;
   private readonly panics: PanicWatch;
-  private readonly stalls: StallWatch;
+  private readonly hangs: HangDetector;
+  private readonly typist: Typist;
   private readonly transcript = new Transcript((byte) => this.output.push(byte));
   private output: number[] = [];
 
-  /** The machine must not have run yet, unless a session's snapshot is restored next. */
-  constructor(readonly machine: Machine) {
+  /**
+   * The machine must not have run yet, unless a session's snapshot is restored next. `view` is called only when there
+   * is something to look into.
+   */
+  constructor(
+    readonly machine: Machine,
+    private readonly view: () => SystemView | undefined = () => undefined,
+  ) {
     this.finder = new ShellFinder(machine);
     this.panics = new PanicWatch(machine);
-    this.stalls = new StallWatch(machine);
+    this.hangs = new HangDetector(machine, view);
+    this.typist = new Typist(machine);
+  }
+
+  /** If the program that waits for the next line asks for a login, and is no shell. */
+  get login(): Login | undefined {
+    return this.state.login;
+  }
+
+  /** The lines of input that no program has asked for since the latest command was typed. */
+  get unreadInput(): readonly string[] {
+    return this.state.input;
   }
 
   /** Runs until the shell first reads. The output is all that the guest prints, banner and prompt included. */
@@ -91,27 +123,40 @@ export class ShellSession {
   }
 
   /** Types a command, and runs until it has ended. */
-  run(command: string, options: SessionOptions = {}): Outcome {
+  run(command: string, options: SessionOptions & { readonly input?: readonly string[] } = {}): Outcome {
     checkTimeout(options);
     this.type(command);
+    this.addInput(options.input ?? []);
     return this.resume(options);
   }
 
   /** Types a command, and leaves running it to `resume`. */
   type(command: string): void {
-    const { state } = this;
     const problem = commandProblem(command);
     if (problem) throw new SessionError(problem);
-    if (!state.shell || state.ended?.kind !== "done") throw new SessionError("the shell is not waiting for a command");
-    const line = new TextEncoder().encode(`${command}\n`);
-    state.ended = undefined;
-    state.lineLength = line.length;
-    state.unread = Math.max(0, line.length - state.shell.readSize);
-    state.untyped = [...line.subarray(CONSOLE_BUFFER)].reverse();
-    state.programReads = false;
-    state.unsupported = undefined;
-    this.machine.sendSerial(line.subarray(0, CONSOLE_BUFFER));
-    this.stalls.reset();
+    const shell = this.waitingShell();
+    this.state.input = [];
+    this.state.unsupported = undefined;
+    if (this.state.login) this.typeAtLogin(command);
+    else this.typeAtShell(shell, `${command}\n`);
+  }
+
+  /**
+   * Takes the first of the lines and types it for the program that waits after the boot, unless that has a shell's
+   * prompt. Returns whether it did. `resume` then runs until a program reads again.
+   */
+  answer(lines: string[]): boolean {
+    const line = hasShellPrompt(this.waitingShell().greeting) ? undefined : lines.shift();
+    if (line !== undefined) this.typeAtLogin(line);
+    return line !== undefined;
+  }
+
+  /** Each line is typed when a program of the running command waits for the console. */
+  addInput(lines: readonly string[]): void {
+    const { state } = this;
+    state.input.push(...lines);
+    // After a pause for input, the reader is already there.
+    if (state.readerLook <= this.machine.time && state.input.length > 0 && this.programWaits()) this.typeInput();
   }
 
   /** Goes on with the boot or the command: after `type`, a timeout, a stop, or a deadlock that new input may end. */
@@ -119,23 +164,17 @@ export class ShellSession {
     const timeout = checkTimeout(options);
     const { machine, state } = this;
     const deadline = machine.time + timeout * TIME_PER_SECOND;
-    let watching = this.stalls.watching;
-    let stopObserving = machine.observe(this.observer(watching));
+    const stopObserving = machine.observe(this.observer());
     try {
       for (let outcome = state.ended; ; ) {
         if (outcome && outcome.kind !== "timeout" && outcome.kind !== "stopped") this.transcript.releaseAll();
         this.flush(options.onOutput);
         if (outcome) return (outcome.kind === "done" && state.unsupported) || outcome;
-        if (watching !== this.stalls.watching) {
-          watching = !watching;
-          stopObserving();
-          stopObserving = machine.observe(this.observer(watching));
-        }
         // Looking at whole ticks makes the session's acts independent of where earlier time limits fell.
         const nextTick = (Math.floor(machine.time / TIME_PER_TICK) + 1) * TIME_PER_TICK;
         const stop = machine.run({ until: Math.min(deadline, nextTick) });
         if (stop.kind === "requested") outcome = state.ended ?? { kind: "stopped" };
-        else if (stop.kind !== "limit" || machine.time >= nextTick) outcome = this.judge(stop);
+        else if (stop.kind !== "limit" || machine.time >= nextTick) outcome = this.judge(stop, options);
         if (!outcome && machine.time >= deadline) outcome = { kind: "timeout", seconds: timeout };
       }
     } finally {
@@ -151,6 +190,7 @@ export class ShellSession {
     this.machine.restore(snapshot.machine);
     const states = structuredClone(snapshot.parts);
     for (const [i, part] of this.parts.entries()) part.state = states[i];
+    this.hangs.observeSwitches();
   }
 
   private get state(): State {
@@ -158,13 +198,48 @@ export class ShellSession {
   }
 
   private get parts(): { state: object }[] {
-    return [this.own, this.finder, this.panics, this.stalls, this.transcript];
+    return [this.own, this.finder, this.panics, this.hangs, this.typist, this.transcript];
   }
 
-  private observer(everyInstruction: boolean): MachineObserver {
+  private waitingShell(): Shell {
+    const { shell, ended } = this.state;
+    if (!shell || ended?.kind !== "done") throw new SessionError("the shell is not waiting for a command");
+    return shell;
+  }
+
+  private typeAtShell(shell: Shell, keys: string): void {
+    const { state } = this;
+    state.ended = undefined;
+    state.lineLength = this.send(keys);
+    state.unread = Math.max(0, state.lineLength - shell.readSize);
+    state.shellWoke = false;
+  }
+
+  private typeAtLogin(line: string): void {
+    const { state } = this;
+    const { space, numbers } = this.waitingShell();
+    state.answered = { space, fork: numbers.fork, forked: false };
+    state.shell = state.login = state.ended = undefined;
+    this.finder.forget();
+    this.send(keysOfInput(line));
+  }
+
+  private typeInput(): void {
+    this.send(keysOfInput(this.state.input.shift() ?? ""));
+    // Another thread may be waiting already.
+    this.state.readerLook = this.machine.time + READER_LOOK.first;
+  }
+
+  private send(keys: string): number {
+    this.state.readerLook = Infinity;
+    this.state.readerGap = READER_LOOK.first;
+    this.hangs.reset();
+    return this.typist.begin(keys);
+  }
+
+  private observer(): MachineObserver {
     const numbers = this.state.shell?.numbers;
     return {
-      instruction: everyInstruction ? this.stalls.instruction : undefined,
       softwareInterrupt: {
         vector: SYSTEM_CALL_VECTOR,
         eax: numbers && new Set(Object.values(numbers)),
@@ -182,42 +257,94 @@ export class ShellSession {
     if (this.output.length === 0) return;
     const bytes = Uint8Array.from(this.output);
     this.output = [];
+    this.hangs.printed();
     onOutput?.(bytes);
   }
 
-  private judge(stop: MachineStop): Outcome | undefined {
+  private judge(stop: MachineStop, options: SessionOptions): Outcome | undefined {
     const { state } = this;
     state.ended ??= isFinal(stop) ? stop : this.panics.check();
-    if (!state.ended && !state.shell) {
-      state.shell = this.finder.check(stop.kind === "idle");
-      if (state.shell) state.ended = { kind: "done" };
-    }
+    if (!state.ended && !state.shell) this.findShell(stop.kind === "idle");
     if (state.ended) return state.ended;
-
-    const byte = state.untyped.pop();
-    if (byte !== undefined) {
-      this.machine.sendSerial([byte]);
-      this.stalls.reset();
+    if (this.typist.goOn()) {
+      this.hangs.reset();
       return undefined;
     }
-    if (!this.stalls.check() && !(stop.kind === "idle" && stop.until === Infinity)) return undefined;
-    if (state.shell && state.otherShell) this.shellReads(state.shell, state.otherShell);
-    this.stalls.reset();
-    return state.ended ?? { kind: "deadlock", reading: state.programReads };
+    const still = stop.kind === "idle" && stop.until === Infinity;
+    const hang = this.hangs.check({ loops: options.proveLoops, still });
+    if (hang?.kind === "silent") options.onSilence?.(hang);
+    else if (hang) return this.judgeHang(hang);
+    return state.input.length > 0 || options.pauseForInput ? this.serveReader() : undefined;
+  }
+
+  private findShell(idle: boolean): void {
+    const { state } = this;
+    const shell = this.finder.check(idle);
+    if (!shell) return;
+    // Whatever its prompt, what starts a program for a line and then reads the next is a shell.
+    const provedShell = state.answered?.forked && state.answered.space === shell.space;
+    state.login = provedShell ? undefined : loginAt(shell.space, shell.greeting, this.view);
+    state.shell = shell;
+    state.answered = undefined;
+    state.ended = { kind: "done" };
+    this.transcript.dropPrompt(shell.space);
+  }
+
+  private judgeHang(hang: Hang): Outcome | undefined {
+    const { state } = this;
+    const { shell, otherShell } = state;
+    if (hang.kind === "input" && shell) {
+      if (otherShell) this.shellReads(shell, otherShell);
+      if (state.ended || otherShell) return state.ended;
+      const programWaits = this.programWaits();
+      if (programWaits && state.input.length > 0) {
+        this.typeInput();
+        return undefined;
+      }
+      // The shell is reading after all: the console has taken bytes of the line for itself, as in tab completion.
+      if (!programWaits && state.shellWoke) return this.commandEnded();
+      if (programWaits) state.readerLook = this.machine.time;
+    }
+    return { kind: "deadlock", hang };
+  }
+
+  private serveReader(): Outcome | undefined {
+    const { machine, state } = this;
+    if (machine.time < state.readerLook) return undefined;
+    const threads = this.readers();
+    if (!threads?.length) {
+      state.readerGap = Math.min(READER_LOOK.longest, 2 * state.readerGap);
+      state.readerLook = machine.time + state.readerGap;
+    } else if (state.input.length > 0) this.typeInput();
+    else return { kind: "deadlock", hang: { proved: false, kind: "input", threads, seconds: 0 } };
+    return undefined;
+  }
+
+  /** The threads that wait for the console, other than shells. Undefined if the kernel's threads cannot be read. */
+  private readers(): ThreadName[] | undefined {
+    const { shell } = this.state;
+    const view = this.view();
+    if (!shell || !view || view.limitation !== undefined) return undefined;
+    return consoleReaders(view)
+      .filter(({ space }) => !runsShellProgram(this.machine, shell, 0, space))
+      .map(named);
+  }
+
+  private programWaits(): boolean {
+    const readers = this.readers();
+    return readers ? readers.length > 0 : this.state.readerLook < Infinity;
   }
 
   private printed(byte: number, cpu: number): void {
     const { machine, transcript } = this;
-    const { shell } = this.state;
+    const { shell, answered } = this.state;
     if (transcript.takeEcho(byte, cpu)) return;
     this.panics.printed(byte, cpu);
     const space = machine.addressSpace(cpu);
     if (!shell) this.finder.printed(byte, space);
-    else if (runsShellProgram(machine, shell, cpu, space)) {
-      transcript.hold(byte, space, shell.greeting);
-      return;
-    }
-    this.output.push(byte);
+    if (shell ? runsShellProgram(machine, shell, cpu, space) : answered)
+      transcript.hold(byte, space, shell?.greeting ?? "");
+    else this.output.push(byte);
   }
 
   private called(call: SystemCall): void {
@@ -225,11 +352,11 @@ export class ShellSession {
     const { shell } = state;
     if (!shell) {
       this.finder.called(call);
+      if (call.space === state.answered?.space && call.number === state.answered.fork) state.answered.forked = true;
       return;
     }
     const { read, fork, chdir, sleep } = shell.numbers;
-    state.programReads = false;
-    if (call.number === sleep) this.stalls.sleeps(call.args[0]);
+    if (call.number === sleep) this.hangs.sleeps(call.args[0]);
     else if (call.number === read && call.args[0] === 0) this.inputRead(shell, call);
     else if ((call.number === fork || call.number === chdir) && call.space === shell.space && state.unread > 1) {
       this.end({ kind: "line-too-long", limit: state.lineLength - state.unread });
@@ -239,8 +366,11 @@ export class ShellSession {
   private inputRead(shell: Shell, call: SystemCall): void {
     const { machine, state, transcript } = this;
     const { cpu, space } = call;
-    if (!runsShellProgram(machine, shell, cpu, space)) state.programReads = true;
-    else if (space === shell.space || !runsShellProgram(machine, shell, cpu, shell.space)) this.shellReads(shell, call);
+    this.hangs.readsInput();
+    if (!runsShellProgram(machine, shell, cpu, space)) {
+      state.readerLook = Math.min(state.readerLook, machine.time + state.readerGap);
+    } else if (space === shell.space || !runsShellProgram(machine, shell, cpu, shell.space))
+      this.shellReads(shell, call);
     else if (state.otherShell?.space === space) {
       // Its last read was answered, so it is reading a script, and its prompts are output like any other.
       state.otherShell = undefined;
@@ -253,11 +383,18 @@ export class ShellSession {
     const { state } = this;
     state.shell = { ...shell, space, readSize: args[2] };
     state.otherShell = undefined;
-    this.transcript.dropPrompt(space);
-    if (state.unread === 0) {
-      this.transcript.forgetEchoes();
-      this.end({ kind: "done" });
-    } else state.unread = Math.max(0, state.unread - args[2]);
+    state.shellWoke = true;
+    const prompt = this.transcript.dropPrompt(space);
+    if (state.unread > 0) state.unread = Math.max(0, state.unread - args[2]);
+    else if (state.input.length > 0 && asksForLogin(prompt))
+      this.typeAtShell(state.shell, keysOfInput(state.input.shift() ?? ""));
+    else this.end(this.commandEnded());
+  }
+
+  private commandEnded(): Outcome {
+    this.transcript.forgetEchoes();
+    this.state.ended = { kind: "done" };
+    return this.state.ended;
   }
 
   private end(outcome: Outcome): void {

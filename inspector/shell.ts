@@ -37,6 +37,10 @@ export class ShellFinder {
 
   constructor(private readonly machine: Machine) {}
 
+  forget(): void {
+    this.state = { candidate: undefined, output: [] };
+  }
+
   called(call: SystemCall): void {
     const { state, machine } = this;
     if (state.candidate?.call.space === call.space) state.candidate = undefined;

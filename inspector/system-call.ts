@@ -17,6 +17,8 @@ const NUMBERINGS: readonly CallNumbers[] = [
   { read: 6, fork: 1, chdir: 16, sleep: 20 },
 ];
 
+export const knownReads = (): number[] => NUMBERINGS.map(({ read }) => read);
+
 export function isKnownRead(number: number): boolean {
   return NUMBERINGS.some(({ read }) => read === number);
 }

@@ -3,6 +3,9 @@
 import { isFinal, type Machine, TIME_PER_SECOND, TIME_PER_TICK } from "../emulator/index.js";
 import type { Fatal } from "./outcome.js";
 import { PanicWatch } from "./panic.js";
+import { type Hang, HangDetector, stopsKernel } from "./progress/index.js";
+import type { SystemView } from "./system/index.js";
+import { knownReads, readSystemCall, SYSTEM_CALL_VECTOR } from "./system-call.js";
 
 /** xv6 drops input beyond 128 unread bytes, so a paste is fed in pieces, each after the last has had time to be read. */
 const KEYS_AT_ONCE = 32;
@@ -26,6 +29,11 @@ export type TerminalStep =
 
 export class Terminal {
   private readonly panics: PanicWatch;
+  private readonly hangs: HangDetector;
+  /** Whether keys have gone in and nothing has come out since, and whether a hang has been told since a program printed. */
+  private unanswered = false;
+  private hangTold = false;
+  private still = false;
   private output: number[] = [];
   private readonly keys: number[] = [];
   private nextKeys = 0;
@@ -34,6 +42,7 @@ export class Terminal {
   private owed = 0;
   private countedUntil = 0;
   private userInstructionsAtSleep = 0;
+  private userInstructionsAtOutput = 0;
   private restingSince = 0;
 
   /** `room` tells how many more bytes the guest's console can hold, where that is known. Keys then wait for it. */
@@ -41,9 +50,16 @@ export class Terminal {
     readonly machine: Machine,
     private readonly onOutput: (bytes: Uint8Array) => void,
     private readonly room: () => number = () => Infinity,
+    view: () => SystemView | undefined = () => undefined,
   ) {
+    this.hangs = new HangDetector(machine, view);
     this.panics = new PanicWatch(machine);
     machine.observe({
+      softwareInterrupt: {
+        vector: SYSTEM_CALL_VECTOR,
+        eax: new Set(knownReads()),
+        notify: (cpu) => readSystemCall(machine, cpu).args[0] === 0 && this.hangs.readsInput(),
+      },
       serialOutput: (byte, cpu) => {
         this.output.push(byte);
         this.panics.printed(byte, cpu);
@@ -65,8 +81,20 @@ export class Terminal {
   /** Runs at most this many instructions. */
   step(instructions: number = STEP_INSTRUCTIONS): TerminalStep {
     const result = this.advance(this.machine.instructions + instructions);
+    this.still = result.kind === "idle" && result.seconds === Infinity;
     this.flush();
     return result;
+  }
+
+  /** Call between steps. Waiting for a key is no hang here, and one that a key might end is told once. */
+  findHang(): Hang | undefined {
+    const { hangs, still } = this;
+    if (hangs.awaitsInput && !this.unanswered && !still) return undefined;
+    const hang = hangs.check({ loops: true, still });
+    if (!hang || stopsKernel(hang)) return hang;
+    if (this.hangTold || hang.kind === "input" || (hang.kind === "silent" && hang.threads.length > 0)) return undefined;
+    this.hangTold = true;
+    return hang;
   }
 
   /** Passes on what the guest has printed. Needed only after something other than `step` has run the machine. */
@@ -74,6 +102,10 @@ export class Terminal {
     if (this.output.length === 0) return;
     const bytes = Uint8Array.from(this.output);
     this.output = [];
+    this.hangs.printed();
+    this.unanswered = false;
+    if (this.machine.userInstructions !== this.userInstructionsAtOutput) this.hangTold = false;
+    this.userInstructionsAtOutput = this.machine.userInstructions;
     this.onOutput(bytes);
   }
 
@@ -111,6 +143,7 @@ export class Terminal {
     const piece = keys.splice(0, Math.min(KEYS_AT_ONCE, this.room()));
     if (piece.length === 0) return;
     machine.sendSerial(piece);
+    this.unanswered = true;
     if (keys.length > 0) this.nextKeys = machine.time + KEY_PAUSE;
   }
 }

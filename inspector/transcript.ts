@@ -48,9 +48,11 @@ export class Transcript {
     return this.state.held.has(space);
   }
 
-  /** The shell is reading: its unfinished line was the prompt. */
-  dropPrompt(space: number): void {
+  /** The shell is reading: its unfinished line was the prompt, which is returned. */
+  dropPrompt(space: number): string {
+    const prompt = String.fromCharCode(...(this.state.held.get(space) ?? []));
     this.state.held.delete(space);
+    return prompt;
   }
 
   forgetEchoes(): void {

@@ -14,10 +14,12 @@ import {
 import { Machine, MachineError, MemoryDisk } from "../../emulator/index.js";
 import {
   describeOutcome,
+  linesOf,
   type Outcome,
   SessionError,
   type SessionSnapshot,
   ShellSession,
+  SystemView,
 } from "../../inspector/index.js";
 import { kindOf } from "../fs/inspect.js";
 import { equipment } from "../hardware.js";
@@ -49,9 +51,17 @@ export async function boot(images: Images, options: BootOptions = {}): Promise<G
   const equipped = equipment(disks, hardware);
   const extraDisks = equipped.disks.filter((disk) => !disk || !disks.includes(disk));
   tuneHost();
-  const session = new ShellSession(blaming("boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, ...equipped })));
+  const machine = blaming("boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, ...equipped }));
+  const view = new SystemView(machine, { bootDisk: images.bootDisk, programs: [] });
+  const session = new ShellSession(machine, () => view);
   const log = new BoundedOutput();
-  const outcome = blaming("boot", () => session.boot({ timeout, onOutput: log.add }));
+  const answers = inputLines("boot", options.input);
+  let outcome = blaming("boot", () => session.boot({ timeout, onOutput: log.add }));
+  while (outcome.kind === "done" && session.answer(answers)) outcome = session.resume({ timeout, onOutput: log.add });
+  if (outcome.kind === "done" && session.login && options.input) outcome = { kind: "login", login: session.login };
+  if (outcome.kind === "done" && answers.length > 0) {
+    fail("boot", `the shell has started, and no program read the input ${JSON.stringify(answers[0])}`);
+  }
   if (outcome.kind === "done") return new BootedGuest({ session, disks, hardware, extraDisks }, seed);
   throw new GuestError(`the machine did not reach a shell: ${describeOutcome(outcome)}`, log.text);
 }
@@ -87,11 +97,12 @@ class BootedGuest implements Guest {
     this.#progress = { seed };
   }
 
-  run(command: string, { timeout = DEFAULT_TIMEOUT, onOutput }: RunOptions = {}): RunResult {
+  run(command: string, { timeout = DEFAULT_TIMEOUT, onOutput, input }: RunOptions = {}): RunResult {
     const { session } = this.#open();
     const { machine } = session;
     const { seed, stuck } = this.#progress;
     if (stuck !== undefined) fail("run", `the last command did not end (${stuck}). Restore a snapshot first`);
+    const lines = inputLines("run", input);
     if (seed !== undefined) beginSchedule(machine, seed);
     this.#progress = {};
     const { guestSeconds, instructions } = machine;
@@ -100,13 +111,16 @@ class BootedGuest implements Guest {
       output.add(bytes);
       onOutput?.(bytes);
     };
-    const outcome = blaming("run", () => session.run(command, { timeout, onOutput: collect }));
-    const reason = describeOutcome(outcome);
+    const outcome = blaming("run", () => session.run(command, { timeout, onOutput: collect, input: lines }));
+    const { login } = session;
+    const reason = describeOutcome(outcome.kind === "done" && login ? { kind: "login", login } : outcome);
     if (outcome.kind !== "done") this.#progress = { stuck: reason };
     return {
       status: STATUS[outcome.kind] ?? "halted",
       reason,
       output: output.text,
+      ...(((outcome.kind === "deadlock" && outcome.hang.kind === "input") || login) && { waitingForInput: true }),
+      ...(session.unreadInput.length > 0 && { unreadInput: [...session.unreadInput] }),
       guestSeconds: machine.guestSeconds - guestSeconds,
       instructions: machine.instructions - instructions,
     };
@@ -177,6 +191,12 @@ function withFiles(image: Uint8Array, files: NonNullable<BootOptions["files"]>):
     putFile(volume, fitting({ name: checkedName(name, name), path: name, bytes }, volume.layout));
   }
   return volume.bytes;
+}
+
+function inputLines(call: string, input: RunOptions["input"] = []): string[] {
+  const texts = [input].flat();
+  if (texts.some((text) => typeof text !== "string")) fail(call, "give the input as a text, or as a list of texts");
+  return texts.flatMap(linesOf);
 }
 
 function checkSeed(seed: number): void {

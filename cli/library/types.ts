@@ -89,6 +89,8 @@ export interface BootOptions {
   readonly timeout?: number;
   /** More files for the root directory, by name: texts, bytes, or programs from `link`. */
   readonly files?: Readonly<Record<string, string | Uint8Array | Binary>>;
+  /** Answers to what is asked before the shell starts, such as a login. */
+  readonly input?: string | readonly string[];
 }
 
 export interface RunOptions {
@@ -96,6 +98,8 @@ export interface RunOptions {
   readonly timeout?: number;
   /** Gets all of the output as it comes, in pieces. */
   readonly onOutput?: (bytes: Uint8Array) => void;
+  /** Each line is typed when a program reads the console. The line `^D` is the end of the file. */
+  readonly input?: string | readonly string[];
 }
 
 export interface RunResult {
@@ -107,6 +111,10 @@ export interface RunResult {
   readonly output: string;
   readonly guestSeconds: number;
   readonly instructions: number;
+  /** Set if a program wants a line: one of the command's, with the status `deadlock`, or one that asks for a login. */
+  readonly waitingForInput?: true;
+  /** The lines of `input` that no program read, if there are any. */
+  readonly unreadInput?: readonly string[];
 }
 
 /** The whole state of a guest, disk included. It can be restored any number of times. */

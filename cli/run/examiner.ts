@@ -1,26 +1,14 @@
-// All that reads symbols during a run. It is loaded only for `--gdb`, or when something has gone wrong.
+// Words the faults and the end of a run. It is loaded only when something has gone wrong.
 
-import type { Machine } from "../../emulator/index.js";
-import {
-  explainFault,
-  explainOutcome,
-  type Outcome,
-  proveStuck,
-  SystemView,
-  type UserFault,
-} from "../../inspector/index.js";
+import { explainFault, explainOutcome, type Outcome, type SystemView, type UserFault } from "../../inspector/index.js";
 import { printable } from "../wording.js";
-import { type SymbolDisks, symbolSources } from "./symbols.js";
 
 const MOST_FAULTS_EXPLAINED = 10;
 
 export class Examiner {
-  readonly view: SystemView;
   private readonly explained = new Set<string>();
 
-  constructor(machine: Machine, disks: SymbolDisks) {
-    this.view = new SystemView(machine, symbolSources(disks));
-  }
+  constructor(private readonly view: SystemView) {}
 
   /** `news` is what to tell the user, which is nothing for a repeat. */
   fault(fault: UserFault): { lines: string[]; news: string[] } {
@@ -34,9 +22,5 @@ export class Examiner {
 
   outcome(outcome: Outcome): string[] {
     return explainOutcome(this.view, outcome).map(printable);
-  }
-
-  stuck(mayType: boolean): ReturnType<typeof proveStuck> {
-    return proveStuck(this.view, mayType);
   }
 }

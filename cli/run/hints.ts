@@ -1,15 +1,19 @@
-// Commands for the user to paste: one that repeats a run, and one that attaches GDB to it.
+// What the user can do next: commands that repeat a run or attach GDB to it, and notes on lines that were given in vain.
 
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../builder/index.js";
+import type { Outcome } from "../../inspector/index.js";
 import { option, replayCommand, sameBuild } from "../command-line.js";
 import { buildOptions } from "../options.js";
 import type { Disks } from "./disks.js";
 import type { GdbOptions } from "./gdb-server.js";
 import type { RunFlags } from "./run.js";
+import type { Line } from "./script.js";
 
-/** `commands` are those that a script typed; undefined if a person did. */
-export function replayHint(files: readonly string[], flags: RunFlags, commands: readonly string[] | undefined): string {
+const MOST_QUOTED = 10;
+
+/** `lines` are those that a script typed; undefined if a person did. */
+export function replayHint(files: readonly string[], flags: RunFlags, lines: readonly Line[] | undefined): string {
   const { image, disk, cpus, seed, timeout } = flags;
   const replay = replayCommand("run", files, [
     sameBuild(buildOptions(files, flags)),
@@ -18,21 +22,47 @@ export function replayHint(files: readonly string[], flags: RunFlags, commands: 
     option("--cpus", cpus),
     option("--seed", seed),
     option("--timeout", timeout),
-    ...(commands ?? []).map((command) => option("-c", command)),
+    ...(lines ?? []).map((line) => option(line.option, line.text)),
   ]);
   const from = disk === undefined ? "" : ", from the disk as it was before this run";
-  if (commands) return `replay${from}: ${replay}`;
+  if (lines) return `replay${from}: ${replay}`;
   return `replay${from}: ${replay}\nThe moment of each key is part of a run; give your commands with -c for one that repeats exactly.`;
+}
+
+/** For a run that ended because somebody wanted a line. */
+export function inputHint(outcome: Outcome): string[] {
+  if (outcome.kind === "login") return ["  Give each answer with --input TEXT, before the first -c."];
+  if (outcome.kind !== "deadlock" || outcome.hang.kind !== "input") return [];
+  return [
+    "  Give each line with --input TEXT, after the -c that starts the program. --input ^D is the end of the file.",
+  ];
+}
+
+/** `command` is the one that the lines were for; undefined for those before the first. */
+export function unreadInputNote(lines: readonly string[], command: string | undefined): string {
+  const when = command === undefined ? "before the first command" : `during ${JSON.stringify(command)}`;
+  return `note: no program read this input ${when}: ${quoted(lines)}`;
+}
+
+export function commandsNotRunNote(commands: readonly string[], outcome: Outcome): string {
+  const ending = { "power-off": "the guest switched the machine off", reset: "the guest reset the machine" };
+  const cause = outcome.kind === "power-off" || outcome.kind === "reset" ? ending[outcome.kind] : "the run ended";
+  return `note: ${cause}, so ${commands.length === 1 ? "this command was" : "these commands were"} not run: ${quoted(commands)}`;
+}
+
+function quoted(lines: readonly string[]): string {
+  const shown = lines.slice(0, MOST_QUOTED).map((line) => JSON.stringify(line));
+  return `${shown.join(", ")}${lines.length > MOST_QUOTED ? ", and more" : ""}`;
 }
 
 /** Undefined without `--gdb`. The program being debugged is the first one given on the command line. */
 export function gdbOptions({ gdb: port, out, image, tree }: RunFlags, { built }: Disks): GdbOptions | undefined {
   if (port === undefined) return undefined;
   const programs = built?.added.flatMap(({ name, elf }) => (elf ? [name] : [])).slice(0, 1) ?? [];
-  const quoted = (path: string): string => (/\s/.test(path) ? `"${path}"` : path).replaceAll("\\", "/");
+  const word = (path: string): string => (/\s/.test(path) ? `"${path}"` : path).replaceAll("\\", "/");
   const commands = [
-    ...(built ? [`directory ${quoted(tree ?? PACKAGE_ROOT)}`] : []),
-    ...programs.map((name) => `add-symbol-file ${quoted(join(out, "programs", name))}`),
+    ...(built ? [`directory ${word(tree ?? PACKAGE_ROOT)}`] : []),
+    ...programs.map((name) => `add-symbol-file ${word(join(out, "programs", name))}`),
   ];
   const kernel = image === undefined ? join(out, "kernel") : "KERNEL";
   const options = ["set confirm off", ...commands].flatMap((command) => ["-ex", command]);

@@ -1,32 +1,29 @@
 // The host's terminal as the guest's serial console.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { isWedged, type Outcome, Terminal } from "../../inspector/index.js";
+import { keysOfInput, type Outcome, stopsKernel, Terminal } from "../../inspector/index.js";
 import { printError } from "../print.js";
 import { Nap } from "./nap.js";
 import type { Streams } from "./streams.js";
 import type { Supervisor } from "./supervisor.js";
 
 const CTRL_A = 0x01;
-const SPACE = 0x20;
-/** More instructions than a shell takes to get from its prompt to its `read`. */
-const PROMPT_TO_READ = 500;
-const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export async function runPlainConsole(
   supervisor: Supervisor,
   streams: Streams,
+  input: readonly string[],
   timeout = Number.POSITIVE_INFINITY,
 ): Promise<Outcome> {
-  const { machine, silence } = supervisor;
-  /** Silence needs no looking into below this count of user instructions: after a prompt, or once it is explained. */
-  let expectedUntil = 0;
-  const terminal = new Terminal(machine, (bytes) => {
-    silence.reset();
-    expectedUntil = bytes.at(-1) === SPACE ? machine.userInstructions + PROMPT_TO_READ : 0;
-    streams.guest(bytes);
-  });
+  const { machine, view } = supervisor;
+  const terminal = new Terminal(
+    machine,
+    (bytes) => streams.guest(bytes),
+    undefined,
+    () => view,
+  );
+  terminal.type(Buffer.from(input.map(keysOfInput).join("")));
   let quit = false;
   let escaped = false;
   const nap = new Nap();
@@ -51,18 +48,13 @@ export async function runPlainConsole(
   try {
     while ((await supervisor.attend()) && !quit) {
       if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
-      const hang = machine.userInstructions < expectedUntil ? undefined : await supervisor.findHang(true);
-      if (hang === "kernel") return DEADLOCK;
-      if (hang === "threads") {
-        // The run goes on, since a kernel may have a key that kills a program.
-        streams.remark(await supervisor.explain(DEADLOCK));
-        expectedUntil = Number.POSITIVE_INFINITY;
-      }
       const step = terminal.step();
-      if (step.kind === "busy") await nextTurn();
-      else if (step.kind !== "idle") return step;
-      else if (isWedged(machine)) return DEADLOCK;
-      else await nap.take(step.seconds);
+      if (step.kind !== "busy" && step.kind !== "idle") return step;
+      const hang = terminal.findHang();
+      if (hang && stopsKernel(hang)) return { kind: "deadlock", hang };
+      // The run goes on, since a kernel may have a key that kills a program.
+      if (hang) streams.remark(await supervisor.explain({ kind: "deadlock", hang }));
+      await (step.kind === "busy" ? nextTurn() : nap.take(step.seconds));
     }
     return { kind: "done" };
   } finally {

@@ -2,7 +2,7 @@
 
 import { fail } from "../../assembler/index.js";
 import { Machine } from "../../emulator/index.js";
-import { commandProblem, describeOutcome, type Outcome } from "../../inspector/index.js";
+import { describeOutcome, linesOf, type Outcome } from "../../inspector/index.js";
 import { DEFAULT_CPUS } from "../cpu-count.js";
 import { ExitCode } from "../exit-code.js";
 import { equipment } from "../hardware.js";
@@ -11,15 +11,18 @@ import type { Given, MachineFlags } from "../options.js";
 import { printError } from "../print.js";
 import { checkReportFiles } from "../reports.js";
 import { BOOT_SEED } from "../schedule.js";
-import { type CommandTime, pipedCommands, runBatch } from "./batch.js";
+import { Batch } from "./batch.js";
 import { attachDisks, type DiskFlags, type Disks, prepareDisks } from "./disks.js";
-import { gdbOptions, replayHint } from "./hints.js";
+import { commandsNotRunNote, gdbOptions, inputHint, replayHint } from "./hints.js";
+import { withLockTaker } from "./rerun.js";
+import { type Line, Script } from "./script.js";
 import { writeStats } from "./stats.js";
 import { Streams } from "./streams.js";
 import { Supervisor } from "./supervisor.js";
 
 export interface RunFlags extends DiskFlags, MachineFlags {
-  readonly c?: readonly string[];
+  /** The values of `-c` and `--input`, in their order. */
+  readonly script: readonly Line[];
   readonly plain?: boolean;
   readonly stats?: string;
   readonly trace?: string;
@@ -33,15 +36,11 @@ interface Run {
 }
 
 export async function run(files: readonly string[], flags: Given<RunFlags>): Promise<ExitCode> {
-  const typed = flags.c?.flatMap((command) => command.replace(/\r?\n$/, "").split(/\r?\n/));
-  for (const command of typed ?? []) {
-    const problem = commandProblem(command);
-    if (problem !== undefined) fail("-c", problem);
-  }
+  const script = new Script(flags.script);
   const disks = await prepareDisks(files, flags);
   checkReportFiles({ "--stats": flags.stats, "--trace": flags.trace }, [...files, flags.disk, flags.image]);
   const one = { files, flags: { ...flags, cpus: flags.cpus ?? disks.hardware?.cpus ?? DEFAULT_CPUS }, disks };
-  if (typed !== undefined || !process.stdin.isTTY) return runHere(one, typed ?? pipedCommands());
+  if (!script.piped || !process.stdin.isTTY) return runHere(one, script);
   return !flags.plain && process.stdout.isTTY && process.env.TERM !== "dumb" ? runInTui(one) : runHere(one, undefined);
 }
 
@@ -56,53 +55,55 @@ async function runInTui({ files, flags, disks }: Run): Promise<ExitCode> {
   return hasFailed(end.outcome) ? ExitCode.guestFailed : ExitCode.done;
 }
 
-/** On this thread: a script's `commands`, or without any, a person at the plain console. */
-async function runHere(
-  { files, flags, disks }: Run,
-  commands: Iterable<string> | AsyncIterable<string> | undefined,
-): Promise<ExitCode> {
+/** On this thread: a script, or without one, a person at the plain console. */
+async function runHere({ files, flags, disks }: Run, script: Script | undefined): Promise<ExitCode> {
   const { cpus, seed, engine, timeout, trace } = flags;
   tuneHost();
   keepHeapSmall();
-  if (!commands) keepIdlingCheap();
+  if (!script) keepIdlingCheap();
   if (engine === "jit") favourWarmUp();
   const drives = attachDisks(disks);
-  const machine = new Machine({
-    cpus,
-    seed: commands ? BOOT_SEED : seed,
-    engine,
-    ...equipment(drives, disks.hardware),
-  });
+  const machineWith = (attached: typeof drives): Machine =>
+    new Machine({ cpus, seed: script ? BOOT_SEED : seed, engine, ...equipment(attached, disks.hardware) });
+  const machine = machineWith(drives);
   const streams = new Streams();
   const supervisor = new Supervisor(machine, disks, (_, lines) => streams.remark(lines));
   let exitCode: ExitCode = ExitCode.badInput;
   try {
     const gdb = gdbOptions(flags, disks);
     if (gdb) await supervisor.listenForGdb(gdb);
-    const times: CommandTime[] = [];
+    const batch = script && new Batch(supervisor, streams, script, flags);
     const finishTrace =
       trace === undefined ? undefined : (await import("./trace.js")).startTrace(trace, machine, disks);
-    const outcome = await (commands
-      ? runBatch(supervisor, streams, commands, flags, times)
-      : (await import("./plain-console.js")).runPlainConsole(supervisor, streams, timeout)
+    let outcome = await (batch
+      ? batch.run()
+      : (await import("./plain-console.js")).runPlainConsole(supervisor, streams, inputOf(flags), timeout)
     ).finally(finishTrace);
-    if (flags.stats !== undefined) writeStats(flags.stats, machine, times);
+    if (flags.stats !== undefined) writeStats(flags.stats, machine, batch?.times ?? []);
     if (outcome.kind === "line-too-long") fail("xv6ts", describeOutcome(outcome));
 
+    const newMachine = (): Machine => machineWith(attachDisks({ ...disks, keptIn: undefined }));
+    if (script) outcome = await withLockTaker(outcome, { machine, disks, script, seed, newMachine });
     const explanation = hasFailed(outcome) ? await supervisor.explain(outcome) : [];
     const [headline, ...details] = explanation;
-    if (headline) streams.remark([`${headline} (with --cpus ${cpus} --seed ${seed})`, ...details]);
-    // A boot that fails has had no command, but a run with none would be a person's.
-    const typed = commands && (times.length > 0 ? times.map(({ command }) => command) : (flags.c ?? [""]));
+    if (headline)
+      streams.remark([`${headline} (with --cpus ${cpus} --seed ${seed})`, ...details, ...inputHint(outcome)]);
+    const notRun = script && outcome.kind !== "stopped" ? await script.leftoverCommands() : [];
+    if (notRun.length > 0) streams.remark([commandsNotRunNote(notRun, outcome)]);
+    const typed = script?.replayed;
     if (headline || supervisor.sawFault) printError(replayHint(files, flags, typed));
     if (headline) await supervisor.showGdb(outcome, explanation);
-    if (!commands) await noteDiscarded(disks, drives[1].bytes);
+    if (!script) await noteDiscarded(disks, drives[1].bytes);
     exitCode = headline ? ExitCode.guestFailed : ExitCode.done;
     return exitCode;
   } finally {
+    script?.close();
     supervisor.close(exitCode);
   }
 }
+
+/** For a person's run, in which every line is one of `--input`. */
+const inputOf = ({ script }: RunFlags): string[] => script.flatMap(({ text }) => linesOf(text));
 
 /** A run is "stopped" when GDB kills it. */
 function hasFailed({ kind }: Outcome): boolean {

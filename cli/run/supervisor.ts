@@ -1,11 +1,11 @@
-// Looks after a machine between its runs: explains faults, notices hangs, and lets GDB have its turn.
+// Looks after a machine between its runs: explains faults and hangs, and lets GDB have its turn.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Machine } from "../../emulator/index.js";
-import { type Outcome, SilenceWatch, type UserFault, watchFaults } from "../../inspector/index.js";
+import { type Outcome, SystemView, type UserFault, watchFaults } from "../../inspector/index.js";
 import type { Examiner } from "./examiner.js";
 import type { GdbOptions, GdbServer } from "./gdb-server.js";
-import type { SymbolDisks } from "./symbols.js";
+import { type SymbolDisks, symbolSources } from "./symbols.js";
 
 /** In guest seconds: how long the machine may run between two calls of `attend`. */
 const STRIDE = 0.1;
@@ -15,7 +15,8 @@ const STRIDE_WITH_GDB = 0.01;
 type Tell = (topic: "fault" | "gdb", lines: readonly string[]) => void;
 
 export class Supervisor {
-  readonly silence: SilenceWatch;
+  /** It reads no symbol before it is asked a question. */
+  readonly view: SystemView;
   /** Whether a program's fault has been explained. */
   sawFault = false;
   private readonly faults: UserFault[] = [];
@@ -25,10 +26,10 @@ export class Supervisor {
 
   constructor(
     readonly machine: Machine,
-    private readonly disks: SymbolDisks,
+    disks: SymbolDisks,
     private readonly tell: Tell,
   ) {
-    this.silence = new SilenceWatch(machine);
+    this.view = new SystemView(machine, symbolSources(disks));
     watchFaults(machine, (fault) => {
       this.faults.push(fault);
       machine.requestStop();
@@ -46,7 +47,7 @@ export class Supervisor {
   /** The machine then waits for GDB in `attend`. */
   async listenForGdb(options: GdbOptions): Promise<void> {
     const { GdbServer } = await import("./gdb-server.js");
-    this.gdb = await GdbServer.listen((await this.examine()).view, options);
+    this.gdb = await GdbServer.listen(this.view, options);
     this.tell("gdb", this.gdb.invitation);
   }
 
@@ -79,11 +80,6 @@ export class Supervisor {
     else run();
   }
 
-  /** What can be proved to be stuck, if the guest has been silent for long enough to look. */
-  async findHang(mayType = false): Promise<ReturnType<Examiner["stuck"]>> {
-    return this.silence.suspects() ? (await this.examine()).stuck(mayType) : undefined;
-  }
-
   async explain(outcome: Outcome): Promise<string[]> {
     return (await this.examine()).outcome(outcome);
   }
@@ -100,7 +96,7 @@ export class Supervisor {
 
   private async examine(): Promise<Examiner> {
     const { Examiner } = await import("./examiner.js");
-    this.examiner ??= new Examiner(this.machine, this.disks);
+    this.examiner ??= new Examiner(this.view);
     return this.examiner;
   }
 }

@@ -6,10 +6,9 @@ import {
   explainFault,
   explainOutcome,
   type Outcome,
-  proveStuck,
   type ShellSession,
-  SilenceWatch,
   SystemView,
+  traceLock,
   watchFaults,
 } from "../../inspector/index.js";
 import { symbolSources } from "../run/symbols.js";
@@ -42,7 +41,7 @@ export interface Trial {
 
 /** A test that has printed TEST FAILED gets this long to say more, since it may never end. */
 const SECONDS_AFTER_FAILURE = 1;
-/** How often to look whether the threads are stuck for good. */
+/** How often to look whether it has. */
 const STRIDE_SECONDS = 0.1;
 const MOST_FAULTS_EXPLAINED = 3;
 const PAGE_SHIFT = 12;
@@ -59,18 +58,20 @@ export function judge(rig: Rig, trial: Trial): Verdict {
   const explain = (outcome: Outcome): string => explainOutcome(look(), outcome).join("\n");
 
   const booted = rig.boot(trial.image);
-  if (booted.outcome.kind !== "done") {
-    const reason = `the machine did not reach a shell: ${explain(booted.outcome)}`;
-    return { status: statusOf(booted.outcome), output: booted.log, reason, guestSeconds: 0 };
+  const { login } = session;
+  if (booted.outcome.kind !== "done" || login) {
+    const end: Outcome = login ? { kind: "login", login } : booted.outcome;
+    const reason = `the machine did not reach a shell: ${explain(end)}`;
+    return { status: statusOf(end), output: booted.log, reason, guestSeconds: 0 };
   }
 
-  const { outcome, passed, failed, faults, ...measured } = observeRun(session, trial, look);
+  const { outcome, passed, failed, faults, ...measured } = observeRun(session, trial);
   const ended = outcome.kind === "done" || outcome.kind === "power-off";
   const failure = (status: Status, cause: string): Verdict => {
     return { status, reason: [cause, ...explainFaults(rig, trial, faults, look)].join("\n"), ...measured };
   };
   if (failed && statusOf(outcome) !== "panic") return failure("fail", "it printed TEST FAILED");
-  if (!ended) return failure(statusOf(outcome), explain(outcome));
+  if (!ended) return failure(statusOf(outcome), explain(withLockTaker(rig, trial, outcome, look)));
   return passed ? { status: "pass", ...measured } : failure("fail", "it ended without printing TEST PASSED");
 }
 
@@ -80,37 +81,41 @@ interface Observed extends Pick<Verdict, "output" | "guestSeconds">, Pick<Verdic
   readonly faults: number;
 }
 
-function observeRun(session: ShellSession, { command, seed, timeout }: Trial, look: () => SystemView): Observed {
+function observeRun(session: ShellSession, { command, seed, timeout }: Trial): Observed {
   const { machine } = session;
   const output = new BoundedOutput();
   const words = new VerdictWatch();
-  const silence = new SilenceWatch(machine);
   let faults = 0;
   beginSchedule(machine, seed);
-  silence.reset();
   const start = machine.guestSeconds;
   const watches = [
     watchFaults(machine, () => faults++),
     machine.observe({ serialOutput: (byte, cpu) => words.printed(byte, () => threadOn(machine, cpu)) }),
   ];
-  const onOutput = (bytes: Uint8Array): void => {
-    output.add(bytes);
-    silence.reset();
-  };
 
   let outcome: Outcome | undefined;
   session.type(command);
   for (let deadline = start + timeout; outcome === undefined; ) {
     if (words.failed) deadline = Math.min(deadline, machine.guestSeconds + SECONDS_AFTER_FAILURE);
     const left = Math.max(0, deadline - machine.guestSeconds);
-    const step = session.resume({ timeout: Math.min(left, STRIDE_SECONDS), onOutput });
+    const step = session.resume({ timeout: Math.min(left, STRIDE_SECONDS), onOutput: output.add, proveLoops: true });
     if (step.kind !== "timeout") outcome = step;
     else if (left <= STRIDE_SECONDS) outcome = { kind: "timeout", seconds: timeout };
-    else if (silence.suspects() && proveStuck(look())) outcome = { kind: "deadlock", reading: false };
   }
   for (const stopWatching of watches) stopWatching();
   const guestSeconds = Number((machine.guestSeconds - start).toFixed(6));
   return { outcome, passed: words.passed, failed: words.failed, faults, output: output.text, guestSeconds };
+}
+
+/** The place where an abandoned lock was taken is found by running the test again, which leaves the machine as it was. */
+function withLockTaker(rig: Rig, trial: Trial, outcome: Outcome, look: () => SystemView): Outcome {
+  if (outcome.kind !== "deadlock") return outcome;
+  const hang = traceLock(outcome.hang, look(), () => {
+    rig.boot(trial.image);
+    beginSchedule(rig.session.machine, trial.seed);
+    return rig.session.run(trial.command, { timeout: trial.timeout, proveLoops: true }).kind === "deadlock";
+  });
+  return { ...outcome, hang };
 }
 
 /** Many a test faults on purpose, so faults are explained only for one that has failed, by running it again. */

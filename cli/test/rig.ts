@@ -6,7 +6,7 @@
 
 import type { Hardware } from "../../builder/index.js";
 import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/index.js";
-import { type Outcome, type SessionSnapshot, ShellSession } from "../../inspector/index.js";
+import { type Outcome, type SessionSnapshot, ShellSession, SystemView } from "../../inspector/index.js";
 import { equipment } from "../hardware.js";
 import { BOOT_SECONDS, BOOT_SEED } from "../schedule.js";
 import { BoundedOutput } from "./output.js";
@@ -55,7 +55,8 @@ export class Rig {
       ...equipment([new MemoryDisk(bootDisk), disk], hardware),
     });
     this.disk = disk;
-    this.session = new ShellSession(machine);
+    const view = new SystemView(machine, { bootDisk, programs: [] });
+    this.session = new ShellSession(machine, () => view);
     disk.onRead = (sector) => {
       this.seen.set(sector, sectorOf(image, sector));
       machine.requestStop();

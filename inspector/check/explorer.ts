@@ -2,8 +2,9 @@
 
 import { fail } from "../../assembler/index.js";
 import { type Machine, TIME_PER_SECOND } from "../../emulator/index.js";
-import { explainOutcome, proveStuck, watchFaults } from "../crash/index.js";
+import { explainOutcome, watchFaults } from "../crash/index.js";
 import type { Outcome } from "../outcome.js";
+import { proveHang } from "../progress/index.js";
 import { type SessionSnapshot, ShellSession } from "../session.js";
 import { type ProgramFile, SystemView } from "../system/index.js";
 import { ESP } from "../system/x86.js";
@@ -83,7 +84,7 @@ export class Explorer {
   constructor(machine: Machine, { bootDisk, program: file, settings }: CheckTarget) {
     const view = new SystemView(machine, { bootDisk, programs: [file] });
     this.subject = { machine, view, table: new ThreadTable(view), program: new Program(file), settings };
-    this.session = new ShellSession(machine);
+    this.session = new ShellSession(machine, () => view);
     this.startCpu = this.launch();
     this.start = this.session.snapshot();
   }
@@ -154,6 +155,7 @@ export class Explorer {
     };
     const booted = session.boot({ timeout: START_SECONDS });
     if (booted.kind !== "done") refuse("the machine did not reach a shell", booted);
+    if (session.login) refuse("the program cannot be started", { kind: "login", login: session.login });
 
     let [found, printed] = [-1, ""];
     machine.supervise({
@@ -211,17 +213,14 @@ export class Explorer {
         watches.push(this.watchPrints(run));
       }
       const late = machine.guestSeconds >= deadline;
-      const stuck = outcome.kind === "deadlock" || (!watched && proveStuck(view) !== undefined);
-      if (late || stuck) {
+      const hang = outcome.kind === "deadlock" ? outcome.hang : watched ? undefined : proveHang(view);
+      if (late || hang) {
         if (run.failed) return true;
-        const wedged = watched && stuck && proveStuck(view) === "kernel";
-        if (watched && !wedged) reportHang(run, stuck);
+        // The monitor knows the program's locks, but only the kernel's tables show what else went wrong.
+        if (watched && (!hang || hang.kind === "deadlock" || hang.kind === "asleep"))
+          reportHang(run, hang !== undefined);
         else
-          reportUnwatchedHang(
-            run,
-            stuck ? { kind: "deadlock", reading: false } : { kind: "timeout", seconds: settings.timeout },
-            stuck,
-          );
+          reportUnwatchedHang(run, hang ? { kind: "deadlock", hang } : { kind: "timeout", seconds: settings.timeout });
         return true;
       }
       if (machine.guestSeconds >= lastSecond || machine.instructions >= lastInstruction) return run.failed;

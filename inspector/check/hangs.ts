@@ -44,7 +44,8 @@ export function reportHang(run: Run, proved: boolean): void {
 }
 
 /** For a program that was no longer watched, so that only the kernel's tables can tell where its threads are. */
-export function reportUnwatchedHang(run: Run, outcome: Outcome, proved: boolean): void {
+export function reportUnwatchedHang(run: Run, outcome: Outcome): void {
+  const proved = outcome.kind === "deadlock";
   const { view } = run.subject;
   const spaces = new Set(run.threads.map(({ space }) => space.directory));
   const threads = view.threads().filter(({ space, state }) => spaces.has(space) && state !== "zombie");

@@ -1,21 +1,19 @@
 // Explains why a run has failed.
 
 import { describeOutcome, type Outcome } from "../outcome.js";
+import { hangDetails, timeoutDetails } from "../progress/details.js";
 import { unlessDamaged } from "../system/image.js";
 import type { SystemView } from "../system/index.js";
-import { deadlockHeadline, hangDetails } from "./hang.js";
 import { cpuDetails, faultChain, panicCause } from "./kernel-crash.js";
 import { kernelStackOverflow } from "./overflow.js";
-import { proveStuck } from "./stuck.js";
-import { capitalised, indent } from "./text.js";
+import { indent } from "./text.js";
 
 /**
  * A headline, then indented details. The machine must be as the outcome left it. A panic's message is the guest's own
  * text, and may hold control characters.
  */
 export function explainOutcome(view: SystemView, outcome: Outcome): string[] {
-  const refined = outcome.kind === "deadlock" ? unlessDamaged(() => deadlockHeadline(view), undefined) : undefined;
-  const headline = refined ?? describeOutcome(outcome);
+  const headline = describeOutcome(outcome);
   const details = unlessDamaged(() => detailsOf(view, outcome), ["the debug information is damaged"]);
   if (details === undefined) return [headline];
   const limitation = view.limitation === undefined ? [] : [`threads and locks cannot be shown: ${view.limitation}`];
@@ -35,13 +33,9 @@ function detailsOf(view: SystemView, outcome: Outcome): string[] | undefined {
     case "reset":
       return cpuDetails(view, view.machine.currentCpu);
     case "deadlock":
-      return [...overflow(), ...hangDetails(view)];
-    case "timeout": {
-      const verdict =
-        proveStuck(view, true) &&
-        `more time would not help. ${capitalised(deadlockHeadline(view) ?? "every thread is blocked")}`;
-      return [...overflow(), ...(verdict ? [verdict] : []), ...hangDetails(view)];
-    }
+      return [...overflow(), ...hangDetails(view, outcome.hang)];
+    case "timeout":
+      return [...overflow(), ...timeoutDetails(view)];
     default:
       return undefined;
   }

@@ -1,7 +1,7 @@
 // GDB's `monitor` commands, for what it cannot see by itself: xv6's threads, and which program a breakpoint is for.
 
-import { threadLines } from "../crash/hang.js";
 import { lockLines } from "../crash/text.js";
+import { threadLines } from "../progress/details.js";
 import type { SystemView } from "../system/index.js";
 import { hex } from "../system/memory.js";
 import type { RunControl } from "./control.js";

@@ -92,6 +92,8 @@ export interface Wait {
   readonly object?: string;
   /** The pid of the lock's holder, if the lock records it. */
   readonly holder?: number;
+  /** For a spin lock of the kernel, the CPU that holds it. */
+  readonly cpu?: number;
 }
 
 export interface RegisterValues {

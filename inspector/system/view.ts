@@ -136,8 +136,9 @@ export class SystemView {
 
   private isIdle(cpu: number): boolean {
     const status = this.machine.status(cpu);
-    if (status !== "running") return status !== "frozen";
+    if (status === "halted" || status === "frozen") return status === "halted";
     const frames = this.cpuBacktrace(cpu);
+    if (status === "spinning" && frames.every((frame) => frame.trap === undefined)) return true;
     return frames.some((frame) => frame.function === "scheduler") && frames.every((frame) => frame.trap === undefined);
   }
 }

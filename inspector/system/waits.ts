@@ -5,7 +5,7 @@ import { SYSTEM_CALL_VECTOR } from "../system-call.js";
 import type { Futures } from "./futures.js";
 import type { Kernel } from "./kernel.js";
 import type { KernelLocks } from "./locks.js";
-import { hex, PAGE_BYTES } from "./memory.js";
+import { hex, type Memory, PAGE_BYTES } from "./memory.js";
 import type { Thread, Wait, WaitKind } from "./model.js";
 import { locateVariable, type Named, nameAddress } from "./names.js";
 import { member, read, type Value } from "./records.js";
@@ -20,9 +20,11 @@ const SLEEPERS: readonly (readonly [RegExp, WaitKind, string])[] = [
   [/^console_?read$/, "console", "console read"],
   [/^ide_?(rw|read|write)$/, "disk", "disk"],
 ];
+const CONSOLE_CHANNEL = /^(input|cons)\b/;
 /** Before sleep locks, these slept on a busy flag. */
 const BUSY_WAIT = /^(ilock|bget|begin_op|begin_trans)$/;
-const JUMP_TO_ITSELF = 0xfeeb;
+const [NOP, REPEAT, SHORT_JUMP, NEAR_JUMP] = [0x90, 0xf3, 0xeb, 0xe9];
+const LONGEST_EMPTY_LOOP = 8;
 const CONDITION_WAIT = /(cv|cond(var|ition)?)_?(wait|sleep)/i;
 const HOLDER_MEMBERS = ["owner", "holder", "pid", "tid"];
 
@@ -48,19 +50,19 @@ export class Waits {
     const held = lock && this.locks.describe(lock);
     if (!held || held.cpu === cpu) return undefined;
     const text = `spinning on ${held.name}, held by CPU ${held.cpu}`;
-    return { kind: "kernel-spin", text, address: held.address, object: held.name, holder: held.pid };
+    return { kind: "kernel-spin", text, address: held.address, object: held.name, holder: held.pid, cpu: held.cpu };
   }
 
   private get machine(): Stacks["machine"] {
     return this.stacks.machine;
   }
 
-  /** A system call that has reached a jump to itself, and is now there or has been interrupted there. */
+  /** A system call that has reached an empty loop, and is now there or has been interrupted there. */
   private kernelLoop(thread: Thread): Wait | undefined {
     if (this.stacks.trapOf(thread) !== SYSTEM_CALL_VECTOR) return undefined;
     const endless = this.stacks
       .kernelStack(thread)
-      .some(({ state }) => !state.isCaller && this.kernel.memory.number(state.pc, 2) === JUMP_TO_ITSELF);
+      .some(({ state }) => !state.isCaller && isEmptyLoop(this.kernel.memory, state.pc));
     return endless ? { kind: "kernel-spin", text: "in an endless loop in the kernel" } : undefined;
   }
 
@@ -79,6 +81,8 @@ export class Waits {
 
     const call = this.stacks.systemCallOf(thread) ?? "";
     const channel = address ? nameAddress(this.stacks.kernelContext(), address, "lock", () => [{ frames }]) : undefined;
+    if (call === "read" && CONSOLE_CHANNEL.test(channel?.name ?? ""))
+      return { kind: "console", text: "console read", address };
     if (channel?.name === "ticks" || call === "sleep") return { kind: "timer", text: "sleep", address };
     if (frames.some(({ frame }) => BUSY_WAIT.test(frame.function ?? ""))) {
       const object = channel?.value.address === address ? outermostAt(channel?.value) : undefined;
@@ -137,6 +141,19 @@ export class Waits {
       inStack ? page(this.stacks.registers(one).user?.esp) === page(inStack) : one.pid === pid;
     return threads.find(holds)?.pid;
   }
+}
+
+/** Whether nothing but `nop`, `pause` and `jmp` leads from an address back to it. */
+function isEmptyLoop(memory: Memory, start: number): boolean {
+  for (let pc = start, steps = 0; steps < LONGEST_EMPTY_LOOP; steps++) {
+    const opcode = memory.number(pc, 1);
+    if (opcode === NOP || (opcode === REPEAT && memory.number(pc + 1, 1) === NOP)) pc++;
+    else if (opcode === SHORT_JUMP) pc += 2 + (((memory.number(pc + 1, 1) ?? 0) << 24) >> 24);
+    else if (opcode === NEAR_JUMP) pc += 5 + ((memory.number(pc + 1, 4) ?? 0) | 0);
+    else return false;
+    if (pc === start) return true;
+  }
+  return false;
 }
 
 /** A sleep channel is the address of a struct, which is also that of its first member. */

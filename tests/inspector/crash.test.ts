@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { explainFault, explainOutcome, proveStuck, watchFaults } from "../../inspector/index.js";
+import { explainFault, explainOutcome, proveHang, watchFaults } from "../../inspector/index.js";
 import { type BuggySystem, buggySystem, lineOf } from "../support/buggy-system.js";
 
 let system: BuggySystem;
@@ -92,7 +92,7 @@ describe("a hang", () => {
     expect(text).toMatch(/thread 3 \(bad\) on CPU \d: spinning on right, held by CPU/);
     expect(text).toContain(`cross (${inKernel("cross second")})`);
     expect(text).toContain(`acquired in cross (${inKernel("cross first")})`);
-    expect(proveStuck(system.view)).toBe("kernel");
+    expect(proveHang(system.view)?.kind).toBe("spin-lock");
   });
 
   test("sleep locks taken in two orders", () => {
@@ -111,25 +111,27 @@ describe("a hang", () => {
   });
 
   test.each([
-    ["an empty loop", "e", "threads"],
-    ["threads that spin on each other's locks", "d", "threads"],
-    ["threads that poll a flag under a lock", "p", "threads"],
-    ["a thread that polls and sleeps", "n", "threads"],
-    ["an empty loop in a system call", "k 11", "threads"],
+    ["an empty loop", "e", "deadlock"],
+    ["threads that spin on each other's locks", "d", "deadlock"],
+    ["threads that poll a flag under a lock", "p", "deadlock"],
+    ["a thread that polls and sleeps", "n", "deadlock"],
+    ["an empty loop in a system call", "k 11", "kernel-loop"],
     ["pollers whose flag a sleeper will set", "R", undefined],
     ["threads that spin but take turns", "P", undefined],
     ["spinners beside a thread that works", "a", undefined],
   ])("what can be proved of %s", (_, argument, verdict) => {
     system.run(`bad ${argument}`, 0.06);
-    expect(proveStuck(system.view)).toBe(verdict);
+    expect(proveHang(system.view)?.kind).toBe(verdict);
   });
 
   test("a pipeline that waits for input says so", () => {
-    expect(explain("cat | wc")).toMatch(/waiting for input that will never come\n {2}thread \d \(cat\): console read/);
+    expect(explain("cat | wc")).toMatch(
+      /^thread \d \(cat\) is waiting for input from the console\n.*cat\): console read/,
+    );
   });
 
-  test("a reader of the console is stuck only if nobody may type", () => {
+  test("a reader of the console is no deadlock", () => {
     system.run("cat", 0.05);
-    expect([proveStuck(system.view, true), proveStuck(system.view, false)]).toEqual([undefined, "threads"]);
+    expect(proveHang(system.view)).toEqual({ proved: true, kind: "input", threads: [{ pid: 3, name: "cat" }] });
   });
 });

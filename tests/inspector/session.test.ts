@@ -128,12 +128,16 @@ describe("outcomes", () => {
   });
 
   test("a process that blocks for ever is a deadlock, although the timer goes on", () => {
-    expect(booted().run("b")).toEqual({ kind: "deadlock", reading: false, output: "" });
+    expect(booted().run("b")).toMatchObject({
+      kind: "deadlock",
+      hang: { proved: false, kind: "inactive" },
+      output: "",
+    });
   });
 
-  test("a program that waits for the console is a deadlock until input comes", () => {
+  test("a program that waits for the console is said to, and goes on when input comes", () => {
     const { run, session, machine } = booted();
-    expect(run("c")).toEqual({ kind: "deadlock", reading: true, output: "" });
+    expect(run("c")).toMatchObject({ kind: "deadlock", hang: { kind: "input" }, output: "" });
     machine.sendSerial(Buffer.from("more\n"));
     expect(collect((options) => session.resume(options))).toEqual({ kind: "done", output: "more\n" });
   });

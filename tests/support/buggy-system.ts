@@ -163,10 +163,11 @@ export function buggyBuild(): Promise<Build> {
 export async function buggySystem() {
   const made = await buggyBuild();
   const machine = new Machine({ cpus: 2, disks: [new MemoryDisk(made.bootDisk), new MemoryDisk(made.fileSystem)] });
-  const session = new ShellSession(machine);
+  const sources = symbolSources({ boot: made.bootDisk, fileSystem: made.fileSystem, built: made });
+  const view = new SystemView(machine, sources);
+  const session = new ShellSession(machine, () => view);
   session.boot();
   const booted: SessionSnapshot = session.snapshot();
-  const sources = symbolSources({ boot: made.bootDisk, fileSystem: made.fileSystem, built: made });
   const reset = () => session.restore(booted);
   const run = (command: string, timeout = 5) => {
     reset();
@@ -174,7 +175,7 @@ export async function buggySystem() {
     const outcome = session.run(command, { timeout, onOutput: (bytes) => (output += Buffer.from(bytes).toString()) });
     return { outcome, output };
   };
-  return { made, machine, session, sources, view: new SystemView(machine, sources), reset, run };
+  return { made, machine, session, sources, view, reset, run };
 }
 
 export type BuggySystem = Awaited<ReturnType<typeof buggySystem>>;

@@ -2,13 +2,12 @@
 
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Machine, type MemoryDisk } from "../../../emulator/index.js";
-import { consoleRoom, isWedged, type Outcome, SystemView, Terminal } from "../../../inspector/index.js";
+import { consoleRoom, type Outcome, type SystemView, stopsKernel, Terminal } from "../../../inspector/index.js";
 import { ExitCode } from "../../exit-code.js";
 import { equipment } from "../../hardware.js";
 import { attachDisks } from "../../run/disks.js";
 import { Nap } from "../../run/nap.js";
 import { Supervisor } from "../../run/supervisor.js";
-import { symbolSources } from "../../run/symbols.js";
 import { startTrace } from "../../run/trace.js";
 import type { Notice, Pace, Report, Request, TuiEnd, TuiOptions } from "../protocol.js";
 import { Pacer } from "./pacer.js";
@@ -18,8 +17,6 @@ import { Survey } from "./survey.js";
 /** The guest waits while the console has this much output still to take in, which bounds the memory used. */
 const MOST_UNCONSUMED = 1 << 18;
 const EXPLANATIONS_KEPT = 16;
-const SPACE = 0x20;
-const DEADLOCK: Outcome = { kind: "deadlock", reading: false };
 
 export class Server {
   private readonly machine: Machine;
@@ -31,8 +28,6 @@ export class Server {
   private readonly reporter: Reporter;
   private readonly explanations: string[] = [];
   private unconsumed = 0;
-  /** Silence needs no looking into after a prompt, or when a deadlock has been shown. */
-  private expectsSilence = false;
   private quit = false;
   private readonly nap = new Nap();
 
@@ -45,18 +40,21 @@ export class Server {
     const disks = attachDisks(images);
     this.fileSystem = disks[1];
     this.machine = new Machine({ cpus, seed, engine, ...equipment(disks, images.hardware) });
-    this.view = new SystemView(this.machine, symbolSources(options.disks));
     this.supervisor = new Supervisor(this.machine, options.disks, (topic, lines) => {
       if (topic === "gdb") send({ kind: "print", text: `xv6ts: ${lines.join("\n")}` });
       else this.explain({ title: "Program fault", lines });
     });
+    this.view = this.supervisor.view;
     const onOutput = (bytes: Uint8Array): void => {
-      this.supervisor.silence.reset();
-      this.expectsSilence = bytes.at(-1) === SPACE;
       this.unconsumed += bytes.length;
       send({ kind: "output", bytes });
     };
-    this.terminal = new Terminal(this.machine, onOutput, () => consoleRoom(this.view));
+    this.terminal = new Terminal(
+      this.machine,
+      onOutput,
+      () => consoleRoom(this.view),
+      () => this.view,
+    );
     const survey = new Survey(this.view);
     this.pacer = new Pacer(this.terminal, survey.schedule);
     this.reporter = new Reporter(survey, () => this.pace, send);
@@ -121,18 +119,15 @@ export class Server {
     reporter.review();
     while ((await supervisor.attend()) && !this.quit) {
       if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
-      const hang = this.expectsSilence ? undefined : await supervisor.findHang(true);
-      if (hang === "kernel") return DEADLOCK;
-      if (hang === "threads") {
-        this.expectsSilence = true;
-        this.explain({ title: "Deadlock", lines: await supervisor.explain(DEADLOCK) });
-      }
-
       const before = pacer.pace;
       const step = this.congested ? undefined : pacer.advance();
       if (step && step.kind !== "busy" && step.kind !== "idle") return step;
-      const still = step?.kind === "idle" && step.seconds === Infinity && pacer.pace.state !== "paused";
-      if (still && isWedged(machine)) return DEADLOCK;
+      const hang = this.terminal.findHang();
+      if (hang && stopsKernel(hang)) return { kind: "deadlock", hang };
+      if (hang) {
+        const lines = await supervisor.explain({ kind: "deadlock", hang });
+        this.explain({ title: hang.proved ? "Deadlock" : "No progress", lines });
+      }
       if (pacer.pace === before) reporter.review();
       else reporter.prompt();
       await (step?.kind === "busy" ? nextTurn() : this.sleep(step?.seconds ?? Infinity));

@@ -1,53 +1,59 @@
 // Says who waits where, when a machine is deadlocked or its time is up.
 
-import { describeOutcome } from "../outcome.js";
+import { backtraceLines, capitalised, indent, lockLines } from "../crash/text.js";
 import type { SystemView, Thread, Wait } from "../system/index.js";
-import { wedgedCpus } from "./silence.js";
-import { blockerOf, cycleFrom } from "./stuck.js";
-import { backtraceLines, indent, lockLines } from "./text.js";
+import { describeHang, type Hang, nameOf } from "./hang.js";
+import { blockerOf, cpusOf, cycleFrom, proveHang } from "./proof.js";
 
 /** Waits that the kernel's own code is to blame for, if they last. */
 const isInKernel = (wait: Wait | undefined): boolean =>
   ["sleep-lock", "kernel-spin", "disk"].includes(wait?.kind ?? "");
 
-/** A headline that says more than "every thread is blocked", if there is more to say. */
-export function deadlockHeadline(view: SystemView): string | undefined {
-  const wedged = wedgedCpus(view.machine);
-  const waits = view.threads().map((thread) => view.waitOf(thread));
-  if (wedged.some((cpu) => blockerOf(view, cpu) !== undefined)) {
-    return "kernel deadlock: a CPU is spinning on a lock that will never be released";
-  }
-  if (wedged.length > 0) return `kernel deadlock: CPU ${wedged[0]} has stopped for good, with interrupts off`;
-  if (waits.some((wait) => wait?.kind === "kernel-spin"))
-    return "kernel deadlock: a thread will never leave the kernel";
-  if (waits.some(isInKernel)) return "kernel deadlock: a thread sleeps in the kernel, and nothing will wake it";
-  if (waits.some((wait) => wait?.kind === "spin") || view.threads().some(isActive)) {
-    return "deadlock: every thread is blocked, or in a loop that nothing will end";
-  }
-  if (waits.some((wait) => wait?.kind === "timer"))
-    return "deadlock: every thread is blocked, or sleeps in an endless loop";
-  return waits.some((wait) => wait?.kind === "console")
-    ? describeOutcome({ kind: "deadlock", reading: true })
-    : undefined;
+/** init and the shell are always waiting for the command; that is no news. */
+const isBystander = ({ name }: Thread, wait: Wait | undefined): boolean =>
+  wait?.kind === "wait" && /^(init|sh)$/.test(name);
+
+/** What a time limit hid, if the state proves anything. */
+export function timeoutDetails(view: SystemView): string[] {
+  const hang = proveHang(view);
+  return [...(hang ? [`more time would not help. ${capitalised(describeHang(hang))}`] : []), ...whoWaitsWhere(view)];
 }
 
-const isActive = ({ state }: Thread): boolean => state === "running" || state === "runnable";
+export function hangDetails(view: SystemView, hang: Hang): string[] {
+  if (hang.kind === "input") {
+    const threads = view.threads().filter((thread) => !isBystander(thread, view.waitOf(thread)));
+    return threadLines(view, new Map(threads.map((thread) => [thread, view.waitOf(thread)])));
+  }
+  const taker = hang.kind === "abandoned-lock" ? hang.taker : undefined;
+  const taken = taker ? backtraceLines(`${nameOf(taker)} took the lock in`, [...taker.kernel, ...taker.user]) : [];
+  return [...taken, ...whoWaitsWhere(view, hang.kind === "not-scheduled" || hang.kind === "inactive")];
+}
 
-export function hangDetails(view: SystemView): string[] {
+/** The CPUs that have stopped or wait for a lock. Idle CPUs that take turns with a lock are not among them. */
+function wedgedCpus(view: SystemView): number[] {
+  const { machine } = view;
+  const cpus = view.cpus();
+  const isHeldUp = (cpu: number): boolean => {
+    const blocker = blockerOf(view, cpu);
+    return blocker !== undefined && (cpus[blocker].mode !== "idle" || blockerOf(view, blocker) !== undefined);
+  };
+  return cpusOf(machine).filter((cpu) => machine.status(cpu) === "frozen" || isHeldUp(cpu));
+}
+
+/** With `idleCpus`, those in the scheduler are shown too. */
+function whoWaitsWhere(view: SystemView, idleCpus = false): string[] {
   const waits = new Map(view.threads().map((thread) => [thread, view.waitOf(thread)]));
-  const wedged = wedgedCpus(view.machine);
+  const wedged = wedgedCpus(view);
   const inKernel = wedged.length > 0 || [...waits.values()].some(isInKernel);
-  // init and the shell are always waiting for the command; that is no news.
-  const isBystander = ({ name }: Thread, wait: Wait | undefined): boolean =>
-    wait?.kind === "wait" && /^(init|sh)$/.test(name);
   const shown = [...waits].filter(([thread, wait]) => !isBystander(thread, wait));
   const locks = view.heldLocks();
   return [
     ...cycles(view, waits),
     ...threadLines(view, new Map(shown), wedged),
     ...view.cpus().flatMap(({ index, mode, pid }) => {
-      if (pid !== undefined || (mode !== "kernel" && mode !== "user" && !wedged.includes(index))) return [];
-      const doing = view.parts.waits?.kernelSpin(index)?.text ?? `in ${mode === "user" ? "user" : "kernel"} code`;
+      if (pid !== undefined || mode === "offline" || (mode === "idle" && !idleCpus && !wedged.includes(index)))
+        return [];
+      const doing = view.parts.waits?.kernelSpin(index)?.text ?? (mode === "idle" ? "idle" : `in ${mode} code`);
       return backtraceLines(`CPU ${index}, ${doing}`, view.cpuBacktrace(index));
     }),
     ...(inKernel && view.limitation === undefined ? lockLines(locks) : []),
@@ -67,7 +73,8 @@ export function threadLines(
     const isWedged = wedged.includes(thread.cpu ?? -1);
     const doing = exited ? "exited" : (wait?.text ?? (thread.state === "other" ? thread.stateName : thread.state));
     const summary = `(${thread.name})${isWedged ? ` on CPU ${thread.cpu}` : ""}: ${doing}`;
-    const showKernel = isWedged || isInKernel(wait) || wait?.kind === "other" || user.length === 0;
+    const atWork = thread.state === "running" && !wait;
+    const showKernel = isWedged || atWork || isInKernel(wait) || wait?.kind === "other" || user.length === 0;
     const stacks = exited
       ? []
       : [...backtraceLines("kernel", showKernel ? kernel : []), ...backtraceLines("user", user)];
@@ -93,7 +100,7 @@ function cycles(view: SystemView, waits: ReadonlyMap<Thread, Wait | undefined>):
     [...waits].map(([{ pid }, wait]) => [pid, wait?.kind === "kernel-spin" ? undefined : wait?.holder]),
   );
   return [
-    ...describe("CPU", wedgedCpus(view.machine), (cpu) => blockerOf(view, cpu)),
+    ...describe("CPU", wedgedCpus(view), (cpu) => blockerOf(view, cpu)),
     ...describe("thread", [...holders.keys()], (pid) => holders.get(pid)),
   ];
 }
