@@ -1,12 +1,11 @@
 // Shares a cold build with a second thread, which goes through the same steps from the other end and fills the cache.
 // The first thread still takes every step in order, so results and messages do not depend on who was quicker.
 
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { setFlagsFromString } from "node:v8";
-import { Worker } from "node:worker_threads";
 import { Claims } from "./claims.js";
+import { freeAddressSpace, usableCpus } from "./host-limits.js";
 import { PACKAGE_ROOT } from "./package-root.js";
+import { setV8Flags, startWorker, THREAD_ADDRESS_SPACE } from "./threads.js";
 import type { Workshop } from "./workshop.js";
 
 export interface SharedBuild {
@@ -25,7 +24,7 @@ const FLAGS = { building: "--no-opt --semi-space-growth-factor=16", usual: "--op
 /** In this order: flags hold for all threads, and code that is loaded under other flags cannot use cached bytecode. */
 export async function loadToolchainAndTune(): Promise<void> {
   await import("./toolchain.js");
-  setFlagsFromString(FLAGS.building);
+  setV8Flags(FLAGS.building);
 }
 
 export async function withSecondThread<T>(
@@ -33,25 +32,30 @@ export async function withSecondThread<T>(
   build: Omit<SharedBuild, "slots">,
   work: () => Promise<T>,
 ): Promise<T> {
-  const helped = availableParallelism() > 1 ? startWorker(shop, build) : loadToolchainAndTune();
+  const hasRoom = usableCpus() > 1 && freeAddressSpace() > 2 * THREAD_ADDRESS_SPACE;
+  const helped = hasRoom ? share(shop, build) : loadToolchainAndTune();
   try {
     return await work();
   } finally {
     await helped;
-    setFlagsFromString(FLAGS.usual);
+    setV8Flags(FLAGS.usual);
   }
 }
 
-function startWorker(shop: Workshop, build: Omit<SharedBuild, "slots">): Promise<void> {
+function share(shop: Workshop, build: Omit<SharedBuild, "slots">): Promise<void> {
   shop.claims = new Claims();
   const workerData: SharedBuild = { ...build, slots: shop.claims.slots };
-  const worker = new Worker(join(PACKAGE_ROOT, "dist", "build.worker.js"), { workerData, execArgv: [] });
-  return new Promise<readonly string[]>((resolve) => {
-    // Whatever stops the worker, the first thread meets it too or does the step without it.
-    worker.once("message", resolve).once("error", () => resolve([]));
-  }).then((compiled) => {
-    shop.claims = undefined;
-    shop.compiled.push(...compiled);
-    shop.compiled.sort();
+  const finished = new Promise<readonly string[]>((resolve, reject) => {
+    startWorker(join(PACKAGE_ROOT, "dist", "build.worker.js"), workerData)
+      .once("message", resolve)
+      .once("error", reject);
   });
+  // Whatever stops the worker, or keeps it from starting, the first thread meets it too or does the step without it.
+  return finished
+    .catch(() => [])
+    .then((compiled) => {
+      shop.claims = undefined;
+      shop.compiled.push(...compiled);
+      shop.compiled.sort();
+    });
 }

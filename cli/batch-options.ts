@@ -1,7 +1,6 @@
 // The options that `test` and `check` share: how much work, who does it, and which reports are written.
 
-import { availableParallelism } from "node:os";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { wholeNumber } from "./options.js";
 
 /** Share `index` of `count`, counted from 1. */
@@ -12,7 +11,7 @@ export interface Shard {
 
 export interface BatchFlags {
   readonly seeds?: number;
-  readonly jobs: number;
+  readonly jobs?: number;
   readonly shard?: Shard;
   readonly json?: string;
   readonly junit?: string;
@@ -25,10 +24,10 @@ const MOST_JOBS = 1024;
 export function addBatchOptions(command: Command, seedsHelp: string): Command {
   return command
     .option("--seeds <n>", seedsHelp, wholeNumber(1, MOST_SEEDS))
-    .addOption(
-      new Option("--jobs <n>", "worker threads")
-        .argParser(wholeNumber(1, MOST_JOBS))
-        .default(availableParallelism(), "the host's cores"),
+    .option(
+      "--jobs <n>",
+      "worker threads (default: as many as the host's CPUs and memory allow)",
+      wholeNumber(1, MOST_JOBS),
     )
     .option("--shard <i/n>", "do only share i of n, from 1/n to n/n", shard)
     .option("--json <file>", "write a report as JSON")

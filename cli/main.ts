@@ -3,14 +3,17 @@
 
 import { CommanderError } from "commander";
 import { InputError } from "../assembler/index.js";
+import { allowV8Flags } from "../builder/index.js";
 import { ExitCode } from "./exit-code.js";
 import { printError } from "./print.js";
 import { createProgram } from "./program.js";
 
 async function main(): Promise<void> {
+  allowV8Flags();
   try {
     await createProgram().parseAsync();
-  } catch (error) {
+  } catch (thrown) {
+    const error = (await import("./capacity.js")).explainShortage(thrown);
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? ExitCode.done : ExitCode.badInput;
     } else if (error instanceof InputError) {

@@ -1,12 +1,14 @@
-// A pool of worker threads. A worker that throws, exits or runs out of memory fails its one job and is replaced.
+// A pool of worker threads. A worker that throws or exits fails its one job and is replaced. If the host refuses a
+// worker its thread or its memory, the pool shrinks and the job waits for another.
 //
 // The pool's side:    const pool = new Pool<Setup, Job, Result>("name", 4, setup); await pool.run(job);
 // name.worker.ts:     serve((setup: Setup) => (job: Job): Result => ...);
 // Setups, jobs and results are plain data, since they are copied between threads.
 
 import { join } from "node:path";
-import { parentPort, Worker, workerData } from "node:worker_threads";
-import { PACKAGE_ROOT } from "../builder/index.js";
+import { parentPort, type Worker, workerData } from "node:worker_threads";
+import { freeAddressSpace, PACKAGE_ROOT, startWorker, THREAD_ADDRESS_SPACE } from "../builder/index.js";
+import { isShortage, Shortage } from "./capacity.js";
 
 /** A job ended its worker. That is a fault of xv6ts or of the host, never of the guest. */
 export class WorkerCrash extends Error {
@@ -16,7 +18,7 @@ export class WorkerCrash extends Error {
 interface Task<Job, Result> {
   readonly job: Job;
   resolve(result: Result): void;
-  reject(error: WorkerCrash): void;
+  reject(error: Error): void;
 }
 
 /** How a pool comes to its full size. */
@@ -35,11 +37,13 @@ export class Pool<Setup, Job, Result> {
   /** The most workers for now. */
   private limit: number;
   private growthTimer: NodeJS.Timeout | undefined;
+  /** Set once the host has refused even a lone worker. */
+  private shortage: Error | undefined;
 
   /** `script` is the NAME of a NAME.worker.ts, or the address of a module. Workers start only as jobs call for them. */
   constructor(
     script: string | URL,
-    readonly size: number,
+    public size: number,
     private readonly setup: Setup,
     private readonly growth: Growth = { atFirst: size, afterMs: 0 },
   ) {
@@ -47,9 +51,10 @@ export class Pool<Setup, Job, Result> {
     this.script = typeof script === "string" ? join(PACKAGE_ROOT, "dist", `${script}.worker.js`) : script;
   }
 
-  /** Jobs start in the order given. Rejects with `WorkerCrash`. */
+  /** Jobs start in the order given. Rejects with `WorkerCrash`, or with an error that `isShortage`. */
   run(job: Job): Promise<Result> {
     return new Promise((resolve, reject) => {
+      if (this.shortage) return reject(this.shortage);
       this.waiting.push({ job, resolve, reject });
       this.dispatch();
     });
@@ -69,9 +74,26 @@ export class Pool<Setup, Job, Result> {
     if (idle === undefined && this.workers.size >= this.limit) return;
     const task = this.waiting.shift();
     if (task === undefined) return;
-    const worker = idle ?? this.start();
+    let worker: Worker;
+    try {
+      worker = idle ?? this.start();
+    } catch (error) {
+      if (!isShortage(error)) throw error;
+      this.shrink(task, error, this.workers.size === 0);
+      return;
+    }
     this.workers.set(worker, task);
     worker.postMessage(task.job);
+  }
+
+  /** After a shortage. `alone` says that no other worker can have taken what this task's worker lacked. */
+  private shrink(task: Task<Job, Result> | undefined, error: Error, alone: boolean): void {
+    if (task) this.waiting.unshift(task);
+    this.size = this.limit = alone ? 0 : Math.max(1, this.workers.size);
+    if (alone) {
+      this.shortage = error;
+      for (const { reject } of this.waiting.splice(0)) reject(error);
+    } else this.dispatch();
   }
 
   private grow(): void {
@@ -83,11 +105,21 @@ export class Pool<Setup, Job, Result> {
 
   private start(): Worker {
     if (this.limit < this.size) this.growthTimer ??= setTimeout(() => this.grow(), this.growth.afterMs);
-    // A script that uses the library may have been started with flags, such as --input-type, that a worker refuses.
-    const worker = new Worker(this.script, { workerData: this.setup, execArgv: [] });
-    const crashed = (cause: string): void => {
-      this.workers.get(worker)?.reject(new WorkerCrash(cause));
-      if (this.workers.delete(worker)) this.dispatch();
+    if (freeAddressSpace() < THREAD_ADDRESS_SPACE) throw new Shortage("there is no room for a worker thread");
+    const worker = startWorker(this.script, this.setup);
+    const alone = this.size === 1 && this.workers.size === 0;
+    let failure: unknown;
+    // Only once it has exited is its memory free for another.
+    const exited = (code: number): void => {
+      const task = this.workers.get(worker);
+      if (!this.workers.delete(worker)) return;
+      if (isShortage(failure)) {
+        this.shrink(task, failure, alone);
+        return;
+      }
+      const cause = failure instanceof Error ? (failure.stack ?? failure.message) : failure;
+      task?.reject(new WorkerCrash(String(cause ?? `the worker thread exited with code ${code}`)));
+      this.dispatch();
     };
     return worker
       .on("message", (result: Result) => {
@@ -97,8 +129,10 @@ export class Pool<Setup, Job, Result> {
         task.resolve(result);
         this.dispatch();
       })
-      .on("error", (error) => crashed(error instanceof Error ? (error.stack ?? error.message) : String(error)))
-      .on("exit", (code) => crashed(`the worker thread exited with code ${code}`));
+      .on("error", (error) => {
+        failure = error;
+      })
+      .on("exit", exited);
   }
 }
 

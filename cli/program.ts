@@ -2,6 +2,7 @@
 
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { fitAddressSpace } from "./address-space.js";
 import { declareBuild } from "./commands/build.js";
 import { declareCheck } from "./commands/check.js";
 import { declareFs } from "./commands/fs.js";
@@ -9,6 +10,7 @@ import { declareInit } from "./commands/init.js";
 import { declareRun } from "./commands/run.js";
 import { declareTest } from "./commands/test.js";
 import { declareTools } from "./commands/tools.js";
+import { DEFAULT_CPUS } from "./cpu-count.js";
 import { examples } from "./options.js";
 
 export function createProgram(): Command {
@@ -29,5 +31,11 @@ export function createProgram(): Command {
   declareInit(program);
   declareFs(program);
   declareTools(program);
+  program.hook("preAction", async (_, command) => {
+    const { cpus = DEFAULT_CPUS, tree } = command.opts<{ cpus?: number | number[]; tree?: string }>();
+    if (["run", "test", "check"].includes(command.name())) await fitAddressSpace(Math.max(...[cpus].flat()));
+    // A tree's own mkfs runs on a small machine.
+    else if (tree !== undefined) await fitAddressSpace(undefined);
+  });
   return program;
 }

@@ -1,6 +1,7 @@
 // The threads that do a search's jobs. This one is among them: it takes a job whenever the others have enough.
 
 import { type CheckJob, doJob, type Explorer, type JobResult } from "../../inspector/index.js";
+import { defaultJobs, isShortage, workersThatFit } from "../capacity.js";
 import { Pool } from "../pool.js";
 import { type CheckSetup, startExplorer } from "./setup.js";
 
@@ -14,9 +15,9 @@ export class Team {
   private inPool = 0;
 
   /** Throws `StartFailure`. */
-  constructor(setup: CheckSetup, threads: number) {
+  constructor(setup: CheckSetup, threads = defaultJobs()) {
     this.explorer = startExplorer(setup);
-    this.pool = new Pool("check", threads - 1, setup);
+    this.pool = new Pool("check", workersThatFit(threads - 1, setup.cpus), setup);
   }
 
   run(job: CheckJob): Promise<JobResult> {
@@ -36,7 +37,16 @@ export class Team {
     const own = queue.shift();
     for (; queue.length > 0 && this.inPool < JOBS_PER_WORKER * pool.size; this.inPool++) {
       const [{ job, resolve }] = queue.splice(0, 1);
-      resolve(pool.run(job).finally(() => this.inPool--));
+      const doHere = (error: unknown): JobResult => {
+        if (!isShortage(error)) throw error;
+        return doJob(this.explorer, job);
+      };
+      resolve(
+        pool
+          .run(job)
+          .catch(doHere)
+          .finally(() => this.inPool--),
+      );
     }
     own?.resolve(Promise.resolve().then(() => doJob(this.explorer, own.job)));
     if (queue.length > 0) setImmediate(() => this.turn());

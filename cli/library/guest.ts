@@ -21,9 +21,9 @@ import {
   ShellSession,
   SystemView,
 } from "../../inspector/index.js";
+import { explainShortage } from "../capacity.js";
 import { kindOf } from "../fs/inspect.js";
 import { equipment } from "../hardware.js";
-import { tuneHost } from "../host-tuning.js";
 import { BOOT_SECONDS, BOOT_SEED, beginSchedule } from "../schedule.js";
 import { DEFAULT_TIMEOUT } from "../test/defaults.js";
 import { BoundedOutput } from "../test/output.js";
@@ -50,7 +50,6 @@ export async function boot(images: Images, options: BootOptions = {}): Promise<G
   const { hardware } = images;
   const equipped = equipment(disks, hardware);
   const extraDisks = equipped.disks.filter((disk) => !disk || !disks.includes(disk));
-  tuneHost();
   const machine = blaming("boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, ...equipped }));
   const view = new SystemView(machine, { bootDisk: images.bootDisk, programs: [] });
   const session = new ShellSession(machine, () => view);
@@ -209,6 +208,6 @@ function blaming<T>(call: string, action: () => T): T {
     return action();
   } catch (error) {
     if (error instanceof MachineError || error instanceof SessionError) fail(call, error.message);
-    throw error;
+    throw explainShortage(error);
   }
 }

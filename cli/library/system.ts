@@ -2,6 +2,7 @@
 
 import { build as buildImages } from "../../builder/index.js";
 import { loadMachine } from "../bare-machine.js";
+import { explainShortage } from "../capacity.js";
 import type { Build, BuildOptions, TestOptions, TestResult } from "./types.js";
 
 /** Builds what is stale. Throws `InputError`, and `out` then keeps the images that it had. */
@@ -11,11 +12,15 @@ export async function build(options: BuildOptions = {}): Promise<Build> {
     ...options,
     loadMachine,
     onWarning: (text) => warnings.push(text),
-  });
+  }).catch(rethrow);
   return { bootDisk, fileSystem, hardware: system.hardware, kernel: system.kernel, warnings };
 }
 
 /** Runs each program on a fresh machine. A program or tree that does not build is a result, not an error. */
 export async function runTests(options: TestOptions = {}): Promise<TestResult[]> {
-  return (await import("../test/run-tests.js")).runTests(options);
+  return (await import("../test/run-tests.js")).runTests(options).catch(rethrow);
+}
+
+function rethrow(error: unknown): never {
+  throw explainShortage(error);
 }

@@ -1,9 +1,9 @@
 // What a caller may choose about a run of tests, and the defaults.
 
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fail } from "../../assembler/index.js";
 import { PACKAGE_ROOT } from "../../builder/index.js";
+import { defaultJobs } from "../capacity.js";
 import { DEFAULT_CPUS } from "../cpu-count.js";
 import type { TestOptions as LibraryOptions } from "../library/types.js";
 import { DEFAULT_TIMEOUT, SUITES, type Suite } from "./defaults.js";
@@ -21,7 +21,7 @@ export interface TestSettings extends Required<Omit<TestOptions, "suite" | "tree
 /** Fills in the defaults, and turns a suite into its folders. Throws `InputError` for a value out of range. */
 export function settle(options: TestOptions): TestSettings {
   const { files = [], suite = files.length === 0 ? "threads" : undefined, with: helpers = [] } = options;
-  const { seed = 0, seeds = 1, timeout = DEFAULT_TIMEOUT, jobs = availableParallelism(), engine = "jit" } = options;
+  const { seed = 0, seeds = 1, timeout = DEFAULT_TIMEOUT, jobs = defaultJobs(), engine = "jit" } = options;
   const { shard = { index: 1, count: 1 }, out = "build", tree, make = [], optimise = 2 } = options;
   const cpus = [...new Set([options.cpus ?? DEFAULT_CPUS].flat())];
   const cpusGiven = options.cpus !== undefined;

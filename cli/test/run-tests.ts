@@ -1,6 +1,5 @@
 // Builds test programs and runs them on a pool of machines. It prints nothing, and leaves no worker behind.
 
-import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { InputError } from "../../assembler/index.js";
 import {
@@ -11,10 +10,12 @@ import {
   requireDistinctNames,
   Sources,
   type System,
+  usableCpus,
 } from "../../builder/index.js";
 import { loadMachine } from "../bare-machine.js";
+import { workersThatFit } from "../capacity.js";
 import { cpuCountNote } from "../cpu-count.js";
-import { Pool, type WorkerCrash } from "../pool.js";
+import { Pool, WorkerCrash } from "../pool.js";
 import { discover, type TestProgram } from "./discover.js";
 import { buildTest, makeImage, orInputError, type TestFiles } from "./disk.js";
 import type { Verdict } from "./judge.js";
@@ -135,8 +136,9 @@ class Grader {
     const note = this.settings.cpusGiven ? undefined : cpuCountNote("test", system.hardware);
     if (note !== undefined) warnings.add(note);
     const setup = { bootDisk: system.bootDisk, hardware: system.hardware, engine, timeout };
-    const growth = { atFirst: Math.ceil(availableParallelism() / 2), afterMs: WARM_UP_MS };
-    return { system, warnings, shared, pool: new Pool("test", jobs, setup, growth) };
+    const growth = { atFirst: Math.ceil(usableCpus() / 2), afterMs: WARM_UP_MS };
+    const workers = Math.max(1, workersThatFit(jobs, Math.max(...this.settings.cpus)));
+    return { system, warnings, shared, pool: new Pool("test", workers, setup, growth) };
   }
 
   private unbuilt({ message }: InputError): Prepared {
@@ -150,7 +152,10 @@ class Grader {
   }
 }
 
-function crashed({ message }: WorkerCrash): Verdict {
+/** A shortage of the host's gives no verdict: it ends all the work. */
+function crashed(error: unknown): Verdict {
+  if (!(error instanceof WorkerCrash)) throw error;
+  const { message } = error;
   const reason = "internal error of xv6ts, please report it";
   return { status: "fail", output: `${message}\n`, reason, guestSeconds: 0, internalError: true };
 }

@@ -35,6 +35,7 @@ serve(({ bootDisk, hardware, engine, timeout }: TestSetup) => {
   return (job: TestJob): Verdict => {
     if (disk?.id !== job.disk.id) disk = job.disk;
     if (rig?.session.machine.cpuCount !== job.cpus || !rig.accepts(disk.image)) {
+      rig = undefined; // so that the old machine can be collected to make room for the new
       rig = new Rig(bootDisk, disk.image, job.cpus, engine, hardware);
     }
     return judge(rig, { ...disk, command: job.command, seed: job.seed, timeout });

@@ -1,10 +1,9 @@
 // The full-screen interface: joins the user's terminal to a machine on a worker thread.
 
 import { join } from "node:path";
-import { Worker } from "node:worker_threads";
 import chalk from "chalk";
 import { InputError } from "../../assembler/index.js";
-import { PACKAGE_ROOT } from "../../builder/index.js";
+import { PACKAGE_ROOT, startWorker } from "../../builder/index.js";
 import { favourWarmUp, keepIdlingCheap, tuneHost } from "../host-tuning.js";
 import { printError } from "../print.js";
 import { Display } from "./display.js";
@@ -31,7 +30,7 @@ export async function runTui(
   // The rest of a build holds functions, which cannot cross to another thread.
   const disks = { ...images, built: built && { files: built.files } };
   const workerData: WorkerData<unknown> = { options: { ...options, disks }, data: script.data };
-  const worker = new Worker(join(PACKAGE_ROOT, "dist", script.worker), { workerData });
+  const worker = startWorker(join(PACKAGE_ROOT, "dist", script.worker), workerData);
   const display = new Display(options, (request) => worker.postMessage(request));
   let restore = (): void => {};
   let fail = (_: unknown): void => {};

@@ -1,12 +1,13 @@
 // The choices that make a machine, their defaults and their limits.
 
 import { type BlockDevice, MAX_DISKS } from "../devices/index.js";
-import { MAX_CPUS, MAX_RAM_SIZE, PAGE_SIZE } from "../memory/index.js";
+import { cpuBlock, MAX_CPUS, MAX_RAM_SIZE, PAGE_SIZE } from "../memory/index.js";
 import type { FlatProgram } from "./firmware.js";
 import { AdaptivePolicy, type SlicePolicy } from "./policy.js";
 import { MachineError } from "./stop.js";
 
 const MEGABYTE = 1 << 20;
+const DEFAULT_RAM_SIZE = 512 * MEGABYTE;
 const MIN_RAM_SIZE = 2 * MEGABYTE;
 
 export type Engine = "jit" | "interp";
@@ -32,7 +33,7 @@ export interface MachineOptions {
 export type FullOptions = Required<Omit<MachineOptions, "program">> & Pick<MachineOptions, "program">;
 
 export function withDefaults(options: MachineOptions): FullOptions {
-  const { cpus = 1, seed = 0, engine = "jit", ramSize = 512 * MEGABYTE, disks = [], program } = options;
+  const { cpus = 1, seed = 0, engine = "jit", ramSize = DEFAULT_RAM_SIZE, disks = [], program } = options;
   const { startDate = Date.UTC(2020, 0, 1), policy = new AdaptivePolicy() } = options;
   if (!Number.isInteger(cpus) || cpus < 1 || cpus > MAX_CPUS) {
     throw new MachineError(`a machine has 1 to ${MAX_CPUS} CPUs, not ${cpus}`);
@@ -49,4 +50,9 @@ export function withDefaults(options: MachineOptions): FullOptions {
 export function checkSeed(seed: number): number {
   if (Number.isSafeInteger(seed) && seed >= 0) return seed;
   throw new MachineError(`a seed is a whole number from 0 to ${Number.MAX_SAFE_INTEGER}, not ${seed}`);
+}
+
+/** The bytes of address space that such a machine takes on the host. Few of them are ever touched. */
+export function hostMemorySize({ cpus = 1, ramSize = DEFAULT_RAM_SIZE }: MachineOptions): number {
+  return cpuBlock(ramSize, cpus);
 }

@@ -118,6 +118,22 @@ test("the memory of a guest that is dropped or closed is collected", async () =>
   expect(stdout).toBe("3 2 0 2\n");
 });
 
+test("the library changes no flag of V8's, so an application's runaway WebAssembly still gets a RangeError", async () => {
+  write("passes.c", program('printf(1, "TEST PASSED\\n");'));
+  const { stdout, stderr } = await script(
+    [],
+    `import { cachedDataVersionTag } from "node:v8";
+    const flags = cachedDataVersionTag(); // a hash of them, among other things
+    (await x.boot(await x.build({ out: "cold" }))).run("echo hi");
+    const [{ status }] = await x.runTests({ files: ["passes.c"], out: "cold" });
+    // (func $f (export "f") (call $f))
+    const bytes = Buffer.from("0061736d01000000" + "010401600000" + "03020100" + "07050101660000" + "0a0601040010000b", "hex");
+    const { f } = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+    try { f(); } catch (error) { console.log(status, cachedDataVersionTag() === flags, error.name); }`,
+  );
+  expect(stdout + stderr).toBe("pass true RangeError\n");
+});
+
 describe("a hostile guest", () => {
   test("that prints without end has its output cut", async () => {
     const flood = await inC("static char text[4096]; memset(text, 'x', 4096); for (;;) write(1, text, 4096);");

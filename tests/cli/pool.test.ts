@@ -14,6 +14,8 @@ write(
        Atomics.add(job, 0, 1);
        while (Atomics.load(job, 0) < 3) Atomics.wait(job, 1, 0, 1);
      }
+     if (job === "no memory" || (job.refusals && Atomics.sub(job.refusals, 0, 1) > 0))
+       throw new RangeError("WebAssembly.Memory(): could not allocate memory");
      if (job === "exit") process.exit(3);
      parentPort.postMessage({ product: job * workerData, threadId });
    });`,
@@ -52,4 +54,16 @@ test("a worker that throws or exits fails its one job, and the rest are done", a
     { name: "WorkerCrash", message: "the worker thread exited with code 3" },
     { product: 30 },
   ]);
+});
+
+test("a job whose worker is refused memory is done by a smaller pool", async () => {
+  const refusals = new Int32Array(new SharedArrayBuffer(4)).fill(1);
+  const results = await outcomes(2, [{ refusals }, 2, 3]);
+  expect(results).toMatchObject([{ product: Number.NaN }, { product: 20 }, { product: 30 }]);
+});
+
+test("when even a lone worker is refused memory, the jobs that are left end in that shortage", async () => {
+  const shortage = { name: "RangeError", message: expect.stringContaining("could not allocate") };
+  expect(await outcomes(1, [1, "no memory", 2])).toMatchObject([{ product: 10 }, shortage, shortage]);
+  expect(await outcomes(3, ["no memory", "no memory", "no memory"])).toMatchObject([shortage, shortage, shortage]);
 });

@@ -1,7 +1,7 @@
 // `npm run test:fuzz [-- CALLS [FIRST-SEED]]`: random system calls, a million by default, until one does harm.
 
 import { join } from "node:path";
-import { build, PACKAGE_ROOT } from "../../builder/index.js";
+import { allowV8Flags, build, PACKAGE_ROOT } from "../../builder/index.js";
 import { tuneHost } from "../../cli/host-tuning.js";
 import { printable } from "../../cli/wording.js";
 import { FUZZ_PROGRAM, fuzzRuns } from "./fuzzer.js";
@@ -13,6 +13,7 @@ if (!Number.isInteger(wanted) || !Number.isInteger(firstSeed) || firstSeed < 0) 
 }
 
 const { bootDisk, fileSystem } = await build({ files: [FUZZ_PROGRAM], out: join(PACKAGE_ROOT, "build", "fuzz") });
+allowV8Flags();
 tuneHost();
 let total = 0;
 for (const { seed, cpus, calls, problems, output } of fuzzRuns(bootDisk, fileSystem, firstSeed)) {
