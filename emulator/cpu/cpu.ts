@@ -1,7 +1,7 @@
 // A CPU as the machine sees it: its signals, runs, counts and saved state.
 
 import { REGISTERS_32 } from "../../assembler/isa/index.js";
-import { ARITHMETIC_FLAGS, Flag, Mmu, type PhysicalMemory, Segment, Word } from "../memory/index.js";
+import { ARITHMETIC_FLAGS, Flag, Mmu, Pending, type PhysicalMemory, Segment, Word } from "../memory/index.js";
 import { Core, PrivateWord } from "./core.js";
 import { Attribute } from "./descriptors.js";
 import { setFlags } from "./flags.js";
@@ -34,6 +34,7 @@ export class Cpu implements Processor {
   readonly state: Int32Array;
   accelerator: Accelerator | null = null;
   stopOnSpin = false;
+  stopAtWindow = false;
 
   private readonly core: Core;
   private readonly interpreter: Interpreter;
@@ -122,7 +123,7 @@ export class Cpu implements Processor {
   }
 
   setInterruptLine(raised: boolean): void {
-    this.state[Word.INTERRUPT_PENDING] = raised ? 1 : 0;
+    this.core.setBits(Word.INTERRUPT_PENDING, Pending.INTERRUPT, raised ? Pending.INTERRUPT : 0);
     this.core.attention = true;
   }
 
@@ -139,9 +140,11 @@ export class Cpu implements Processor {
     state[Word.STOP_REQUESTED] = 0;
     this.publishObservers();
     state[Word.STOP_ON_SPIN] = this.stopOnSpin ? 1 : 0;
+    if (this.stopAtWindow) state[Word.INTERRUPT_PENDING] |= Pending.WINDOW_STOP;
     try {
       this.interpreter.run(this.accelerator);
     } finally {
+      state[Word.INTERRUPT_PENDING] &= ~Pending.WINDOW_STOP;
       this.earlierUserInstructions = this.userInstructions;
       core.runEnd = core.instructions;
       state[BUDGET] = state[USER_MARK] = state[USER_COUNT] = 0;

@@ -1,6 +1,6 @@
 // The run loop. Between instructions it takes interrupts, offers the work to an accelerator, or interprets.
 
-import { Flag, Segment, Word } from "../memory/index.js";
+import { Flag, Pending, Segment, Word } from "../memory/index.js";
 import { type Core, PrivateWord } from "./core.js";
 import { Exception, Unsupported, Vector } from "./faults.js";
 import { Fetcher, type Prepared } from "./fetch.js";
@@ -105,6 +105,10 @@ export class Interpreter {
   private takeInterrupt(): void {
     const { core, state } = this;
     const nmi = this.nmiDue();
+    if (!nmi && state[Word.INTERRUPT_PENDING] === Pending.WINDOW_STOP) {
+      core.end({ kind: "window" });
+      return;
+    }
     if (nmi) [state[NMI_PENDING], state[NMI_BLOCKED]] = [0, 1];
     state[Word.HALTED] = 0;
     core.locked = core.held = false;

@@ -56,6 +56,8 @@ export type Stop =
   | { readonly kind: "requested" }
   /** With `stopOnSpin`: just after `pause`, or an `xchg` that stored the non-zero value that memory already held. */
   | { readonly kind: "spin" }
+  /** With `stopAtWindow`: an interrupt would be taken before the next instruction, and none is waiting. */
+  | { readonly kind: "window" }
   /** The chain starts with the first fault. Further runs give the same answer until a reset. */
   | { readonly kind: "triple-fault"; readonly chain: readonly Fault[] }
   /** System code needs a feature that is not emulated. The instruction has not run. */
@@ -153,6 +155,8 @@ export interface Processor {
   readonly interruptsEnabled: boolean;
   /** Whether a failed attempt at a lock ends the run. */
   stopOnSpin: boolean;
+  /** Whether the run ends where the CPU can first take an interrupt. */
+  stopAtWindow: boolean;
 
   /** Starts running in real mode at `cs:ip`, with all other registers as after power-on. Counts are kept. */
   reset(cs: number, ip: number): void;

@@ -1,4 +1,4 @@
-// Parks a CPU that is in an idle or lock-spin loop, and says when it must run again.
+// Parks a CPU that is in a loop which provably changes nothing, such as a spin on a lock, and says when it must run again.
 //
 // A parked CPU runs nothing, as if its laps took no instructions. Proving a loop idle (probe.ts) is slow, so proven
 // loops are remembered: a CPU found in one runs to the loop's anchor and once round at full speed, and is parked if
@@ -25,14 +25,10 @@ const FIRST_PATIENCE = 2;
 const SPIN_RESPITE = 20_000;
 /** One loop of up to this length is remembered beside a longer one, so that spins do not displace a scheduler. */
 const SHORT_LOOP = 64;
-/** A CPU at a place in a loop that its registers do not tell is moved on this far, up to this many times. */
-const NUDGE = 131;
-const MAX_NUDGES = 4;
 
 /** A slice that the detector asks for, in which no other CPU runs. */
 export type Trial =
   | { readonly kind: "approach" | "lap"; readonly length: number; readonly loop: Loop }
-  | { readonly kind: "nudge"; readonly length: number; readonly left: number }
   | { readonly kind: "probe"; readonly length: number; readonly probe: Probe; spins: number };
 
 export interface IdleState {
@@ -91,13 +87,14 @@ export class IdleDetector {
     return this.state.respite <= 0;
   }
 
-  /** After an ordinary slice that left the CPU running. */
-  review(instructions: number, spun: boolean): void {
+  /** After an ordinary slice that left the CPU running. One that is `polling` is looked at for spins alone. */
+  review(instructions: number, spun: boolean, polling: boolean): void {
     const { state } = this;
-    state.untilProbe -= instructions;
+    if (!polling) state.untilProbe -= instructions;
     state.respite -= instructions;
-    if (this.followKnownLoop(spun ? 0 : MAX_NUDGES)) return;
+    if (this.followKnownLoop(polling)) return;
     if (spun) this.probe(SPIN_ATTEMPTS);
+    else if (polling) return;
     else if (state.untilProbe <= 0) {
       state.gap = Math.min(state.longLoop ? LONGEST_GAP_WITH_LOOP : LONGEST_GAP, 2 * state.gap);
       state.untilProbe = state.gap;
@@ -105,13 +102,12 @@ export class IdleDetector {
     } else if (this.registersStoodStill()) this.suspect();
   }
 
-  /** After a nudge, an approach or a lap has run its whole length. */
+  /** After an approach or a lap has run its whole length. */
   finishTrial(): void {
     const { state } = this;
     const { trial } = state;
     state.trial = undefined;
-    if (trial?.kind === "nudge") this.followKnownLoop(trial.left);
-    if (!trial || trial.kind === "probe" || trial.kind === "nudge") return;
+    if (!trial || trial.kind === "probe") return;
     const { loop } = trial;
     if (hasRegisters(this.registers, loop.anchor) && trial.kind === "approach") this.startLap(loop);
     else if (hasRegisters(this.registers, loop.anchor) && !this.differs(loop, state.seen)) {
@@ -134,10 +130,10 @@ export class IdleDetector {
     return false;
   }
 
-  readonly onAccess = (kind: AccessKind, linear: number, physical: number, size: number, locked: boolean): void => {
+  onAccess(kind: AccessKind, linear: number, physical: number, size: number, locked: boolean): void {
     const { trial } = this.state;
     if (trial?.kind === "probe") recordAccess(trial.probe, this.memory, kind, linear, physical, size, locked);
-  };
+  }
 
   /** An interrupt or a device has come between: the CPU is neither parked nor on trial any more. */
   release(): void {
@@ -170,14 +166,11 @@ export class IdleDetector {
     this.state = copyState(state);
   }
 
-  private followKnownLoop(nudges: number): boolean {
+  private followKnownLoop(polling: boolean): boolean {
     const { shortLoop, longLoop } = this.state;
     if (!shortLoop && !longLoop) return false;
     const hash = hashRegisters(this.registers);
-    if (this.follow(shortLoop, hash) || this.follow(longLoop, hash)) return true;
-    if (nudges === 0 || longLoop?.distances.get(hash) !== 0) return false;
-    this.state.trial = { kind: "nudge", length: NUDGE, left: nudges - 1 };
-    return true;
+    return this.follow(shortLoop, hash) || (!polling && this.follow(longLoop, hash));
   }
 
   private follow(loop: Loop | undefined, hash: number): boolean {

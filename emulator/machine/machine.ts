@@ -19,6 +19,7 @@ import { IdleDetector } from "./idle.js";
 import { type MachineObserver, observersOfCpu, type Supervisor } from "./observers.js";
 import { checkSeed, type MachineOptions, withDefaults } from "./options.js";
 import type { SlicePolicy } from "./policy.js";
+import { PollDetector } from "./poll.js";
 import { Random } from "./random.js";
 import { type RunLimits, Scheduler } from "./scheduler.js";
 import { MachineError, type MachineStop } from "./stop.js";
@@ -60,6 +61,7 @@ export class Machine {
 
     const serial = {
       sent: (byte: number): void => {
+        this.scheduler.printed();
         for (const observer of this.observers) observer.serialOutput?.(byte, this.currentCpu);
       },
       taken: (byte: number): void => {
@@ -98,9 +100,9 @@ export class Machine {
 
   /** Replaces the supervisor of ring 3, and releases all CPUs. Snapshots hold neither it nor its holds. */
   supervise(supervisor: Supervisor | undefined): void {
-    for (const { cpu, idle } of this.scheduler.cores) {
-      cpu.watchUser(supervisor);
-      if (cpu.watched) idle.release();
+    for (const core of this.scheduler.cores) {
+      core.cpu.watchUser(supervisor);
+      if (core.cpu.watched) core.release();
     }
     this.scheduler.onIdle = supervisor && (() => supervisor.idle());
     this.scheduler.cutSlice();
@@ -192,7 +194,7 @@ export class Machine {
   }
 
   setRegisters(cpu: number, values: Parameters<Processor["setRegisters"]>[0]): void {
-    this.core(cpu).idle.release();
+    this.core(cpu).release();
     this.processor(cpu).setRegisters(values);
   }
 
@@ -311,7 +313,10 @@ export class Machine {
         this.scheduler.deviceUsed();
         return Math.floor(this.time);
       },
-      acknowledgeInterrupt: () => this.chipset.acknowledgeInterrupt(index),
+      acknowledgeInterrupt: () => {
+        poll.tookInterrupt();
+        return this.chipset.acknowledgeInterrupt(index);
+      },
     };
     const cpu = new Cpu(this.memory, index, bus);
     cpu.accelerator = this.jit?.accelerator(index) ?? null;
@@ -319,9 +324,9 @@ export class Machine {
     this.memory.states[index][Word.STEADY_ADDRESS] = LOCAL_APIC_ADDRESS + 0x20;
     this.memory.states[index][Word.STEADY_VALUE] = index << 24;
     this.mmus.push(new Mmu(this.memory, index));
-    this.scheduler.cores.push(
-      new Core(cpu, new IdleDetector(this.memory, index), () => this.scheduler.signalled(index)),
-    );
+    const idle = new IdleDetector(this.memory, index);
+    const poll = new PollDetector(this.memory, this.mmus[index], cpu, () => this.userInstructions > 0);
+    this.scheduler.cores.push(new Core(cpu, idle, poll, () => this.scheduler.signalled(index)));
   }
 
   private setObservers(observers: readonly MachineObserver[]): void {

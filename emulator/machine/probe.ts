@@ -37,6 +37,8 @@ interface Lap {
   /** The words that were wholly written before being read. */
   readonly outputs: Set<number>;
   readonly locks: number[];
+  /** The word that the latest instruction found zero and wrote under a lock, or 0. A fence leaves it zero. */
+  tried: number;
   readonly pages: Map<number, number>;
   interruptible: boolean;
 }
@@ -71,6 +73,7 @@ function startLap(state: Int32Array): Lap {
     inputs: new Map(),
     outputs: new Set(),
     locks: [],
+    tried: 0,
     pages: new Map(),
     interruptible: false,
   };
@@ -89,7 +92,7 @@ export function recordAccess(
   if (physical >= memory.ramSize) return;
   const whole = size === 4 && (physical & 3) === 0;
   for (let word = (RAM + physical) >> 2; word <= (RAM + physical + size - 1) >> 2; word++) {
-    if (kind === "write" && locked && memory.words[word] === 0 && !lap.locks.includes(word)) lap.locks.push(word);
+    if (kind === "write" && locked && memory.words[word] === 0) lap.tried = word;
     if (lap.inputs.has(word) || lap.outputs.has(word)) continue;
     if (kind === "write" && whole) lap.outputs.add(word);
     else {
@@ -104,6 +107,8 @@ export function advanceProbe(probe: Probe, state: Int32Array, words: Int32Array)
   const { lap, attempts } = probe;
   if (state[Word.CPL] !== lap.start[Word.CPL] || lap.inputs.size + lap.outputs.size > MAX_WORDS) return "working";
   if (takesInterrupts(state)) lap.interruptible = true;
+  if (lap.tried !== 0 && words[lap.tried] !== 0 && !lap.locks.includes(lap.tried)) lap.locks.push(lap.tried);
+  lap.tried = 0;
 
   if (probe.stepsToAnchor > 0) {
     if (!isAnchor(lap, state, words)) return --probe.stepsToAnchor === 0 ? "working" : "undecided";

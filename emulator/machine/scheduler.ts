@@ -40,6 +40,8 @@ function initialState() {
     /** Whether the slice is an idle detector's trial, and whether a device has ended it. */
     isTrial: false,
     cut: false,
+    /** Whether it is to end where its CPU takes interrupts. */
+    untilWindow: false,
     previousCpu: 0,
     ready: 0,
     woken: 0,
@@ -89,6 +91,11 @@ export class Scheduler implements Clock {
     if (this.state.isTrial) this.cutSlice();
   }
 
+  /** The running CPU has printed something, so it is not merely polling. */
+  printed(): void {
+    this.cores[this.currentCpu].poll.release();
+  }
+
   /** Ends `run` after the current instruction. The slice goes on in the next run. */
   requestStop(): void {
     this.stopRequested = true;
@@ -118,7 +125,7 @@ export class Scheduler implements Clock {
     this.stopRequested = false;
     let skips = skipIdle;
     for (let left = instructions; ; ) {
-      if (state.cpu >= 0 && state.cut) this.endSlice(false);
+      if (state.cpu >= 0 && state.cut) this.endSlice();
       if (state.final) return state.final;
       if (this.stopRequested) return { kind: "requested" };
       if (left <= 0 || this.now() >= until) return LIMIT;
@@ -170,14 +177,17 @@ export class Scheduler implements Clock {
     // No CPU that woke could run before the end of a trial.
     const onTrial = cores.some(({ idle }) => idle.trial !== undefined);
     for (const core of cores) {
-      if (!core.idle.parkedIn) continue;
+      if (!core.parked) continue;
       core.checkInterrupt();
-      if (!onTrial) core.idle.checkInputs(othersRun);
+      if (onTrial) continue;
+      core.idle.checkInputs(othersRun);
+      core.poll.checkInputs(othersRun);
     }
     const ready = this.readyCpus();
     if (ready !== 0) return ready;
     for (const core of cores) core.idle.demandProof();
     if (this.readyCpus() === 0) this.onIdle?.();
+    if (this.readyCpus() === 0) for (const core of cores) core.poll.beforeSkip();
     return this.readyCpus();
   }
 
@@ -197,7 +207,11 @@ export class Scheduler implements Clock {
     }
     const { cpu, length } = this.consultPolicy(ready);
     const beforeTimer = Math.max(1, Math.ceil((this.nextDeadline() - state.time) * state.share));
-    return this.startCpu(cpu, Math.min(Math.floor(length), beforeTimer, LONGEST_SLICE), false);
+    return this.startCpu(
+      cpu,
+      Math.min(Math.floor(length), beforeTimer, cores[cpu].poll.sliceLimit, LONGEST_SLICE),
+      false,
+    );
   }
 
   private consultPolicy(ready: number): { cpu: number; length: number } {
@@ -205,7 +219,7 @@ export class Scheduler implements Clock {
     let inUserMode = 0;
     let waiting = 0;
     for (let i = 0; i < cores.length; i++) {
-      if (cores[i].idle.parkedIn) waiting |= 1 << i;
+      if (cores[i].parked) waiting |= 1 << i;
       else if (ready & (1 << i) && cores[i].cpu.privilegeLevel === 3) inUserMode |= 1 << i;
     }
     const { time, woken, stirred, last } = state;
@@ -218,8 +232,9 @@ export class Scheduler implements Clock {
 
   private startCpu(index: number, length: number, isTrial: boolean): true {
     const { state } = this;
-    const { cpu } = this.cores[index];
+    const { cpu, poll } = this.cores[index];
     state.cpu = index;
+    state.untilWindow = !isTrial && poll.wantsWindow;
     state.length = length;
     state.isTrial = isTrial;
     state.firstInstruction = cpu.instructions;
@@ -231,10 +246,11 @@ export class Scheduler implements Clock {
   private execute(limit: number): number {
     const { state } = this;
     const core = this.cores[state.cpu];
-    const { cpu, idle } = core;
+    const { cpu, idle, poll } = core;
     const probing = state.isTrial && idle.trial?.kind === "probe";
     const before = cpu.instructions;
-    core.trace(probing);
+    core.trace(probing || poll.traces);
+    cpu.stopAtWindow = state.untilWindow;
     cpu.stopOnSpin = state.isTrial ? probing : idle.heedsSpins;
     const stop = this.enter(core, probing ? 1 : Math.min(limit, state.length - this.executed));
     const ran = cpu.instructions - before;
@@ -244,9 +260,9 @@ export class Scheduler implements Clock {
     else if (stop.kind === "requested" && !state.cut) this.stopRequested = true;
     if (!cpu.runnable || (state.isTrial && !idle.trial)) state.cut = true;
 
-    if (state.cut) this.endSlice(false);
-    else if (probing && ran > 0 && !idle.stepProbe(spun)) this.endSlice(false);
-    else if ((spun && !probing) || this.executed === state.length) this.endSlice(spun);
+    if (state.cut) this.endSlice();
+    else if (probing && ran > 0 && !idle.stepProbe(spun)) this.endSlice();
+    else if ((spun && !probing) || stop.kind === "window" || this.executed === state.length) this.endSlice(stop);
     return ran;
   }
 
@@ -259,15 +275,23 @@ export class Scheduler implements Clock {
     }
   }
 
-  private endSlice(spun: boolean): void {
+  private endSlice(stop?: Stop): void {
     const { state } = this;
+    const spun = stop?.kind === "spin";
     const { cpu: index, time: start } = state;
-    const { cpu, idle } = this.cores[index];
+    const { cpu, idle, poll } = this.cores[index];
     const instructions = this.executed;
     if (!state.isTrial) {
       const userInstructions = cpu.userInstructions - state.firstUserInstruction;
       state.last = { cpu: index, instructions, userInstructions, spun };
-      if (cpu.runnable && !cpu.watched) idle.review(instructions, spun);
+      if (cpu.runnable && !cpu.watched) {
+        const polling = poll.review({
+          instructions,
+          atWindow: stop?.kind === "window",
+          alone: state.previousCpu === index,
+        });
+        if (!poll.parked) idle.review(instructions, spun, polling);
+      } else poll.release();
     } else if (state.cut) idle.release();
     else idle.finishTrial();
     state.time = this.now();

@@ -60,7 +60,7 @@ export enum Word {
   HALTED = 19,
   /** Nonzero for the one instruction after `sti` or a load of %ss, before which no interrupt is taken. */
   INTERRUPT_SHADOW = 20,
-  /** Nonzero while an interrupt waits for this CPU, whatever its IF says. */
+  /** The `Pending` bits: what is to happen as soon as the CPU takes interrupts. */
   INTERRUPT_PENDING = 21,
   /**
    * The physical address (0 for none) and value of one 32-bit device register that reads with no side effect, such
@@ -87,11 +87,19 @@ export enum Word {
   OBSERVED_EAX = 70,
   /** Nonzero while ring 3 is watched, so that the interpreter must be the one to enter it. */
   USER_WATCHED = 71,
+  /** Counts the loads of CR3 that changed it. */
+  SPACE_CHANGES = 72,
   /** From here to STATE_WORDS: state that only the interpreter uses. */
   PRIVATE = 80,
 }
 
 export const STATE_WORDS = 128;
+
+export enum Pending {
+  INTERRUPT = 1,
+  /** The run is to end, as for the "interrupt-window exit" of a hypervisor. */
+  WINDOW_STOP = 2,
+}
 
 /** Segment registers in the order of their encoding, then the two system segments. */
 export enum Segment {

@@ -59,6 +59,7 @@ function setControl(core: Core, word: number, value: number): void {
   const unknown = word === CR4 ? value & ~(CR4_TSD | CR4_PSE | CR4_PGE) : 0;
   if (unknown !== 0) throw new Unsupported(`CR4 bits 0x${(unknown >>> 0).toString(16)}`);
   if (word !== CR2) core.mmu.flush();
+  if (word === CR3 && core.state[CR3] !== (value | 0)) core.state[Word.SPACE_CHANGES]++;
   core.state[word] = value;
 }
 

@@ -149,7 +149,8 @@ const loadCr3 = (): Definition =>
       branchIf(tee(left, sub(left, 1)), again),
     ];
     r.emit(when(left, loop(again, forget)), store(cpu, Table.IN_USE, 0));
-    r.emit(setStateWord(cpu, Word.CR3, value), closeWindows());
+    const changes = add(stateWord(cpu, Word.SPACE_CHANGES), ne(stateWord(cpu, Word.CR3), value));
+    r.emit(setStateWord(cpu, Word.SPACE_CHANGES, changes), setStateWord(cpu, Word.CR3, value), closeWindows());
     return 1;
   });
 
