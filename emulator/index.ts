@@ -5,6 +5,8 @@ export {
   type BlockDevice,
   MAX_DISKS,
   MemoryDisk,
+  SCREEN_COLUMNS,
+  SCREEN_ROWS,
   type Screen,
   SECTOR_SIZE,
   TIME_PER_SECOND,

@@ -20,6 +20,9 @@ export const PrivateWord = {
   NMI_PENDING: Word.PRIVATE,
   /** From an NMI until the next `iret`. */
   NMI_BLOCKED: Word.PRIVATE + 1,
+  SYSENTER_CS: Word.PRIVATE + 2,
+  SYSENTER_ESP: Word.PRIVATE + 3,
+  SYSENTER_EIP: Word.PRIVATE + 4,
 } as const;
 
 /** By the value of Word.HALTED. */
@@ -116,6 +119,13 @@ export class Core {
 
   noteSpin(): void {
     if (this.state[Word.STOP_ON_SPIN] !== 0 && this.watch === undefined) this.end({ kind: "spin" });
+  }
+
+  /** Tells the observer of software interrupts, if it asks for the number in %eax. */
+  noteSystemCall(): void {
+    const observer = this.observers.softwareInterrupt;
+    const eax = this.state[Word.EAX] >>> 0;
+    if (observer && (observer.eax?.has(eax) ?? true)) observer.notify(eax);
   }
 
   /** Takes back an instruction that has faulted. */

@@ -31,6 +31,8 @@ export interface Bus {
   acknowledgeInterrupt(): number;
   /** The guest time for `rdtsc`. Without it, the CPU gives its own count of instructions. */
   timeStamp?(): number;
+  /** The guest is reading or writing a model-specific register that the CPU does not have. */
+  missingMsr?(number: number): void;
 }
 
 /** An exception that the CPU raised. */
@@ -87,7 +89,7 @@ export interface Observers {
   access?: (kind: AccessKind, linear: number, physical: number, size: number, locked: boolean) => void;
   /** Before an exception is delivered, with the registers as they were at the fault. */
   exception?: (fault: Fault) => void;
-  /** Before `int $vector` with one of the given values in %eax (any, if absent). The instruction then runs. */
+  /** Before `int $vector` or `sysenter`, with one of the given values in %eax (any, if absent). It then runs. */
   softwareInterrupt?: {
     readonly vector: number;
     readonly eax?: ReadonlySet<number>;

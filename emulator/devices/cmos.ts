@@ -1,11 +1,14 @@
 // The CMOS clock and its battery-backed bytes. The date follows guest time from a fixed start, never the host's clock.
 
 import { type Clock, type PortDevice, TIME_PER_SECOND } from "./device.js";
+import { MISSING, type ReportMissing } from "./missing.js";
 
 const STATUS_A = 0x0a;
 const STATUS_B = 0x0b;
 const STATUS_D = 0x0d;
 const BINARY_MODE = 0x04;
+/** The periodic, alarm and update interrupts. */
+const INTERRUPT_ENABLES = 0x70;
 
 const DATE_FIELDS: Readonly<Record<number, (date: Date) => number>> = {
   0: (date) => date.getUTCSeconds(),
@@ -26,6 +29,7 @@ export class Cmos implements PortDevice {
     private readonly clock: Clock,
     startDate: number,
     ramSize: number,
+    private readonly missing: ReportMissing = () => {},
   ) {
     const bytes = new Uint8Array(128);
     const view = new DataView(bytes.buffer);
@@ -53,5 +57,6 @@ export class Cmos implements PortDevice {
     const { state } = this;
     if (!(port & 1)) state.index = value & 0x7f;
     else state.bytes[state.index] = state.index === STATUS_A ? value & 0x7f : value;
+    if (state.bytes[STATUS_B] & INTERRUPT_ENABLES) this.missing(MISSING.clockInterrupt);
   }
 }

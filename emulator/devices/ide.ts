@@ -4,19 +4,22 @@
 import type { AccessKind, AccessSize, PortBuffer } from "../cpu/index.js";
 import { type BlockDevice, SECTOR_SIZE } from "./block-device.js";
 import type { IrqLine, PortDevice } from "./device.js";
+import { MISSING, missingDisk, missingDiskCommand, type ReportMissing } from "./missing.js";
 
 /** Where a channel is on the motherboard. */
 export interface IdeWiring {
   readonly base: number;
   readonly irq: number;
+  /** The number of its first disk. */
+  readonly firstDisk: number;
   /** Whether, as in QEMU, an empty CD drive takes the first place when no disk does. It refuses every command. */
   readonly cdDrive: boolean;
 }
 
 /** Disks 0 and 1 are on the first channel, and disks 2 and 3 on the second. */
 export const IDE_CHANNELS: readonly IdeWiring[] = [
-  { base: 0x1f0, irq: 14, cdDrive: false },
-  { base: 0x170, irq: 15, cdDrive: true },
+  { base: 0x1f0, irq: 14, firstDisk: 0, cdDrive: false },
+  { base: 0x170, irq: 15, firstDisk: 2, cdDrive: true },
 ];
 export const MAX_DISKS = 2 * IDE_CHANNELS.length;
 
@@ -34,6 +37,13 @@ const CONTROL_NO_INTERRUPT = 0x02;
 const CONTROL_RESET = 0x04;
 const DRIVE_LBA = 0x40;
 
+const IDENTIFY = 0xec;
+/** A kernel probes for drives with these, and copes with a refusal. */
+const PROBES = [IDENTIFY, 0xa1];
+const CD_PACKET = 0xa0;
+/** A probe gives up on an absent drive long before it has read its status this often. */
+const POLLS_OF_A_WAIT = 200_000;
+
 const HEADS = 16;
 const SECTORS_PER_TRACK = 63;
 /** xv6 uses the multiple-sector commands without setting this, and expects one interrupt for its block. */
@@ -49,6 +59,8 @@ export class IdeChannel implements PortDevice {
     drive: 0xa0,
     status: READY,
     cdStatus: READY,
+    /** How often the status of an absent drive has been read since it was selected. */
+    vainPolls: 0,
     error: 0,
     control: 0,
     multiple: DEFAULT_MULTIPLE,
@@ -67,6 +79,7 @@ export class IdeChannel implements PortDevice {
     private readonly disks: readonly (BlockDevice | undefined)[],
     private readonly irq: IrqLine,
     private readonly wiring: IdeWiring = IDE_CHANNELS[0],
+    private readonly missing: ReportMissing = () => {},
   ) {}
 
   get ports(): number[] {
@@ -93,7 +106,9 @@ export class IdeChannel implements PortDevice {
       default:
         if (port === this.wiring.base + PORT.command) this.irq(false);
         if (this.cdSelected) return state.cdStatus;
-        return this.disks[this.selected] ? state.status : 0;
+        if (this.disks[this.selected]) return state.status;
+        if (++state.vainPolls === POLLS_OF_A_WAIT) this.reportAbsent();
+        return 0;
     }
   }
 
@@ -106,7 +121,7 @@ export class IdeChannel implements PortDevice {
     else if (port === PORT.low) state.low = byte;
     else if (port === PORT.middle) state.middle = byte;
     else if (port === PORT.high) state.high = byte;
-    else if (port === PORT.drive) state.drive = byte;
+    else if (port === PORT.drive) [state.drive, state.vainPolls] = [byte, 0];
     else if (port === PORT.command) this.execute(byte);
     else if (port === PORT.control) {
       state.control = byte;
@@ -138,6 +153,8 @@ export class IdeChannel implements PortDevice {
   private execute(command: number): void {
     const { state } = this;
     const disk = this.disks[this.selected];
+    if (this.cdSelected && command === CD_PACKET) this.missing(MISSING.cdRom);
+    else if (!disk && !PROBES.includes(command)) this.reportAbsent();
     if (this.cdSelected) {
       state.error = ERROR_ABORTED;
       state.cdStatus = CD_READY | FAILED;
@@ -151,12 +168,19 @@ export class IdeChannel implements PortDevice {
     else if (command === 0x30 || command === 0x31) this.transfer(disk, "write", 1);
     else if (command === 0xc4) this.transfer(disk, "read", state.multiple);
     else if (command === 0xc5) this.transfer(disk, "write", state.multiple);
-    else if (command === 0xec) this.identify(disk);
+    else if (command === IDENTIFY) this.identify(disk);
     else if (command === 0xc6 && state.count > 0) {
       state.multiple = state.count;
       this.interrupt();
     } else if (NO_OPERATIONS.includes(command)) this.interrupt();
-    else this.refuse(ERROR_ABORTED);
+    else {
+      if (!PROBES.includes(command)) this.missing(missingDiskCommand(command));
+      this.refuse(ERROR_ABORTED);
+    }
+  }
+
+  private reportAbsent(): void {
+    this.missing(missingDisk(this.wiring.firstDisk + this.selected));
   }
 
   private addressedSector(): number {
@@ -257,5 +281,5 @@ export class IdeChannel implements PortDevice {
   }
 }
 
-/** Recalibrate, set geometry, flush the cache, set features. */
-const NO_OPERATIONS = [0x10, 0x91, 0xe7, 0xef];
+/** Recalibrate, set geometry, flush the cache (two forms), set features. */
+const NO_OPERATIONS = [0x10, 0x91, 0xe7, 0xea, 0xef];

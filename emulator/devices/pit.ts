@@ -1,10 +1,12 @@
 // The 8253 interval timer. Counter 0 drives IRQ 0; counter 2 can be polled through port 0x61.
 
 import { type Clock, type IrqLine, nextPeriod, type PortDevice, TIME_PER_SECOND, type Timer } from "./device.js";
+import { MISSING, type ReportMissing } from "./missing.js";
 
 const TIME_PER_COUNT = TIME_PER_SECOND / 1_193_182;
 const CONTROL_PORT = 0x43;
 const SPEAKER_PORT = 0x61;
+const SPEAKER_ON = 0x02;
 const ACCESS = { latch: 0, low: 1, high: 2, both: 3 };
 
 interface Counter {
@@ -28,6 +30,7 @@ export class Pit implements PortDevice, Timer {
   constructor(
     private readonly clock: Clock,
     private readonly irq: IrqLine,
+    private readonly missing: ReportMissing = () => {},
   ) {}
 
   get deadline(): number {
@@ -50,6 +53,7 @@ export class Pit implements PortDevice, Timer {
   }
 
   write(port: number, value: number): void {
+    if (port === SPEAKER_PORT && value & SPEAKER_ON) this.missing(MISSING.speaker);
     if (port === SPEAKER_PORT) this.state.speaker = value & 0x0f;
     else if (port === CONTROL_PORT) this.control(value);
     else this.load(port & 3, value);

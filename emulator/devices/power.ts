@@ -4,6 +4,7 @@ import type { PortDevice } from "./device.js";
 
 /** The ACPI control register in current QEMU, and in Bochs and QEMU before 2.0. */
 const ACPI_PORTS = [0x604, 0xb004];
+const ACPI_ENABLED = 1;
 const SLEEP_ENABLE = 0x2000;
 /** The usual places of QEMU's isa-debug-exit device. */
 const EXIT_PORTS = [0xf4, 0x501];
@@ -20,8 +21,8 @@ export class PowerControl implements PortDevice {
   /** `code` is the value written to an exit port, and zero for the other ways. */
   constructor(private readonly powerOff: (code: number) => void) {}
 
-  read(): number {
-    return 0;
+  read(port: number): number {
+    return ACPI_PORTS.includes(port) ? ACPI_ENABLED : 0;
   }
 
   write(port: number, value: number): void {

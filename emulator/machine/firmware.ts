@@ -1,9 +1,11 @@
-// What a BIOS leaves in memory before it starts the boot sector: its data area, and the MP table that lists the CPUs
-// (Intel MultiProcessor Specification 1.4, chapter 4). There is no BIOS code to call.
+// What a BIOS leaves in memory before it starts the boot sector: its data area, a blank screen, ACPI's tables, and the MP
+// table that lists the CPUs (Intel MultiProcessor Specification 1.4, chapter 4). There is no BIOS code to call.
 
 import type { Processor } from "../cpu/index.js";
 import {
   type BlockDevice,
+  CGA_ADDRESS,
+  CGA_SIZE,
   IO_APIC_ADDRESS,
   IO_APIC_VERSION,
   LOCAL_APIC_ADDRESS,
@@ -11,7 +13,9 @@ import {
   SECTOR_SIZE,
 } from "../devices/index.js";
 import type { PhysicalMemory } from "../memory/index.js";
+import { acpiTables } from "./acpi.js";
 import { MachineError } from "./stop.js";
+import { ascii, u16, u32, withChecksum } from "./table-bytes.js";
 
 const BOOT_SECTOR = 0x7c00;
 const FIRST_HARD_DISK = 0x80;
@@ -26,6 +30,10 @@ const FLAT_GDT = 0x1100;
 const FLAT_GDT_POINTER = 0x1120;
 const FLAT_ENTRY_16 = 0x1200;
 const FLAT_ENTRY_32 = 0x1300;
+const ACPI_TABLES = 0x2000;
+
+/** A space, in grey on black. */
+const BLANK_CELL = 0x0720;
 
 /** Every real-mode interrupt vector leads to a write to this port, so that a call of the BIOS can be reported. */
 export const BIOS_CALL_PORT = 0xe8;
@@ -36,14 +44,6 @@ export interface FlatProgram {
   readonly entry: number;
   /** The first %esp; by default the end of RAM. */
   readonly stack?: number;
-}
-
-const u16 = (value: number): number[] => [value & 0xff, (value >> 8) & 0xff];
-const u32 = (value: number): number[] => [...u16(value), ...u16(value >> 16)];
-const ascii = (text: string): number[] => Array.from(text, (letter) => letter.charCodeAt(0));
-
-function withChecksum(bytes: number[], at: number): number[] {
-  return bytes.with(at, -bytes.reduce((sum, byte) => sum + byte) & 0xff);
 }
 
 function put(memory: PhysicalMemory, address: number, ...parts: number[][]): void {
@@ -64,6 +64,22 @@ export function installFirmware(memory: PhysicalMemory): void {
   const pointer = [...ascii("_MP_"), ...u32(ROM + MP_TABLE), 1, 4, 0, 0, ...u32(0)];
   put(memory, ROM + MP_POINTER, withChecksum(pointer, 10));
   put(memory, ROM + MP_TABLE, mpTable(memory.cpuCount));
+  for (const [address, bytes] of acpiTables(ROM + ACPI_TABLES, memory.cpuCount)) put(memory, address, bytes);
+  memory.writeBytes(CGA_ADDRESS, new Uint8Array(new Uint16Array(CGA_SIZE / 2).fill(BLANK_CELL).buffer));
+}
+
+const BIOS_SERVICES: Readonly<Record<number, string>> = {
+  16: "text and graphics modes",
+  19: "disks",
+  21: "the memory map and power",
+  22: "the keyboard",
+  26: "the clock and PCI",
+};
+
+/** The name of what an instruction in real mode asks of the BIOS. */
+export function biosServiceName([opcode, vector]: readonly number[]): string {
+  const purpose = opcode === 0xcd ? BIOS_SERVICES[vector] : undefined;
+  return purpose ? `the BIOS service for ${purpose}` : "a BIOS service";
 }
 
 function mpTable(cpuCount: number): number[] {

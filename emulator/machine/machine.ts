@@ -6,6 +6,7 @@ import {
   CGA_SIZE,
   type Device,
   LOCAL_APIC_ADDRESS,
+  missingMsr,
   type Screen,
   SECTOR_SIZE,
   TIME_PER_SECOND,
@@ -14,8 +15,9 @@ import { Jit, type JitCounters } from "../jit/index.js";
 import { type MemorySnapshot, Mmu, PAGE_MASK, PAGE_SIZE, PhysicalMemory, Word } from "../memory/index.js";
 import { Chipset } from "./chipset.js";
 import { Core, type CoreSnapshot, type CpuStatus } from "./core.js";
-import { BIOS_CALL_PORT, bootFromDisk, bootProgram, installFirmware } from "./firmware.js";
+import { BIOS_CALL_PORT, biosServiceName, bootFromDisk, bootProgram, installFirmware } from "./firmware.js";
 import { IdleDetector } from "./idle.js";
+import { MissingLog, type MissingUse } from "./missing-log.js";
 import { type MachineObserver, observersOfCpu, type Supervisor } from "./observers.js";
 import { checkSeed, type MachineOptions, withDefaults } from "./options.js";
 import type { SlicePolicy } from "./policy.js";
@@ -48,6 +50,7 @@ export class Machine {
   private readonly scheduler: Scheduler;
   private readonly chipset: Chipset;
   private readonly disks: readonly (TrackedDisk | undefined)[];
+  private readonly missing = new MissingLog(() => this.runningInstruction());
   private observers: readonly MachineObserver[] = [];
 
   constructor(given: MachineOptions) {
@@ -68,7 +71,7 @@ export class Machine {
         for (const observer of this.observers) observer.serialInput?.(byte, this.currentCpu);
       },
     };
-    this.chipset = new Chipset(this.scheduler, { ...options, disks: this.disks, serial });
+    this.chipset = new Chipset(this.scheduler, { ...options, disks: this.disks, serial, missing: this.missing.report });
     this.chipset.attach({ state: {}, read: () => 0xff, write: () => this.refuseBiosCall() }, [BIOS_CALL_PORT]);
     this.memory.mmio = this.chipset;
 
@@ -173,6 +176,11 @@ export class Machine {
   /** What the JIT has done since the machine was made, whatever has been restored; undefined on the interpreter. */
   get jitCounters(): Readonly<JitCounters> | undefined {
     return this.jit?.counters;
+  }
+
+  /** The hardware that the guest has used so far and the machine lacks, in the order of first use. */
+  get missingHardware(): readonly MissingUse[] {
+    return this.missing.state.uses;
   }
 
   instructionsOf(cpu: number): { readonly all: number; readonly user: number } {
@@ -285,7 +293,7 @@ export class Machine {
   }
 
   private get parts(): Device[] {
-    return [this.scheduler, this.random, ...this.chipset.devices];
+    return [this.scheduler, this.random, this.missing, ...this.chipset.devices];
   }
 
   private get shape(): string {
@@ -317,6 +325,7 @@ export class Machine {
         poll.tookInterrupt();
         return this.chipset.acknowledgeInterrupt(index);
       },
+      missingMsr: (number) => this.missing.report(missingMsr(number)),
     };
     const cpu = new Cpu(this.memory, index, bus);
     cpu.accelerator = this.jit?.accelerator(index) ?? null;
@@ -336,6 +345,13 @@ export class Machine {
     this.observers = observers;
   }
 
+  private runningInstruction() {
+    const cpu = this.currentCpu;
+    const { cs, eip, ebp } = this.registers(cpu);
+    const returnAddress = this.readWord(this.translate(cpu, (ebp + 4) >>> 0) ?? -1) >>> 0;
+    return { cpu, cs, eip, space: this.addressSpace(cpu), returnAddress };
+  }
+
   /** The stub was entered by `int`, so the stack holds the address after it. */
   private refuseBiosCall(): void {
     const cpu = this.currentCpu;
@@ -344,6 +360,6 @@ export class Machine {
     const eip = (this.memory.read(frame, 2) - 2) & 0xffff;
     const cs = this.memory.read(frame + 2, 2);
     const bytes = [...(this.readPhysical((cs << 4) + eip, 2) ?? [])];
-    this.scheduler.shutDown({ kind: "unsupported", feature: "a BIOS service", cpu, cs, eip, bytes });
+    this.scheduler.shutDown({ kind: "unsupported", feature: biosServiceName(bytes), cpu, cs, eip, bytes });
   }
 }

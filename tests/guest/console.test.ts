@@ -21,7 +21,8 @@ function screenAfter(act: () => void) {
   act();
   const end = machine.guestSeconds + 0.2;
   while (machine.guestSeconds < end) machine.run({ instructions: 100_000 });
-  return machine.screen();
+  const { lines, cursor } = machine.screen();
+  return { lines, cursor };
 }
 
 beforeAll(async () => {

@@ -30,6 +30,12 @@ const callGate = (access: number, body: string) => `gate GDT+SPARE, KCODE, 1f, $
 const handler = (vector: number, access: number, body: string) =>
   `gate IDT+8*${vector}, KCODE, 1f, ${access}; jmp 2f; 1: ${body}; 2:`;
 
+const msr = (number: number, value: string) => `mov $${number}, %ecx; mov $${value}, %eax; xor %edx, %edx; wrmsr;`;
+/** Makes `body` the code that `sysenter` enters. */
+const fastCall = (body: string) =>
+  `${msr(0x174, "KCODE")} ${msr(0x175, "KSTACK - 64")} ${msr(0x176, "1f")} jmp 2f; 1: ${body}; 2:`;
+const FAST_CALL = "mov %esp, %ecx; mov $3f, %edx; sysenter; 3:";
+
 const PRIVILEGED = [
   ...["hlt", "cli", "sti", "clts", "wbinvd", "rdmsr", "wrmsr", "lgdt gdtr", "lidt idtr", "ltr %ax", "lldt %ax"],
   ...["lmsw %ax", "invlpg DATA", "mov %cr3, %eax", "mov %eax, %cr3", "mov %db0, %eax", "in $0x84, %al"],
@@ -41,6 +47,17 @@ export const PROTECTION_CASES: Case[] = [
   inUser("a quotient too large for a byte", "mov $0x200, %eax; mov $2, %cl; 9: div %cl", fault(DE)),
   inUser("the most negative number over -1", "mov $0x80000000, %eax; cltd; mov $-1, %ecx; 9: idiv %ecx", fault(DE)),
   inUser("a 64-bit dividend that is too large", "mov $-1, %edx; mov $-1, %ecx; 9: div %ecx", fault(DE)),
+  inUser("cpuid offers sysenter and MSRs", "mov $1, %eax; cpuid; mov %edx, %eax; and $0x820, %eax", done(0x820)),
+  inKernel("an MSR holds what was written", `${msr(0x176, "0x12345678")} mov $-1, %eax; rdmsr; add %edx, %eax`, done(0x12345678)),
+  inKernel("an unknown MSR reads as zero", `${msr(0x4321, "7")} rdmsr`, done(0)),
+  test("sysenter with no code segment", msr(0x174, "0"), "9: sysenter", fault(GP, 0, { cs: 0x1b })),
+  inKernel("sysexit with no code segment", `${msr(0x174, "0")} 9: sysexit`, fault(GP)),
+  test("sysexit in ring 3", msr(0x174, "KCODE"), "9: sysexit", fault(GP)),
+  test("sysenter reaches ring 0 on its own stack", fastCall("mov %esp, %eax; 9: ud2"), "sysenter", fault(UD, 0, { cs: 8, eax: 0x204000 - 64 })),
+  test("sysenter loads %ss", fastCall("mov %ss, %eax; sysexit"), FAST_CALL, { ...done(0x10), cs: 0x1b }),
+  test("sysenter turns interrupts off", `mov $0xff, %al; out %al, $0x21; ${fastCall("pushf; pop %eax; and $0x200, %eax; sysexit")} sti`, FAST_CALL, done(0)),
+  test("sysexit takes the stack from %ecx", fastCall("sub $8, %ecx; sysexit"), `${FAST_CALL} mov %ss, %eax; add %esp, %eax`, done(0x205000 - 8 + 0x23)),
+  test("sysexit gives up the kernel's rights", fastCall("mov KERNEL_ONLY, %eax; sysexit"), `${FAST_CALL} 9: mov KERNEL_ONLY, %eax`, fault(PF, 5)),
   inUser("aam with radix 0", "9: aam $0", fault(DE)),
   inUser("ud2", "9: ud2", fault(UD)),
   inUser("lock on a register operand", "9: .byte 0xf0; inc %eax", fault(UD), "it ignores the prefix"),

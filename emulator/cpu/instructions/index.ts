@@ -6,6 +6,7 @@ import { bits } from "./bits.js";
 import { branches } from "./branches.js";
 import { decimal } from "./decimal.js";
 import type { Handler } from "./handler.js";
+import { modelSpecific } from "./model-specific.js";
 import { moves } from "./moves.js";
 import { segmentation } from "./segmentation.js";
 import { strings } from "./strings.js";
@@ -23,7 +24,7 @@ export enum Reach {
   SYSTEM = 2,
 }
 
-const SYSTEM_HANDLERS = { ...segmentation, ...traps, ...system };
+const SYSTEM_HANDLERS = { ...segmentation, ...traps, ...system, ...modelSpecific };
 
 /** The type makes sure that no operation is left out. */
 const HANDLERS: Record<Instruction["operation"], Handler> = {

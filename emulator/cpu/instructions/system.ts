@@ -1,4 +1,4 @@
-// Control, debug and model-specific registers, and what the processor says about itself.
+// Control and debug registers, and what the processor says about itself.
 
 import { CR0_PE, CR0_PG, CR0_WP, CR4_PSE, Word } from "../../memory/index.js";
 import type { Core } from "../core.js";
@@ -21,20 +21,23 @@ export const CR0_AT_RESET = CR0_CACHE_BITS | CR0_ET;
 const CR4_TSD = 0x4;
 /** Accepted, although a load of CR3 flushes global pages too, as a TLB always may. */
 const CR4_PGE = 0x80;
+/** Accepted, since they only enable events that never happen: I/O breakpoints and machine checks. */
+const CR4_DE_AND_MCE = 0x48;
+const CR4_FEATURES: readonly (readonly [bits: number, name: string])[] = [
+  [0x20, "PAE or 64-bit paging (CR4.PAE)"],
+  [0x600, "SSE (CR4.OSFXSR and CR4.OSXMMEXCPT)"],
+  [0x100, "reading performance counters (CR4.PCE)"],
+  [0x300000, "SMEP or SMAP protection (CR4.SMEP and CR4.SMAP)"],
+];
 
 export const DR6_SINGLE_STEP = 0x4000;
 export const DR6_AT_RESET = 0xffff0ff0 | 0;
 export const DR7_AT_RESET = 0x400;
 const DR7_ENABLES = 0x20ff;
 
-const MSR_TIME_STAMP = 0x10;
-const MSR_APIC_BASE = 0x1b;
-const APIC_BASE_ENABLED = 0xfee00800 | 0;
-const APIC_BOOT_PROCESSOR = 0x100;
-
-/** Family 6, model 1, stepping 1. */
-export const SIGNATURE = 0x611;
-const FEATURES = { pse: 1 << 3, tsc: 1 << 4, msr: 1 << 5, cx8: 1 << 8, apic: 1 << 9, cmov: 1 << 15 };
+/** Family 6, model 6, stepping 3, as in QEMU. On the first models of the family, the bit for `sysenter` means nothing. */
+export const SIGNATURE = 0x663;
+const FEATURES = { pse: 1 << 3, tsc: 1 << 4, msr: 1 << 5, cx8: 1 << 8, apic: 1 << 9, sep: 1 << 11, cmov: 1 << 15 };
 const VENDOR = "xv6ts x86CPU";
 
 /** By the number of a control register. The decoder refuses CR1. */
@@ -56,8 +59,11 @@ function setControl(core: Core, word: number, value: number): void {
     setCr0(core, value);
     return;
   }
-  const unknown = word === CR4 ? value & ~(CR4_TSD | CR4_PSE | CR4_PGE) : 0;
-  if (unknown !== 0) throw new Unsupported(`CR4 bits 0x${(unknown >>> 0).toString(16)}`);
+  const unknown = word === CR4 ? value & ~(CR4_TSD | CR4_PSE | CR4_PGE | CR4_DE_AND_MCE) : 0;
+  if (unknown !== 0) {
+    const name = CR4_FEATURES.find(([bits]) => unknown & bits)?.[1];
+    throw new Unsupported(name ?? `setting CR4 bits 0x${(unknown >>> 0).toString(16)}`);
+  }
   if (word !== CR2) core.mmu.flush();
   if (word === CR3 && core.state[CR3] !== (value | 0)) core.state[Word.SPACE_CHANGES]++;
   core.state[word] = value;
@@ -66,14 +72,10 @@ function setControl(core: Core, word: number, value: number): void {
 /** DR4 and DR5 are other names for DR6 and DR7. */
 const debugWord = (number: number): number => DEBUG + (number === 4 || number === 5 ? number + 2 : number);
 
-function readTimeStamp(core: Core): void {
+export function readTimeStamp(core: Core): void {
   const time = core.bus.timeStamp?.() ?? core.instructions;
   core.state[EAX] = time;
   core.state[EDX] = time / 2 ** 32;
-}
-
-function apicBase(core: Core): number {
-  return APIC_BASE_ENABLED | (core.mmu.cpu === 0 ? APIC_BOOT_PROCESSOR : 0);
 }
 
 function vendorWord(index: number): number {
@@ -124,20 +126,6 @@ export const system = {
   rdtsc(core) {
     if (core.state[CR4] & CR4_TSD) requireKernel(core);
     readTimeStamp(core);
-  },
-  rdmsr(core) {
-    const { state } = core;
-    requireKernel(core);
-    if (state[ECX] === MSR_TIME_STAMP) readTimeStamp(core);
-    else if (state[ECX] === MSR_APIC_BASE) [state[EAX], state[EDX]] = [apicBase(core), 0];
-    else throw generalProtection();
-  },
-  wrmsr(core) {
-    const { state } = core;
-    requireKernel(core);
-    if (state[ECX] === MSR_TIME_STAMP) throw new Unsupported("setting the time-stamp counter");
-    if (state[ECX] !== MSR_APIC_BASE) throw generalProtection();
-    if (state[EAX] !== apicBase(core) || state[EDX] !== 0) throw new Unsupported("moving or disabling the local APIC");
   },
   /** Leaf 1 is the last, and so answers for all that follow. */
   cpuid({ state, mmu }) {

@@ -31,11 +31,7 @@ const refused: Handler = () => {
 
 export const traps = {
   int(core, { a: { value: vector } }) {
-    const observer = core.observers.softwareInterrupt;
-    if (observer?.vector === vector) {
-      const eax = core.state[Word.EAX] >>> 0;
-      if (observer.eax?.has(eax) ?? true) observer.notify(eax);
-    }
+    if (core.observers.softwareInterrupt?.vector === vector) core.noteSystemCall();
     interrupt(core, vector, "software");
   },
   int1: (core) => interrupt(core, Vector.DEBUG, "hardware"),
@@ -70,11 +66,12 @@ export const traps = {
 
   ud2: invalid,
   invalid,
-  // `cpuid` offers neither fast system calls nor performance counters, and nothing enters system-management mode.
-  sysenter: invalid,
-  sysexit: invalid,
+  // Nothing enters system-management mode.
   rsm: invalid,
-  rdpmc: refused,
+  rdpmc(core) {
+    requireKernel(core);
+    throw new Unsupported("reading performance counters (rdpmc)");
+  },
   tooLong: refused,
 
   truncated: refused,

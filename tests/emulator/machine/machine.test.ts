@@ -39,7 +39,7 @@ describe("firmware", () => {
   test("a call of the BIOS is reported with its place", () => {
     expect(bootSector("nop; int $0x10").run()).toEqual({
       kind: "unsupported",
-      feature: "a BIOS service",
+      feature: "the BIOS service for text and graphics modes",
       cpu: 0,
       cs: 0,
       eip: 0x7c01,
