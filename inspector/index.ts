@@ -4,6 +4,7 @@ export { runBare } from "./bare-machine.js";
 export * from "./check/index.js";
 export * from "./crash/index.js";
 export * from "./gdb/index.js";
+export * from "./hardware/index.js";
 export { describeOutcome, type Fatal, type Outcome } from "./outcome.js";
 export * from "./progress/index.js";
 export { SessionError, type SessionOptions, type SessionSnapshot, ShellSession } from "./session.js";

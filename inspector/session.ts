@@ -22,7 +22,7 @@ import { runsShellProgram, type Shell, ShellFinder } from "./shell.js";
 import type { SystemView } from "./system/index.js";
 import { readSystemCall, SYSTEM_CALL_VECTOR, type SystemCall } from "./system-call.js";
 import { Transcript } from "./transcript.js";
-import { commandProblem, keysOfInput, Typist } from "./typing.js";
+import { commandProblem, type InputDevice, keysOfInput, Typist } from "./typing.js";
 
 /** A read of descriptor 0 may be of a pipe. The kernel's state is asked after this long, and then ever more seldom. */
 const READER_LOOK = { first: 2 * TIME_PER_TICK, longest: 64 * TIME_PER_TICK };
@@ -99,11 +99,12 @@ export class ShellSession {
   constructor(
     readonly machine: Machine,
     private readonly view: () => SystemView | undefined = () => undefined,
+    device?: InputDevice,
   ) {
     this.finder = new ShellFinder(machine);
     this.panics = new PanicWatch(machine);
     this.hangs = new HangDetector(machine, view);
-    this.typist = new Typist(machine);
+    this.typist = new Typist(machine, device);
   }
 
   /** If the program that waits for the next line asks for a login, and is no shell. */

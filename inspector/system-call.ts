@@ -1,8 +1,13 @@
-// The little that can be assumed of any xv6's system calls: `int $64`, the number in %eax, arguments on the stack.
+// The little that can be assumed of any xv6's system calls: `int $64` or `sysenter`, the number in %eax, and a stub
+// that was called with the arguments on the stack.
 
 import type { Machine } from "../emulator/index.js";
 
 export const SYSTEM_CALL_VECTOR = 64;
+
+const [INT, CALL, MOVE_TO_EAX] = [0xcd, 0xe8, 0xb8];
+const STUB_PROLOGUE_BYTES = 48;
+const MOST_SAVED_WORDS = 16;
 
 export interface CallNumbers {
   readonly read: number;
@@ -40,13 +45,35 @@ export interface SystemCall {
 /** The call that the CPU is about to make. */
 export function readSystemCall(machine: Machine, cpu: number): SystemCall {
   const { eax, eip, esp } = machine.registers(cpu);
-  const args = [1, 2, 3].map((slot) => {
-    const address = (esp + 4 * slot) >>> 0;
-    // An aligned word is within one page, and can be read without a copy.
-    const physical = address % 4 === 0 ? machine.translate(cpu, address) : undefined;
-    if (physical !== undefined) return machine.readWord(physical) | 0;
-    const bytes = machine.readVirtual(cpu, address, 4);
-    return bytes ? new DataView(bytes.buffer).getInt32(0, true) : 0;
-  });
+  const word = (address: number): number => readWord(machine, cpu, address >>> 0);
+  const byteAt = (address: number): number => (word(address & ~3) >> (8 * (address & 3))) & 0xff;
+  const frame = byteAt(eip) === INT ? esp : stubFrame(word, eax, eip, esp);
+  const args = [1, 2, 3].map((slot) => word(frame + 4 * slot));
   return { cpu, number: eax, space: machine.addressSpace(cpu), eip, args };
+}
+
+function readWord(machine: Machine, cpu: number, address: number): number {
+  // An aligned word is within one page, and can be read without a copy.
+  const physical = address % 4 === 0 ? machine.translate(cpu, address) : undefined;
+  if (physical !== undefined) return machine.readWord(physical) | 0;
+  const bytes = machine.readVirtual(cpu, address, 4);
+  return bytes ? new DataView(bytes.buffer).getInt32(0, true) : 0;
+}
+
+/**
+ * The address of the stub's return address. Before `sysenter`, a stub may save registers or call code that all stubs
+ * share. So this looks up the stack for a call of the code that loads the system call's number.
+ */
+function stubFrame(word: (address: number) => number, number: number, eip: number, esp: number): number {
+  const loadsNumber = (start: number): boolean => {
+    for (let at = start; at < start + STUB_PROLOGUE_BYTES && at !== eip; at++) {
+      if ((word(at) & 0xff) === MOVE_TO_EAX && word(at + 1) === number) return true;
+    }
+    return false;
+  };
+  for (let slot = esp; slot < esp + 4 * MOST_SAVED_WORDS; slot += 4) {
+    const returnAddress = word(slot);
+    if ((word(returnAddress - 5) & 0xff) === CALL && loadsNumber(returnAddress + word(returnAddress - 4))) return slot;
+  }
+  return esp;
 }

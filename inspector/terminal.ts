@@ -1,6 +1,7 @@
 // A machine with a person at its console: keys go in, all output comes out, and the caller keeps it to real time.
 
 import { isFinal, type Machine, TIME_PER_SECOND, TIME_PER_TICK } from "../emulator/index.js";
+import { scanCodes } from "./hardware/scan-codes.js";
 import type { Fatal } from "./outcome.js";
 import { PanicWatch } from "./panic.js";
 import { type Hang, HangDetector, stopsKernel } from "./progress/index.js";
@@ -35,7 +36,8 @@ export class Terminal {
   private hangTold = false;
   private still = false;
   private output: number[] = [];
-  private readonly keys: number[] = [];
+  /** Bytes for the serial port, and the scan codes of keys for the keyboard. */
+  private readonly keys: (number | readonly number[])[] = [];
   private nextKeys = 0;
   private listening = false;
   /** Idle guest time that the host has not yet slept for, and the guest time up to which it has been counted. */
@@ -69,13 +71,13 @@ export class Terminal {
 
   /** Keys typed during the boot are kept until the guest can take them. Ctrl-C drops those that wait for room. */
   type(bytes: Iterable<number>): void {
-    for (const byte of bytes) {
-      if (byte !== CTRL_C || this.room() > 0) this.keys.push(byte);
-      else {
-        this.keys.length = 0;
-        this.machine.sendSerial([byte]);
-      }
-    }
+    for (const byte of bytes) this.queue(byte, byte === CTRL_C);
+  }
+
+  /** As `type`, but on the keyboard. `text` is what a terminal sends for the keys. */
+  press(text: string): void {
+    const [ctrlC] = scanCodes(String.fromCharCode(CTRL_C));
+    for (const key of scanCodes(text)) this.queue(key, key.join() === ctrlC.join());
   }
 
   /** Runs at most this many instructions. */
@@ -142,8 +144,23 @@ export class Terminal {
     if (!this.listening && machine.userInstructions === 0) return;
     const piece = keys.splice(0, Math.min(KEYS_AT_ONCE, this.room()));
     if (piece.length === 0) return;
-    machine.sendSerial(piece);
+    this.send(piece);
     this.unanswered = true;
     if (keys.length > 0) this.nextKeys = machine.time + KEY_PAUSE;
+  }
+
+  private queue(key: number | readonly number[], interrupts: boolean): void {
+    if (!interrupts || this.room() > 0) this.keys.push(key);
+    else {
+      this.keys.length = 0;
+      this.send([key]);
+    }
+  }
+
+  private send(keys: readonly (number | readonly number[])[]): void {
+    const bytes = keys.filter((key) => typeof key === "number");
+    const codes = keys.filter((key) => typeof key !== "number").flat();
+    if (bytes.length > 0) this.machine.sendSerial(bytes);
+    if (codes.length > 0) this.machine.sendScanCodes(codes);
   }
 }

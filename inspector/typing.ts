@@ -1,6 +1,7 @@
 // What a script types: commands for the shell, and lines of input for programs.
 
 import type { Machine } from "../emulator/index.js";
+import { scanCodes } from "./hardware/scan-codes.js";
 
 /** xv6's console drops input beyond this many unread bytes, so the rest of a longer line is typed slowly. */
 const CONSOLE_BUFFER = 128;
@@ -25,24 +26,34 @@ export function keysOfInput(line: string): string {
   return line.endsWith(CTRL_D) ? line : `${line}\n`;
 }
 
+export type InputDevice = "serial" | "keyboard";
+
 export class Typist {
   /** The rest of a long line, last byte first. */
   state = { untyped: [] as number[] };
 
-  constructor(private readonly machine: Machine) {}
+  constructor(
+    private readonly machine: Machine,
+    private readonly device: InputDevice = "serial",
+  ) {}
 
   /** Returns the number of bytes. */
   begin(keys: string): number {
     const bytes = new TextEncoder().encode(keys);
     this.state.untyped = [...bytes.subarray(CONSOLE_BUFFER)].reverse();
-    this.machine.sendSerial(bytes.subarray(0, CONSOLE_BUFFER));
+    this.send(bytes.subarray(0, CONSOLE_BUFFER));
     return bytes.length;
   }
 
   /** Once a tick. Returns whether there was a byte left to type. */
   goOn(): boolean {
     const byte = this.state.untyped.pop();
-    if (byte !== undefined) this.machine.sendSerial([byte]);
+    if (byte !== undefined) this.send([byte]);
     return byte !== undefined;
+  }
+
+  private send(bytes: Iterable<number>): void {
+    if (this.device === "serial") this.machine.sendSerial(bytes);
+    else this.machine.sendScanCodes(scanCodes(String.fromCharCode(...bytes)).flat());
   }
 }

@@ -19,6 +19,7 @@ export function declareRun(program: Command): void {
     .option("-c <command>", "type this at the shell, print its output and exit; repeatable")
     .option("--input <text>", "type this line when a program reads the console; ^D ends the file; repeatable")
     .option("--plain", "the bare console in place of the full-screen interface; Ctrl-A X quits either")
+    .option("--screen", "show the CGA text screen and type on the keyboard, as in QEMU's window")
     .option("--disk <file>", "a file system that keeps its changes, made from the build if absent")
     .option("--image <file>", "boot this xv6.img; with --disk, nothing is built")
     .option("--stats <file>", "write instruction counts and times as JSON")

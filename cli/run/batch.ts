@@ -29,14 +29,16 @@ export class Batch {
     private readonly supervisor: Supervisor,
     private readonly streams: Streams,
     private readonly script: Script,
-    private readonly flags: Pick<MachineFlags, "seed" | "timeout">,
+    private readonly flags: Pick<MachineFlags, "seed" | "timeout"> & { readonly screen?: boolean },
   ) {
-    this.session = new ShellSession(supervisor.machine, () => supervisor.view);
+    this.session = new ShellSession(supervisor.machine, () => supervisor.view, flags.screen ? "keyboard" : "serial");
   }
 
   async run(): Promise<Outcome> {
     const { supervisor, session, script, streams } = this;
     const { machine } = supervisor;
+    // With --screen, the screen is printed at the end instead.
+    const print = (bytes: Uint8Array): void => void (this.flags.screen || streams.guest(bytes));
     if (!(await supervisor.attend())) return STOPPED;
     const booted = await this.boot();
     if (booted.kind !== "done") return booted;
@@ -50,7 +52,7 @@ export class Batch {
       const start = performance.now();
       session.type(command);
       session.addInput(script.takeInput());
-      const outcome = await this.finish(seconds, deadline, (bytes) => streams.guest(bytes), script.piped);
+      const outcome = await this.finish(seconds, deadline, print, script.piped);
       this.times.push({ command, wallMs: performance.now() - start });
       this.noteUnread(session.unreadInput, command);
       if (outcome.kind !== "done") return outcome;

@@ -22,6 +22,7 @@ export function replayHint(files: readonly string[], flags: RunFlags, lines: rea
     option("--cpus", cpus),
     option("--seed", seed),
     option("--timeout", timeout),
+    flags.screen ? ["--screen"] : [],
     ...(lines ?? []).map((line) => option(line.option, line.text)),
   ]);
   const from = disk === undefined ? "" : ", from the disk as it was before this run";

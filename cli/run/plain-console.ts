@@ -15,6 +15,7 @@ export async function runPlainConsole(
   streams: Streams,
   input: readonly string[],
   timeout = Number.POSITIVE_INFINITY,
+  onKeyboard = false,
 ): Promise<Outcome> {
   const { machine, view } = supervisor;
   const terminal = new Terminal(
@@ -23,7 +24,8 @@ export async function runPlainConsole(
     undefined,
     () => view,
   );
-  terminal.type(Buffer.from(input.map(keysOfInput).join("")));
+  const type = (bytes: Buffer): void => (onKeyboard ? terminal.press(bytes.toString("latin1")) : terminal.type(bytes));
+  type(Buffer.from(input.map(keysOfInput).join("")));
   let quit = false;
   let escaped = false;
   const nap = new Nap();
@@ -33,12 +35,14 @@ export async function runPlainConsole(
     nap.wake();
   };
   const onKeys = (keys: Buffer): void => {
+    const typed: number[] = [];
     for (const key of keys) {
       // Ctrl-A twice sends one Ctrl-A.
       if (escaped && String.fromCharCode(key).toLowerCase() === "x") stop();
-      else if (escaped === (key === CTRL_A)) terminal.type(Uint8Array.of(key));
+      else if (escaped === (key === CTRL_A)) typed.push(key);
       escaped = !escaped && key === CTRL_A;
     }
+    type(Buffer.from(typed));
     nap.wake();
   };
 

@@ -24,6 +24,7 @@ export interface RunFlags extends DiskFlags, MachineFlags {
   /** The values of `-c` and `--input`, in their order. */
   readonly script: readonly Line[];
   readonly plain?: boolean;
+  readonly screen?: boolean;
   readonly stats?: string;
   readonly trace?: string;
   readonly gdb?: number;
@@ -36,20 +37,23 @@ interface Run {
 }
 
 export async function run(files: readonly string[], flags: Given<RunFlags>): Promise<ExitCode> {
-  const script = new Script(flags.script);
+  const script = new Script(flags.script, flags.screen);
   const disks = await prepareDisks(files, flags);
   checkReportFiles({ "--stats": flags.stats, "--trace": flags.trace }, [...files, flags.disk, flags.image]);
   const one = { files, flags: { ...flags, cpus: flags.cpus ?? disks.hardware?.cpus ?? DEFAULT_CPUS }, disks };
   if (!script.piped || !process.stdin.isTTY) return runHere(one, script);
-  return !flags.plain && process.stdout.isTTY && process.env.TERM !== "dumb" ? runInTui(one) : runHere(one, undefined);
+  // The screen can be drawn only by the TUI, so --plain then means that it is shown alone.
+  const wantsTui = !flags.plain || flags.screen;
+  return wantsTui && process.stdout.isTTY && process.env.TERM !== "dumb" ? runInTui(one) : runHere(one, undefined);
 }
 
 async function runInTui({ files, flags, disks }: Run): Promise<ExitCode> {
   const { cpus, seed, engine, timeout, trace } = flags;
   const { runTui } = await import("../tui/run-tui.js");
-  const end = await runTui({ disks, cpus, seed, engine, timeout, trace, gdb: gdbOptions(flags, disks) });
+  const screen = flags.screen ? (flags.plain ? "alone" : "pane") : undefined;
+  const end = await runTui({ disks, screen, cpus, seed, engine, timeout, trace, gdb: gdbOptions(flags, disks) });
   if (flags.stats !== undefined) writeStats(flags.stats, end.counts, []);
-  for (const explanation of end.explanations) printError(explanation);
+  for (const text of [...end.notes, ...end.explanations]) printError(text);
   if (end.explanations.length > 0) printError(replayHint(files, flags, undefined));
   await noteDiscarded(disks, end.fileSystem);
   return hasFailed(end.outcome) ? ExitCode.guestFailed : ExitCode.done;
@@ -68,6 +72,7 @@ async function runHere({ files, flags, disks }: Run, script: Script | undefined)
   const machine = machineWith(drives);
   const streams = new Streams();
   const supervisor = new Supervisor(machine, disks, (_, lines) => streams.remark(lines));
+  if (flags.screen) supervisor.hardware.screenAdvice = undefined;
   let exitCode: ExitCode = ExitCode.badInput;
   try {
     const gdb = gdbOptions(flags, disks);
@@ -77,8 +82,10 @@ async function runHere({ files, flags, disks }: Run, script: Script | undefined)
       trace === undefined ? undefined : (await import("./trace.js")).startTrace(trace, machine, disks);
     let outcome = await (batch
       ? batch.run()
-      : (await import("./plain-console.js")).runPlainConsole(supervisor, streams, inputOf(flags), timeout)
+      : (await import("./plain-console.js")).runPlainConsole(supervisor, streams, inputOf(flags), timeout, flags.screen)
     ).finally(finishTrace);
+    if (flags.screen) streams.guest(Buffer.from(`${machine.screen().lines.join("\n").trimEnd()}\n`));
+    supervisor.tellNotes(true);
     if (flags.stats !== undefined) writeStats(flags.stats, machine, batch?.times ?? []);
     if (outcome.kind === "line-too-long") fail("xv6ts", describeOutcome(outcome));
 

@@ -23,10 +23,15 @@ export class Script {
   private pipe: AsyncIterator<string> | undefined;
   private lineNumber = 0;
 
-  constructor(options: readonly Line[]) {
+  /** With `onKeyboard`, a line may hold only what the guest's keyboard can type. */
+  constructor(
+    options: readonly Line[],
+    private readonly onKeyboard = false,
+  ) {
     this.given = options.flatMap(({ option, text }) => linesOf(text).map((line) => ({ option, text: line })));
     this.piped = this.given.every(({ option }) => option !== "-c");
     for (const { option, text } of this.given) if (option === "-c") checkCommand("-c", text);
+    for (const { option, text } of this.given) if (onKeyboard) checkKeys(option, text);
   }
 
   get hasMoreOptions(): boolean {
@@ -82,8 +87,15 @@ export class Script {
     this.pipe ??= createInterface({ input: process.stdin, crlfDelay: Infinity })[Symbol.asyncIterator]();
     const next = await this.pipe.next();
     if (next.done) return undefined;
-    return this.lineNumber++ === 0 ? next.value.replace(/^\ufeff/, "") : next.value;
+    const line = this.lineNumber++ === 0 ? next.value.replace(/^\ufeff/, "") : next.value;
+    if (this.onKeyboard) checkKeys(`standard input, line ${this.lineNumber}`, line);
+    return line;
   }
+}
+
+function checkKeys(place: string, line: string): void {
+  const [character] = /\P{ASCII}/u.exec(line) ?? [];
+  if (character) fail(place, `--screen types on a US keyboard, which has no key for '${character}'`);
 }
 
 function checkCommand(place: string, command: string): void {

@@ -5,6 +5,7 @@ import type { Machine } from "../../emulator/index.js";
 import { type Outcome, SystemView, type UserFault, watchFaults } from "../../inspector/index.js";
 import type { Examiner } from "./examiner.js";
 import type { GdbOptions, GdbServer } from "./gdb-server.js";
+import { HardwareNotes } from "./hardware-notes.js";
 import { type SymbolDisks, symbolSources } from "./symbols.js";
 
 /** In guest seconds: how long the machine may run between two calls of `attend`. */
@@ -12,11 +13,12 @@ const STRIDE = 0.1;
 const STRIDE_WITH_GDB = 0.01;
 
 /** Gives the user news while the run goes on. */
-type Tell = (topic: "fault" | "gdb", lines: readonly string[]) => void;
+type Tell = (topic: "fault" | "gdb" | "note", lines: readonly string[]) => void;
 
 export class Supervisor {
   /** It reads no symbol before it is asked a question. */
   readonly view: SystemView;
+  readonly hardware: HardwareNotes;
   /** Whether a program's fault has been explained. */
   sawFault = false;
   private readonly faults: UserFault[] = [];
@@ -30,6 +32,7 @@ export class Supervisor {
     private readonly tell: Tell,
   ) {
     this.view = new SystemView(machine, symbolSources(disks));
+    this.hardware = new HardwareNotes(this.view);
     watchFaults(machine, (fault) => {
       this.faults.push(fault);
       machine.requestStop();
@@ -54,6 +57,7 @@ export class Supervisor {
   /** Call before the machine first runs and after each run. Resolves to whether it is to run on. */
   async attend(): Promise<boolean> {
     const { gdb } = this;
+    this.tellNotes(false);
     // A fault whose handler could not be entered has shut the CPU down, and is told as part of the triple fault.
     for (const fault of this.faults.splice(0).filter(({ cpu }) => this.machine.status(cpu) !== "offline")) {
       const { lines, news } = (await this.examine()).fault(fault);
@@ -80,7 +84,14 @@ export class Supervisor {
     else run();
   }
 
+  /** `final` tells that the guest has stopped. */
+  tellNotes(final: boolean): void {
+    for (const note of this.hardware.take(final)) this.tell("note", note);
+  }
+
+  /** Any notes come first, since missing hardware may be the cause. */
   async explain(outcome: Outcome): Promise<string[]> {
+    this.tellNotes(true);
     return (await this.examine()).outcome(outcome);
   }
 

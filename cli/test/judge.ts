@@ -5,6 +5,7 @@ import type { Machine } from "../../emulator/index.js";
 import {
   explainFault,
   explainOutcome,
+  missingHardwareNotes,
   type Outcome,
   type ShellSession,
   SystemView,
@@ -56,19 +57,20 @@ export function judge(rig: Rig, trial: Trial): Verdict {
     return view;
   };
   const explain = (outcome: Outcome): string => explainOutcome(look(), outcome).join("\n");
+  const notes = (): string[] => (machine.missingHardware.length > 0 ? missingHardwareNotes(look()) : []);
 
   const booted = rig.boot(trial.image);
   const { login } = session;
   if (booted.outcome.kind !== "done" || login) {
     const end: Outcome = login ? { kind: "login", login } : booted.outcome;
-    const reason = `the machine did not reach a shell: ${explain(end)}`;
+    const reason = [`the machine did not reach a shell: ${explain(end)}`, ...notes()].join("\n");
     return { status: statusOf(end), output: booted.log, reason, guestSeconds: 0 };
   }
 
   const { outcome, passed, failed, faults, ...measured } = observeRun(session, trial);
   const ended = outcome.kind === "done" || outcome.kind === "power-off";
   const failure = (status: Status, cause: string): Verdict => {
-    return { status, reason: [cause, ...explainFaults(rig, trial, faults, look)].join("\n"), ...measured };
+    return { status, reason: [cause, ...notes(), ...explainFaults(rig, trial, faults, look)].join("\n"), ...measured };
   };
   if (failed && statusOf(outcome) !== "panic") return failure("fail", "it printed TEST FAILED");
   if (!ended) return failure(statusOf(outcome), explain(withLockTaker(rig, trial, outcome, look)));

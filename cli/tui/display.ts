@@ -24,6 +24,7 @@ export class Display {
   private readonly keys = new KeyDecoder();
   private readonly painter = new Painter(!process.env.NO_COLOR);
   private typed = "";
+  private typedOnKeyboard = false;
   private focus: Focus | undefined;
   private viewUndrawn = false;
   private closed = false;
@@ -40,7 +41,9 @@ export class Display {
     private readonly send: (request: Request) => void,
   ) {
     this.ui = new Interface(options, terminalSize(), {
-      type: (text) => {
+      type: (text, onKeyboard) => {
+        if (onKeyboard !== this.typedOnKeyboard) this.sendTyped();
+        this.typedOnKeyboard = onKeyboard;
         this.typed += text;
       },
       control: (control) => {
@@ -59,14 +62,17 @@ export class Display {
     this.drawSoon(true);
   }
 
-  receive(report: Extract<Report, { kind: "output" | "view" | "notice" }>): void {
+  receive(report: Extract<Report, { kind: "output" | "screen" | "view" | "notice" }>): void {
     if (report.kind === "output") {
       void this.ui.console.write(report.bytes).then(() => {
         this.send({ kind: "consumed", bytes: report.bytes.length });
-        if (this.unanswered) this.answeringUntil = performance.now() + ANSWER_MS;
-        this.unanswered = false;
-        this.drawSoon(performance.now() < this.answeringUntil);
+        this.drawOutput();
       });
+      return;
+    }
+    if (report.kind === "screen") {
+      this.ui.screen = report.screen;
+      this.drawOutput();
       return;
     }
     if (report.kind === "notice") this.ui.show(report.notice);
@@ -91,8 +97,16 @@ export class Display {
     clearTimeout(this.timer);
   }
 
+  private drawOutput(): void {
+    if (this.unanswered) this.answeringUntil = performance.now() + ANSWER_MS;
+    this.unanswered = false;
+    this.drawSoon(performance.now() < this.answeringUntil);
+  }
+
   private sendTyped(): void {
-    if (this.typed !== "") this.send({ kind: "keys", bytes: Uint8Array.from(Buffer.from(this.typed, "latin1")) });
+    if (this.typed === "") return;
+    if (this.typedOnKeyboard) this.send({ kind: "keyboard", text: this.typed });
+    else this.send({ kind: "keys", bytes: Uint8Array.from(Buffer.from(this.typed, "latin1")) });
     this.typed = "";
   }
 

@@ -1,6 +1,6 @@
 // The interface's state: what is open and selected, what each key does to that, and the picture that follows from it.
 
-import { TIME_PER_SECOND } from "../../emulator/index.js";
+import { type Screen, TIME_PER_SECOND } from "../../emulator/index.js";
 import { ConsoleBuffer } from "./console-buffer.js";
 import { bindingOf, type Command, ESCAPE, type Input, PREFIX } from "./keys.js";
 import { type Area, inside, type Layout, layOut, type Panel, type Size, type Zoom } from "./layout.js";
@@ -9,6 +9,7 @@ import { ConsolePane } from "./panes/console.js";
 import { CpusPane } from "./panes/cpus.js";
 import { lastScroll, TextPane } from "./panes/pane.js";
 import { detailsPanel, helpPanel, noticePanel, type PanelContent } from "./panes/panels.js";
+import { firstRowShown, ScreenPane } from "./panes/screen.js";
 import { type KeyMode, StatusLine } from "./panes/status.js";
 import { NoThreadsPane, ThreadsPane } from "./panes/threads.js";
 import { stripWidth, TimelinePane } from "./panes/timeline.js";
@@ -18,8 +19,8 @@ import { Styles } from "./theme.js";
 
 /** What keys can do outside the interface. */
 export interface Effects {
-  /** One character for each byte. */
-  type(text: string): void;
+  /** One character for each byte. It goes to the guest's keyboard or to its serial port. */
+  type(text: string, onKeyboard: boolean): void;
   control(control: Control): void;
   redraw(): void;
 }
@@ -35,8 +36,13 @@ function repeatsIn(mode: KeyMode, key: string): boolean {
 export class Interface {
   readonly console: ConsoleBuffer;
   view: MachineView;
+  /** The CGA screen, as it was when last shown. */
+  screen: Screen | undefined;
+  /** Whether that is in the console's place, and keys go to the keyboard. */
+  private onScreen: boolean;
+  private screenScroll: number | undefined;
   private mode: KeyMode = "guest";
-  private zoom: Zoom = "none";
+  private zoom: Zoom;
   private help = false;
   private selected: number | undefined;
   private notice: Notice | undefined;
@@ -45,10 +51,12 @@ export class Interface {
   private timelineCell: number | undefined;
 
   constructor(
-    private readonly machine: Pick<TuiOptions, "cpus" | "seed">,
+    private readonly machine: Pick<TuiOptions, "cpus" | "seed" | "screen">,
     private size: Size,
     private readonly effects: Effects,
   ) {
+    this.onScreen = machine.screen !== undefined;
+    this.zoom = machine.screen === "alone" ? "console" : "none";
     this.console = new ConsoleBuffer({ width: 80, height: 24 });
     this.view = {
       guestSeconds: 0,
@@ -80,6 +88,7 @@ export class Interface {
       timelineWidth: timeline ? stripWidth(timeline) : 0,
       timelineCell: this.timelineCell,
       selected: this.selected,
+      screen: this.onScreen,
     };
   }
 
@@ -114,7 +123,12 @@ export class Interface {
         ) : (
           <NoThreadsPane area={layout.threads} reason={limitation} cpus={cpus} />
         )),
-      layout.console && <ConsolePane area={layout.console} screen={console.screen} />,
+      layout.console &&
+        (this.onScreen ? (
+          <ScreenPane area={layout.console} runs={this.screen?.runs ?? []} firstRow={this.firstRow(layout.console)} />
+        ) : (
+          <ConsolePane area={layout.console} screen={console.screen} />
+        )),
       layout.panel && (
         <TextPane
           area={layout.panel}
@@ -136,9 +150,23 @@ export class Interface {
     ].filter((pane) => pane !== undefined);
 
     const area = layout.console;
-    if (!area || console.back > 0 || pace.state === "crashed") return { panes };
-    const { x, y } = console.cursor;
+    const cursor = area && pace.state !== "crashed" && this.cursorIn(area);
+    if (!area || !cursor) return { panes };
+    const { x, y } = cursor;
     return { panes, cursor: { x: area.left + (area.boxed ? 2 : 0) + x, y: area.top + 1 + y } };
+  }
+
+  private cursorIn(area: Area): Picture["cursor"] {
+    const { console, screen } = this;
+    if (!this.onScreen) return console.back > 0 ? undefined : console.cursor;
+    if (!screen?.cursorVisible) return undefined;
+    const [x, y] = [screen.cursor.column, screen.cursor.row - this.firstRow(area)];
+    const { width, height } = inside(area);
+    return x < width && y >= 0 && y < height ? { x, y } : undefined;
+  }
+
+  private firstRow(area: Area): number {
+    return firstRowShown(area, this.screen, this.screenScroll);
   }
 
   private get panel(): Panel | undefined {
@@ -146,7 +174,7 @@ export class Interface {
   }
 
   private get layout(): Layout {
-    return layOut(this.size, this.machine.cpus, this.zoom, this.panel);
+    return layOut(this.size, this.machine.cpus, this.zoom, this.panel, this.onScreen);
   }
 
   private panelContent(area: Area): PanelContent {
@@ -164,7 +192,8 @@ export class Interface {
     while (!this.layout.console && this.panel) this.close();
     if (this.zoom === "threads") this.setZoom("none");
     this.console.scrollToEnd();
-    this.effects.type(text);
+    this.screenScroll = undefined;
+    this.effects.type(text, this.onScreen);
   }
 
   private carryOut(command: Command): void {
@@ -177,7 +206,11 @@ export class Interface {
     else if (command === "page-up") this.page(-1);
     else if (command === "page-down") this.page(1);
     else if (command === "zoom") this.setZoom(NEXT_ZOOM[this.zoom]);
-    else if (command === "finer" || command === "coarser") {
+    else if (command === "screen") {
+      this.onScreen = !this.onScreen;
+      this.console.scrollToEnd();
+      if (this.zoom === "threads") this.setZoom("none");
+    } else if (command === "finer" || command === "coarser") {
       const cell = (this.timelineCell ?? this.view.timeline.cell) * (command === "finer" ? 0.5 : 2);
       this.timelineCell = Math.max(1, Math.min(Math.round(cell), TIME_PER_SECOND));
     } else if (command === "fit") this.timelineCell = undefined;
@@ -209,7 +242,8 @@ export class Interface {
     const last = area ? lastScroll(area, this.panelContent(area).columns) : 0;
     if (area && last > 0) {
       this.scroll = Math.max(0, Math.min(last, this.scroll + pages * Math.max(1, inside(area).height - 1)));
-    } else if (console) this.console.scrollPages(pages);
+    } else if (console && this.onScreen) this.screenScroll = this.firstRow(console) + pages * inside(console).height;
+    else if (console) this.console.scrollPages(pages);
   }
 
   /** Closes what is on top. The explanation of a crash can be brought back. */

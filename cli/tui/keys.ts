@@ -6,7 +6,7 @@ export const PREFIX = "\x01";
 export const ESCAPE = "\x1b";
 const PASTE_START = `${ESCAPE}[200~`;
 const PASTE_END = `${ESCAPE}[201~`;
-const KEY = new RegExp(`${ESCAPE}\\[[0-9;]*[@-~]|${ESCAPE}O[A-Z]|[^]`, "g");
+const KEY = new RegExp(`${ESCAPE}\\[\\[[A-E]|${ESCAPE}\\[[0-9;]*[@-~]|${ESCAPE}O[A-Z]|[^]`, "g");
 
 export type Command =
   | Control
@@ -16,6 +16,7 @@ export type Command =
   | "page-up"
   | "page-down"
   | "zoom"
+  | "screen"
   | "finer"
   | "coarser"
   | "fit"
@@ -44,6 +45,7 @@ const BINDINGS: readonly Binding[] = [
   { command: "page-up", keys: ["b", `${ESCAPE}[5~`], repeats: true },
   { command: "page-down", keys: ["f", `${ESCAPE}[6~`], repeats: true },
   { command: "zoom", keys: ["z"] },
+  { command: "screen", keys: ["v"] },
   { command: "finer", keys: ["]"], repeats: true },
   { command: "coarser", keys: ["["], repeats: true },
   { command: "fit", keys: ["a"] },

@@ -1,5 +1,7 @@
 // Where each pane goes, for a terminal of any size.
 
+import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../emulator/index.js";
+
 export interface Size {
   readonly width: number;
   readonly height: number;
@@ -48,7 +50,8 @@ function splitColumns(area: Area, width: number): [Area, Area] {
   ];
 }
 
-export function layOut(size: Size, cpuCount: number, zoom: Zoom, panel?: Panel): Layout {
+/** With `screen`, the console's pane shows the CGA screen, which has a size of its own. */
+export function layOut(size: Size, cpuCount: number, zoom: Zoom, panel?: Panel, screen = false): Layout {
   const boxed = size.width >= BOXED.width && size.height >= BOXED.height;
   const [body, status] = splitRows({ ...size, left: 0, top: 0, boxed }, size.height - 1);
   if (body.height < 2 || body.width < 12) return { status };
@@ -58,8 +61,33 @@ export function layOut(size: Size, cpuCount: number, zoom: Zoom, panel?: Panel):
   if (zoom !== "none" || cramped) {
     return { [panel ? "panel" : zoom === "threads" ? "threads" : "console"]: body, status };
   }
+  if (screen) return { ...aroundScreen(body, band, panel), status };
   const roomy = body.height - 2 * band >= COMFORTABLE_ROWS;
   return { ...(size.width >= WIDE && roomy ? columns(body, band, panel) : rows(body, band, roomy, panel)), status };
+}
+
+/** The screen gets its full size first. The other panes go beside it or above it, if there is room. */
+function aroundScreen(body: Area, band: number, panel?: Panel): Layout {
+  const width = SCREEN_COLUMNS + body.width - inside(body).width;
+  const height = SCREEN_ROWS + body.height - inside(body).height;
+  const spareRows = body.height - height;
+  if (body.width - width >= LEAST.width + 2) {
+    const [upper, timeline] = spareRows >= band ? splitRows(body, body.height - band) : [body];
+    const [console, right] = splitColumns(upper, width);
+    if (panel) return { console, panel: right, timeline };
+    const [cpus, threads] = splitRows(right, band);
+    return { console, cpus, threads, timeline };
+  }
+  if (panel === "details" && spareRows < LEAST.height) return { panel: body };
+  if (panel) {
+    const [top, console] = splitRows(body, Math.max(spareRows, Math.min(LEAST.height, body.height >> 1)));
+    return { panel: top, console };
+  }
+  if (spareRows < band) return { console: body };
+  const [top, console] = splitRows(body, spareRows);
+  if (spareRows - band < LEAST.height >> 1) return { cpus: top, console };
+  const [cpus, threads] = splitRows(top, band);
+  return { cpus, threads, console };
 }
 
 /** The console on the left, CPUs and threads on the right, and the timeline under both. */

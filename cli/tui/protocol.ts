@@ -1,7 +1,7 @@
 // What the interface and the machine's worker thread say to each other. All of it is plain data.
 
 import type { InputError } from "../../assembler/index.js";
-import type { Engine } from "../../emulator/index.js";
+import type { Engine, Screen } from "../../emulator/index.js";
 import type { Backtrace, CpuView, Load, Outcome, Strips, Thread, ThreadRegisters } from "../../inspector/index.js";
 import type { Disks } from "../run/disks.js";
 import type { GdbOptions } from "../run/gdb-server.js";
@@ -18,6 +18,8 @@ export interface TuiOptions {
   /** The file for `--trace`. */
   readonly trace?: string;
   readonly gdb?: GdbOptions;
+  /** Starts on the CGA screen, among the other panes or alone. */
+  readonly screen?: "pane" | "alone";
 }
 
 export interface WorkerData<Data> {
@@ -30,6 +32,8 @@ export interface TuiEnd {
   readonly counts: Counts;
   /** The second drive, as the guest left it. */
   readonly fileSystem: Uint8Array;
+  /** What was said about hardware, to be printed again. */
+  readonly notes: readonly string[];
   /** What was said about faults and crashes, to be printed again. */
   readonly explanations: readonly string[];
 }
@@ -48,12 +52,16 @@ export interface Focus {
   /** The guest time per cell, if not left to fit what ran. */
   readonly timelineCell?: number;
   readonly selected?: number;
+  /** Whether the CGA screen is shown. */
+  readonly screen?: boolean;
 }
 
 export type Control = "pause" | "step" | "next-switch" | "slower" | "faster" | "quit";
 
 export type Request =
   | { readonly kind: "keys"; readonly bytes: Uint8Array }
+  /** What the terminal sent for keys that are to be pressed on the guest's keyboard. */
+  | { readonly kind: "keyboard"; readonly text: string }
   | { readonly kind: "control"; readonly control: Control }
   | { readonly kind: "focus"; readonly focus: Focus }
   /** The last view has been drawn. The next may come after this long, unless the user acts. */
@@ -66,6 +74,7 @@ export type Report =
   | { readonly kind: "print"; readonly text: string }
   | { readonly kind: "ready" }
   | { readonly kind: "output"; readonly bytes: Uint8Array }
+  | { readonly kind: "screen"; readonly screen: Screen }
   /** A view is `prompted` if it shows the effect of something that the user did. */
   | { readonly kind: "view"; readonly view: MachineView; readonly prompted: boolean }
   | { readonly kind: "notice"; readonly notice: Notice }

@@ -170,6 +170,7 @@ function classify(bytes: Uint8Array, at: number): number {
   if (first === 0xc3 || first === 0xc2 || (first === 0xf3 && second === 0xc3)) return Code.RETURN | Code.USES_STACK;
   // push and pop of a register, push of a constant, and leave.
   if ((first & 0xf0) === 0x50 || first === 0x68 || first === 0x6a || first === 0xc9) return Code.USES_STACK;
+  if (first === 0x0f && second === 0x34) return Code.SYSTEM_CALL; // sysenter
   return first === 0xcd && second === SYSTEM_CALL_VECTOR ? Code.SYSTEM_CALL : 0;
 }
 

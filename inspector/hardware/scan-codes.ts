@@ -2,7 +2,7 @@
 
 const ESCAPE = "\x1b";
 /** An escape sequence, a line ending of two characters, or one character. */
-export const TERMINAL_KEY = new RegExp(`${ESCAPE}\\[\\[[A-E]|${ESCAPE}\\[[0-9;]*[@-~]|${ESCAPE}O[A-Z]|\r\n|[^]`, "g");
+const TERMINAL_KEY = new RegExp(`${ESCAPE}\\[\\[[A-E]|${ESCAPE}\\[[0-9;]*[@-~]|${ESCAPE}O[A-Z]|\r\n|[^]`, "g");
 
 const [SHIFT, CTRL, ALT] = [0x2a, 0x1d, 0x38];
 /** Added to a code when its key is released. */

@@ -2,14 +2,15 @@
 
 import type { Machine } from "../../emulator/index.js";
 
-/** Many a kernel prints its first lines before it has set up the serial port. */
-const SECONDS_TO_START = 1;
+/** Many a kernel prints its first lines before it has set up the serial port. So it gets this many guest seconds. */
+const PATIENCE = { fromPowerOn: 10, fromFirstProgram: 0.5 };
 const LINES_QUOTED = 6;
 
 export class ScreenOnlyWatch {
   private serialBytes = 0;
   /** Whether something was sent after the first program had started. */
   private serialWorks = false;
+  private deadline = PATIENCE.fromPowerOn;
   private stopObserving: (() => void) | undefined;
 
   /** The machine must not have run yet. */
@@ -30,7 +31,10 @@ export class ScreenOnlyWatch {
     const { machine } = this;
     if (!this.stopObserving) return undefined;
     if (this.serialWorks) return this.end(undefined);
-    if (!final && machine.guestSeconds < SECONDS_TO_START) return undefined;
+    if (machine.userInstructions > 0) {
+      this.deadline = Math.min(this.deadline, machine.guestSeconds + PATIENCE.fromFirstProgram);
+    }
+    if (!final && machine.guestSeconds < this.deadline) return undefined;
     const lines = machine.screen().lines.filter((line) => line !== "");
     const characters = lines.join("").replaceAll(" ", "").length;
     return characters > this.serialBytes ? this.end(lines.slice(-LINES_QUOTED)) : undefined;

@@ -70,6 +70,7 @@ const KEYS = [
   ["t  ↓  ↑", "select a thread, for its registers and backtraces"],
   ["PgUp  PgDn", "scroll the console or an open panel (also b, f)"],
   ["z", "zoom: the console alone, the threads alone, all panes"],
+  ["v", "switch between the serial console and the CGA screen"],
   ["[  ]  a", "more or less time in the timeline; fit it to what ran"],
   ["l", "redraw, and reset the console's modes"],
   ["Ctrl-A", "send Ctrl-A to the guest"],

@@ -29,7 +29,18 @@ const BADGES = {
 } as const;
 
 /** Each hint is a key, a space and its effect. The first ones matter most, since the last may not fit. */
-const MENU = ["x quit", "? help", "p pause", "s step", "n switch", "-/+ speed", "t thread", "PgUp scroll", "z zoom"];
+const MENU = [
+  "x quit",
+  "? help",
+  "p pause",
+  "s step",
+  "n switch",
+  "-/+ speed",
+  "t thread",
+  "PgUp scroll",
+  "z zoom",
+  "v screen",
+];
 const WHILE_PAUSED = ["p resume", "s step", "n switch", "x quit", "? help", "t thread"];
 const AFTER_CRASH = ["q quit", "t thread", "? help", "PgUp scroll"];
 

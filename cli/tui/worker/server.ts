@@ -12,6 +12,7 @@ import { startTrace } from "../../run/trace.js";
 import type { Notice, Pace, Report, Request, TuiEnd, TuiOptions } from "../protocol.js";
 import { Pacer } from "./pacer.js";
 import { Reporter } from "./reporter.js";
+import { ScreenSender } from "./screen-sender.js";
 import { Survey } from "./survey.js";
 
 /** The guest waits while the console has this much output still to take in, which bounds the memory used. */
@@ -26,6 +27,8 @@ export class Server {
   private readonly terminal: Terminal;
   private readonly pacer: Pacer;
   private readonly reporter: Reporter;
+  private readonly screen: ScreenSender;
+  private readonly notes: (readonly string[])[] = [];
   private readonly explanations: string[] = [];
   private unconsumed = 0;
   private quit = false;
@@ -42,6 +45,7 @@ export class Server {
     this.machine = new Machine({ cpus, seed, engine, ...equipment(disks, images.hardware) });
     this.supervisor = new Supervisor(this.machine, options.disks, (topic, lines) => {
       if (topic === "gdb") send({ kind: "print", text: `xv6ts: ${lines.join("\n")}` });
+      else if (topic === "note") this.note(lines);
       else this.explain({ title: "Program fault", lines });
     });
     this.view = this.supervisor.view;
@@ -58,16 +62,21 @@ export class Server {
     const survey = new Survey(this.view);
     this.pacer = new Pacer(this.terminal, survey.schedule);
     this.reporter = new Reporter(survey, () => this.pace, send);
+    this.screen = new ScreenSender(this.machine, send);
+    this.showScreen(options.screen !== undefined);
   }
 
   receive(request: Request): void {
-    if (request.kind === "focus") this.reporter.prompt(request.focus);
-    else if (request.kind === "drawn") this.reporter.drawn(request.restMs);
+    if (request.kind === "focus") {
+      this.showScreen(request.focus.screen ?? false);
+      this.reporter.prompt(request.focus);
+    } else if (request.kind === "drawn") this.reporter.drawn(request.restMs);
     else if (request.kind === "consumed") {
       if (this.congested) this.nap.wake();
       this.unconsumed -= request.bytes;
     } else {
       if (request.kind === "keys") this.terminal.type(request.bytes);
+      else if (request.kind === "keyboard") this.terminal.press(request.text);
       else if (request.control === "quit") {
         this.quit = true;
         this.supervisor.abandon();
@@ -101,7 +110,8 @@ export class Server {
     supervisor.close(failed ? ExitCode.guestFailed : ExitCode.done);
     const { instructions, userInstructions, guestSeconds } = machine;
     const counts = { instructions, userInstructions, guestSeconds };
-    return { outcome, counts, fileSystem: this.fileSystem.bytes, explanations };
+    const notes = this.notes.map((lines) => `xv6ts: ${lines.join("\n")}`);
+    return { outcome, notes, counts, fileSystem: this.fileSystem.bytes, explanations };
   }
 
   private get congested(): boolean {
@@ -121,6 +131,7 @@ export class Server {
       if (machine.guestSeconds >= timeout) return { kind: "timeout", seconds: timeout };
       const before = pacer.pace;
       const step = this.congested ? undefined : pacer.advance();
+      this.screen.review();
       if (step && step.kind !== "busy" && step.kind !== "idle") return step;
       const hang = this.terminal.findHang();
       if (hang && stopsKernel(hang)) return { kind: "deadlock", hang };
@@ -150,7 +161,18 @@ export class Server {
   /** On the screen now, and again when the terminal has been restored. */
   private explain(notice: Notice): void {
     if (this.explanations.push(`xv6ts: ${notice.lines.join("\n")}`) > EXPLANATIONS_KEPT) this.explanations.shift();
-    this.send({ kind: "notice", notice });
+    this.send({ kind: "notice", notice: { ...notice, lines: [...this.notes.flat(), ...notice.lines] } });
+  }
+
+  /** A notice replaces the one before it, so each repeats the notes so far. */
+  private note(lines: readonly string[]): void {
+    this.notes.push(lines);
+    this.send({ kind: "notice", notice: { title: "Hardware", lines: this.notes.flat() } });
+  }
+
+  private showScreen(shown: boolean): void {
+    this.screen.want(shown);
+    this.supervisor.hardware.screenAdvice = shown ? undefined : "Press Ctrl-A v, or run with --screen, to see it.";
   }
 
   /** Keys and controls end a sleep early. */
