@@ -30,6 +30,10 @@ function readLedger(path: string): Ledger {
   return new Map(lines.map(([, digests, name]) => [name, digests.split(",")]));
 }
 
+function folded(name: string): string {
+  return name.normalize().toLowerCase();
+}
+
 export class OutputFolder {
   readonly cache: Cache;
   private readonly own: string;
@@ -59,25 +63,31 @@ export class OutputFolder {
       const obsolete = [...ledger.keys()].filter((name) => !files.has(name));
       if (stale.length === 0 && obsolete.length === 0) return [];
 
+      // A file system may ignore case. `prog` is then the file that an earlier build wrote as `Prog`.
+      const recorded = (name: string): string[] =>
+        [...ledger].flatMap(([other, digests]) =>
+          folded(other) === folded(name) && present.get(other) === present.get(name) ? digests : [],
+        );
       for (const [name] of stale) {
-        if (ledger.has(name) || present.get(name) === undefined) continue;
+        if (recorded(name).length > 0 || present.get(name) === undefined) continue;
         fail(
           join(this.path, name),
           "xv6ts did not write this file and will not replace it. Move it, or choose another --out",
         );
       }
-      const untouched = (name: string): boolean => ledger.get(name)?.includes(present.get(name) ?? "") ?? false;
+      const untouched = (name: string): boolean => recorded(name).includes(present.get(name) ?? "");
       const notes = stale
         .filter(([name]) => present.get(name) && !untouched(name))
         .map(([name]) => this.setAside(name));
       const during: Ledger = new Map(ledger);
-      for (const [name, hash] of wanted) during.set(name, [hash, ...(ledger.get(name) ?? [])]);
+      for (const [name, hash] of wanted) during.set(name, [hash, ...recorded(name)]);
       this.writeLedger(during);
-      for (const [name, bytes] of stale) {
+      for (const name of obsolete.filter(untouched)) rmSync(join(this.path, name), { force: true });
+      for (const [name, bytes] of files) {
+        if (this.holds(name, bytes)) continue;
         makeFolder(dirname(join(this.path, name)));
         writeAtomically(join(this.path, name), bytes);
       }
-      for (const name of obsolete.filter(untouched)) rmSync(join(this.path, name), { force: true });
       this.writeLedger(new Map([...wanted].map(([name, hash]) => [name, [hash]])));
       return notes;
     });
