@@ -7,6 +7,7 @@ import {
   diskName,
   fitting,
   isProgramSource,
+  notCompiledWarning,
   requireDistinctNames,
   shellCanStart,
 } from "./disk-files.js";
@@ -19,6 +20,8 @@ import { forEachInput, Workshop } from "./workshop.js";
 export interface BuildOptions {
   /** A `.c`, `.S` or `.o` file becomes a program; any other is copied to the disk. */
   readonly files?: readonly string[];
+  /** For a program in `files`, by its path: a name on the disk in place of its own. */
+  readonly names?: ReadonlyMap<string, string>;
   /** The folder for images and cache. Default `build`. */
   readonly out?: string;
   /** An xv6 source tree to build in place of the bundled one. */
@@ -48,14 +51,15 @@ export interface Build {
 
 /** Throws `InputError`, and the output folder then keeps the images that it had. */
 export async function build(options: BuildOptions = {}): Promise<Build> {
-  const { files = [], out = "build", onWarning } = options;
+  const { files = [], names, out = "build", onWarning } = options;
   const folder = new OutputFolder(out);
   const shop = new Workshop(folder.cache);
   try {
     const system = await systemFor(shop, options);
     const sources = new Sources(".");
     const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
-    const added = await forEachInput(distinct, (path) => addFile(system, sources, path));
+    for (const warning of distinct.flatMap((path) => notCompiledWarning(path) ?? [])) shop.warnings.add(warning);
+    const added = await forEachInput(distinct, (path) => addFile(system, sources, path, names?.get(path)));
     requireDistinctNames(added);
     for (const { name, path, elf } of added) {
       if (elf !== undefined && !shellCanStart(name)) {
@@ -89,8 +93,8 @@ function systemFor(shop: Workshop, { tree, optimise = 2, make = [], loadMachine 
   return buildTree(shop, tree, { optimise, make, environment: process.env }, loadMachine);
 }
 
-export async function addFile(system: System, sources: Sources, path: string): Promise<AddedFile> {
-  if (isProgramSource(path)) return system.program(sources, path);
+export async function addFile(system: System, sources: Sources, path: string, name?: string): Promise<AddedFile> {
+  if (isProgramSource(path)) return system.program(sources, path, name);
   return fitting({ name: diskName(path), path, bytes: sources.require(path) }, system.format);
 }
 

@@ -2,6 +2,7 @@
 
 import { fail } from "../assembler/index.js";
 import type { Stage, TranslateFlags } from "./translate.js";
+import { disabledWarnings } from "./warning-options.js";
 
 export interface CcCommand {
   readonly inputs: readonly string[];
@@ -13,6 +14,8 @@ export interface CcCommand {
   readonly standardHeaders: boolean;
   readonly standardLibrary: boolean;
   readonly warnings: "show" | "hide" | "fail";
+  /** Those that `-Wno-NAME` turns off. */
+  readonly disabledWarnings: readonly string[];
   /** For each input that follows `-x`, the ending that it is taken to have. */
   readonly endings: ReadonlyMap<string, TranslateFlags["ending"]>;
   /** After `-M`, `-MM`, `-MD` or `-MMD`. */
@@ -134,6 +137,7 @@ export function parseCcArguments(args: readonly string[]): CcCommand {
     linkerArguments,
     standardHeaders: !switches.includes("-nostdinc"),
     standardLibrary: last(/^-(?:nostdlib|nostartfiles)$/) === undefined,
+    disabledWarnings: disabledWarnings(switches),
     warnings: switches.includes("-w") ? "hide" : last(/^-W(?:no-)?error$/) === "-Werror" ? "fail" : "show",
     endings,
     rule:

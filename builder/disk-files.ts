@@ -18,6 +18,15 @@ export function isProgramSource(path: string): boolean {
   return PROGRAM_ENDING.test(path);
 }
 
+/** A warning for a file that looks like a program's source, but whose ending makes it data. */
+export function notCompiledWarning(path: string): string | undefined {
+  const [, stem, ending] = /^(.+)\.(c|s|o|cc|cpp|cxx|c\+\+|asm)$/i.exec(basename(path)) ?? [];
+  if (ending === undefined || isProgramSource(path)) return undefined;
+  const wanted = { C: ".c", s: ".S", O: ".o" }[ending];
+  const advice = wanted ? `. To make it a program, rename it to ${stem}${wanted}` : "";
+  return `${path}: warning: this is taken as data, since only a file that ends in .c, .S or .o becomes a program${advice}`;
+}
+
 /** xv6's shell has no quotes, so a blank or an operator ends a word. */
 export function shellCanStart(name: string): boolean {
   return !/[\s<>|&;()]/.test(name);

@@ -2,12 +2,14 @@ export type { BareMachine } from "./bare-machine.js";
 export { requireBootable } from "./boot-disk.js";
 export { addFile, type Build, type BuildOptions, build, openSystem, withFiles } from "./build.js";
 export { type CcCommand, parseCcArguments } from "./cc-arguments.js";
+export { commandName, RESERVED_NAMES } from "./command-name.js";
 export { pathWithin } from "./confined-folder.js";
 export {
   type AddedFile,
   checkedName,
   fitting,
   isProgramSource,
+  notCompiledWarning,
   requireDistinctNames,
   shellCanStart,
 } from "./disk-files.js";
@@ -29,4 +31,5 @@ export type { System } from "./system.js";
 export { buildLibrary, PROGRAM_LINK, USER_HEADERS } from "./system.js";
 export { allowV8Flags, setV8Flags, startWorker, THREAD_ADDRESS_SPACE } from "./threads.js";
 export { assembleSource, type Product, type Stage, type TranslateFlags, translate } from "./translate.js";
+export { withoutDisabled } from "./warning-options.js";
 export { forEachInput, Workshop } from "./workshop.js";

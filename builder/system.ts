@@ -1,7 +1,7 @@
 // A built operating system, and the recipe for one that is laid out as kernel-src/ and userland/.
 
 import { join, posix } from "node:path";
-import { InputError, type LinkOptions } from "../assembler/index.js";
+import type { LinkOptions } from "../assembler/index.js";
 import { makeBootDisk, signBootSector } from "./boot-disk.js";
 import { IS_BUNDLED } from "./cache.js";
 import { type AddedFile, diskName, fitting } from "./disk-files.js";
@@ -9,6 +9,7 @@ import type { DiskFile } from "./fs/files.js";
 import { type Format, STOCK_FORMAT } from "./fs/layout.js";
 import { makeFileSystem } from "./fs/mkfs.js";
 import type { Hardware } from "./hardware.js";
+import { explainLinkErrors } from "./link-errors.js";
 import type { Sources } from "./sources.js";
 import type { TranslateFlags } from "./translate.js";
 import { type Artefact, forEachInput, type Workshop } from "./workshop.js";
@@ -83,7 +84,7 @@ async function buildUserland(
           path,
           flags(optimise, sources === tree ? USER_HEADERS : join(tree.root, USER_HEADERS)),
         );
-    const elf = await shop.link(sources, path, [object, library], PROGRAM_LINK).catch(blameMissingMain(path));
+    const elf = await shop.link(sources, path, [object, library], PROGRAM_LINK).catch(explainLinkErrors(path));
     const { bytes } = await shop.stripped(sources, elf);
     return fitting({ name, bytes, path, elf: elf.bytes }, STOCK_FORMAT);
   };
@@ -98,19 +99,6 @@ export async function buildLibrary(shop: Workshop, tree: Sources, optimise: 0 | 
     shop.object(tree, path, flags(optimise, USER_HEADERS)),
   );
   return shop.archive(tree, "libuser.a", objects);
-}
-
-/** The linker reports a missing `main` where the library calls it, which does not say whose it is. */
-export function blameMissingMain(path: string): (error: unknown) => never {
-  const message = "there is no function 'main'. Each source file becomes a program of its own, and starts there";
-  return (error) => {
-    if (!(error instanceof InputError)) throw error;
-    throw new InputError(
-      error.diagnostics.map((one) =>
-        one.message.startsWith("undefined symbol 'main'") ? { ...one, at: path, message } : one,
-      ),
-    );
-  };
 }
 
 function flags(optimise: 0 | 2, ...includePaths: string[]): TranslateFlags {

@@ -3,3 +3,4 @@
 export { type Compiled, type CompiledAssembly, type CompileOptions, compile, compileToAssembly } from "./compile.js";
 export { didYouMean } from "./parse/suggest.js";
 export { type Preprocessed, type PreprocessOptions, preprocessToText } from "./preprocess/index.js";
+export { isStandardFunction } from "./standard-library.js";

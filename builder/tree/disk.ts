@@ -68,7 +68,8 @@ export class TreeDisk {
     }
     const ended = execute({ ...mkfs, args, files }, "with other files", this.bench, budget);
     const [path] = [...mkfs.written].find(([, bytes]) => bytes === this.image) ?? [""];
-    const image = (ended.status === 0 && ended.written.get(path)) || fail(mkfs.args[0], whyFailed(ended));
+    const image =
+      (ended.status === 0 && ended.written.get(path)) || fail(mkfs.args[0], whyFailed({ ...mkfs, args, ...ended }));
     const usualLimit = maxFileBytes({ ...this.format, indirections: [1] });
     for (const { name, bytes } of added) {
       if (bytes.length <= usualLimit || holds(image, name, bytes)) continue;

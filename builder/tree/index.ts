@@ -3,23 +3,21 @@
 //     make/ reads the rules and runs recipes in shell/, whose commands/ work on the files of file-system.ts.
 //     workbench.ts is the toolchain behind them, perl/ runs the scripts, and hosted/ runs the tree's mkfs.
 
-import { join } from "node:path";
 import { fail } from "../../assembler/index.js";
 import type { BareMachine } from "../bare-machine.js";
 import { requireBootable } from "../boot-disk.js";
-import { ConfinedFolder } from "../confined-folder.js";
+import type { ConfinedFolder } from "../confined-folder.js";
 import { diskName, fitting } from "../disk-files.js";
 import { SECTOR_BYTES } from "../fs/layout.js";
 import { variableNames } from "../make-variables.js";
 import type { TreeChoices } from "../open-tree.js";
-import { PACKAGE_ROOT } from "../package-root.js";
 import type { System } from "../system.js";
 import type { Workshop } from "../workshop.js";
 import { Budget } from "./budget.js";
 import { BuildHost } from "./commands/index.js";
 import { TreeDisk } from "./disk.js";
 import { FileSystem, SYSTEM_HEADERS, shown, TREE } from "./file-system.js";
-import { HOSTED_HEADERS } from "./hosted/library.js";
+import { HostHeaders } from "./hosted/headers.js";
 import { type Images, makeImages } from "./images.js";
 import { readMakefiles } from "./make/make.js";
 import type { Makefile } from "./make/makefile.js";
@@ -28,7 +26,7 @@ import { Workbench } from "./workbench.js";
 
 /** All that one build of a tree works with. */
 export interface TreeBuild {
-  readonly headers: ConfinedFolder;
+  readonly headers: HostHeaders;
   readonly files: FileSystem;
   readonly bench: Workbench;
   readonly host: BuildHost;
@@ -41,8 +39,8 @@ export function startBuild(
   machine: BareMachine,
   budget = new Budget(),
 ): TreeBuild {
-  const headers = new ConfinedFolder(join(PACKAGE_ROOT, HOSTED_HEADERS));
-  const mounts = new Map([
+  const headers = new HostHeaders();
+  const mounts = new Map<string, ConfinedFolder>([
     [TREE, tree],
     [SYSTEM_HEADERS, headers],
   ]);
@@ -68,6 +66,7 @@ export function buildFromMakefile(
   requireBootable(shown(bootPath), bootDisk);
   const disk = new TreeDisk(image, host.hostRuns, bench);
   const maker = new ProgramMaker(bench, disk.files, files, tree, headers);
+  for (const warning of maker.hostPrintfWarnings()) host.warn(warning);
   return {
     bootDisk,
     kernel: kernelOn(bootDisk, bench) ?? fail(shown(bootPath), "the Makefile put no kernel on this disk"),

@@ -1,13 +1,25 @@
 // Builds a user's file in the way that the tree built one of its own programs.
 
 import { join, posix } from "node:path";
-import { fail, isArchive, isElf, readArchive, readElf, writeArchive } from "../../assembler/index.js";
+import {
+  type Diagnostic,
+  fail,
+  InputError,
+  isArchive,
+  isElf,
+  readArchive,
+  readElf,
+  writeArchive,
+} from "../../assembler/index.js";
 import type { ConfinedFolder } from "../confined-folder.js";
 import type { AddedFile } from "../disk-files.js";
-import { programSources } from "../program-sources.js";
+import { explainLinkErrors } from "../link-errors.js";
+import { type InsideReader, programSources } from "../program-sources.js";
 import type { Sources } from "../sources.js";
-import { blameMissingMain } from "../system.js";
+import { recoverable } from "./budget.js";
 import { type FileSystem, resolvePath, SYSTEM_HEADERS, TREE } from "./file-system.js";
+import { type HostHeaders, standInNote } from "./hosted/headers.js";
+import { callsHostPrintf, headerToBlame } from "./hosted/misuse.js";
 import type { Compilation, Linking, Workbench } from "./workbench.js";
 
 /** How one of the tree's programs was made. */
@@ -29,17 +41,52 @@ export class ProgramMaker {
     private readonly programs: readonly AddedFile[],
     private readonly files: FileSystem,
     private readonly tree: ConfinedFolder,
-    private readonly headers: ConfinedFolder,
+    private readonly headers: HostHeaders,
   ) {}
 
   /** Returns the ELF file. */
   build(user: Sources, path: string): Uint8Array {
+    const { headers } = this;
+    const text = path.endsWith(".c") ? (user.text(path)?.text ?? "") : "";
+    const notes = new Map<string, Diagnostic[]>();
+    const readHeader = (name: string): Uint8Array | undefined => {
+      notes.set(name, standInNote(name, headers.read(name)));
+      return headers.read(name);
+    };
+    let blamed: string | undefined;
+    try {
+      const elf = this.buildWith(user, path, readHeader);
+      if (!callsHostPrintf(text, elf, headers)) return elf;
+      blamed = "stdio.h";
+    } catch (error) {
+      const { diagnostics } = recoverable(error);
+      blamed = headerToBlame(text, diagnostics, headers);
+      if (blamed === undefined) throw new InputError([...diagnostics, ...[...notes.values()].flat()]);
+    }
+    // xv6 has no such header. Without it the compiler says so, at the line that includes it.
+    return this.buildWith(user, path, (name) => (name === blamed ? undefined : headers.read(name)));
+  }
+
+  /** The tree's own programs build as they do with gcc, so the same slip is only a warning there. */
+  hostPrintfWarnings(): Diagnostic[] {
+    return this.programs.flatMap(({ elf }): Diagnostic[] => {
+      const linking = elf && this.bench.linkings.get(elf);
+      return (linking ? this.bench.inputsOf(linking) : []).flatMap(([, object]) => {
+        const made = this.bench.compilations.get(object);
+        if (!elf || !made || !callsHostPrintf(made.sources.text(made.path)?.text ?? "", elf, this.headers)) return [];
+        const message = `this calls printf as the host's <stdio.h> declares it, but xv6's printf takes a file descriptor first. xv6 has no standard C library: include "types.h" and "user.h"`;
+        return [{ severity: "warning", at: made.path, message }];
+      });
+    });
+  }
+
+  private buildWith(user: Sources, path: string, readHeader: InsideReader): Uint8Array {
     const { bench, tree, headers, files } = this;
     this.chosen ??= this.choose(path);
     const { model, spare } = this.chosen;
     const folders = new Map([
       [tree, (inside: string) => files.read(posix.join(TREE, inside))],
-      [headers, (inside: string) => headers.read(inside)],
+      [headers, readHeader],
     ]);
     const sources = programSources(user, path, folders);
     const object = path.endsWith(".o") ? sources.require(path) : bench.compile(this.compilation(model, sources, path));
@@ -61,13 +108,13 @@ export class ProgramMaker {
         extra,
       });
     } catch (error) {
-      return blameMissingMain(path)(error);
+      return explainLinkErrors(path)(error);
     }
   }
 
   /** The model's flags, with its folders given as the host's, since the user's file is named from elsewhere. */
   private compilation({ compilation: model }: Model, sources: Sources, path: string): Compilation {
-    const { flags, folder } = model;
+    const { flags, folder, disabledWarnings } = model;
     const onHost = (name: string): string => {
       const full = resolvePath(folder, name);
       return full.startsWith(SYSTEM_HEADERS)
@@ -79,6 +126,7 @@ export class ProgramMaker {
       sources,
       folder,
       path,
+      disabledWarnings,
       flags: {
         ...flags,
         ending: undefined,

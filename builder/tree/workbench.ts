@@ -21,6 +21,7 @@ import { PACKAGE_ROOT } from "../package-root.js";
 import { Sources } from "../sources.js";
 import { BOOT_ADDRESS, BOOT_SOURCE } from "../system.js";
 import { type Stage, type TranslateFlags, translate } from "../translate.js";
+import { withoutDisabled } from "../warning-options.js";
 import type { Workshop } from "../workshop.js";
 import type { Budget } from "./budget.js";
 import { type FileSystem, resolvePath, shown } from "./file-system.js";
@@ -33,6 +34,7 @@ export interface Compilation {
   readonly flags: TranslateFlags;
   /** `-w`. */
   readonly quiet?: boolean;
+  readonly disabledWarnings?: readonly string[];
 }
 
 export interface Linking {
@@ -78,7 +80,7 @@ export class Workbench {
   }
 
   compile(compilation: Compilation, stage: Stage = "object"): Uint8Array {
-    const { sources, path, quiet } = compilation;
+    const { sources, path, quiet, disabledWarnings = [] } = compilation;
     const given = compilation.flags;
     // As with gcc -O2, `main` gets address 0. Students' kernels often refuse a thread function there.
     const mainFirst = given.optimise === 2;
@@ -87,11 +89,11 @@ export class Workbench {
     const likeGcc = { alignedCalls: given.optimise === 0, unwindTables: given.optimise === 0 };
     const optimise = this.optimise || given.small ? given.optimise : 0;
     const flags: TranslateFlags = { ...likeGcc, ...given, debug: true, optimise, mainFirst };
-    const { bytes } = this.shop.cached(sources, path, [stage, flags, quiet], [], (files) => {
+    const { bytes } = this.shop.cached(sources, path, [stage, flags, quiet, disabledWarnings], [], (files) => {
       sources.require(path);
       if (stage === "object") this.shop.compiled.push(path);
       const product = translate(files.text(path) as SourceFile, flags, files, stage);
-      return quiet ? { ...product, warnings: [] } : product;
+      return { ...product, warnings: quiet ? [] : withoutDisabled(product.warnings, disabledWarnings) };
     });
     this.compilations.set(bytes, compilation);
     return bytes;

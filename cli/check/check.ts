@@ -1,7 +1,7 @@
 // `xv6ts check`: builds one program, searches its schedules or replays one, and reports.
 
 import { fail } from "../../assembler/index.js";
-import { type Build, build, isProgramSource, shellCanStart } from "../../builder/index.js";
+import { type Build, build, commandName, isProgramSource } from "../../builder/index.js";
 import {
   type CheckResult,
   commandProblem,
@@ -49,7 +49,7 @@ export async function check(file: string, given: Given<CheckFlags>): Promise<Exi
   if (!isProgramSource(file)) fail(file, "check takes a program: a file that ends in .c, .S or .o");
   const files = [file, ...(flags.with ?? [])];
   checkReportFiles({ "--json": flags.json, "--junit": flags.junit }, files);
-  const built = await build(buildOptions(files, flags));
+  const built = await build({ ...buildOptions(files, flags), names: new Map([[file, commandName(file, [])]]) });
   const note = given.cpus === undefined && !replay ? cpuCountNote("check", built.system.hardware) : undefined;
   if (note !== undefined) printError(note);
   const setup = setUp(file, built, flags);
@@ -82,7 +82,6 @@ export async function check(file: string, given: Given<CheckFlags>): Promise<Exi
 function setUp(file: string, { added, bootDisk, fileSystem, system }: Build, flags: CheckFlags): CheckSetup {
   const { cpus, engine, timeout, args, allowFlags = false, ignore = [] } = flags;
   const [{ name, elf = fail(file, "it did not become a program") }] = added;
-  if (!shellCanStart(name)) fail(file, `the xv6 shell cannot run a program named '${name}'. Rename the file`);
   const command = args === undefined ? name : `${name} ${args}`;
   const problem = commandProblem(args ?? "");
   if (problem !== undefined) fail("--args", problem);

@@ -6,8 +6,9 @@ import { InputError } from "../../assembler/index.js";
 import {
   type AddedFile,
   addFile,
+  commandName,
   isProgramSource,
-  NAME_BYTES,
+  RESERVED_NAMES,
   Sources,
   type System,
   withFiles,
@@ -20,15 +21,19 @@ export interface TestFiles {
   readonly extras: readonly AddedFile[];
 }
 
-/** A program of such a name would break the boot, or never be started. */
-const RESERVED = ["init", "sh", "console", "cd", ".", ".."];
-
 /** Throws `InputError` if the program cannot be built. */
 export async function buildTest(system: System, test: TestProgram, shared: readonly AddedFile[]): Promise<TestFiles> {
   const sources = new Sources(".");
-  const program = await system.program(sources, test.path, commandName(test.path, shared));
+  const program = await system.program(
+    sources,
+    test.path,
+    commandName(
+      test.path,
+      shared.map(({ name }) => name),
+    ),
+  );
   const text = Buffer.from(program.bytes).toString("latin1");
-  const taken = new Set([...RESERVED, ...[program, ...shared, ...system.files].map(({ name }) => name)]);
+  const taken = new Set([...RESERVED_NAMES, ...[program, ...shared, ...system.files].map(({ name }) => name)]);
   const extras = [...shared];
   for (const path of test.neighbours) {
     const name = isProgramSource(path) ? stem(path) : basename(path);
@@ -56,18 +61,6 @@ export async function orInputError<T>(make: () => T | Promise<T>): Promise<T | I
   } catch (error) {
     if (error instanceof InputError) return error;
     throw error;
-  }
-}
-
-/** The program's own name if xv6 can hold it and its shell can type it, or else the nearest that is free. */
-function commandName(path: string, shared: readonly AddedFile[]): string {
-  const own = stem(path).replace(/[\s\p{Cc}<>|&;()"'\\]/gu, "_");
-  for (let count = 0; ; count++) {
-    const suffix = count === 0 ? "" : `_${count}`;
-    const characters = [...own];
-    while (Buffer.byteLength(characters.join("") + suffix) > NAME_BYTES) characters.pop();
-    const name = characters.join("") + suffix;
-    if (!RESERVED.includes(name) && !shared.some((file) => file.name === name)) return name;
   }
 }
 

@@ -6,6 +6,7 @@ import {
   type AddedFile,
   addFile,
   forEachInput,
+  notCompiledWarning,
   openSystem,
   requireDistinctNames,
   Sources,
@@ -48,6 +49,7 @@ export async function runTests(options: TestOptions & TestListener = {}): Promis
   const groups = plan(programs, settings);
   const runs = groups.reduce((sum, { seeds }) => sum + seeds.length, 0);
   options.onStart?.(runs, all);
+  for (const warning of all.flatMap((path) => notCompiledWarning(path) ?? [])) options.onWarning?.(warning);
 
   const grader = new Grader(settings, shared, options);
   const finished: TestResult[][] = [];

@@ -13,6 +13,7 @@ import {
   translate,
   USER_HEADERS,
   Workshop,
+  withoutDisabled,
 } from "../../builder/index.js";
 import { print } from "../print.js";
 import { ld } from "./ld.js";
@@ -55,7 +56,7 @@ async function translateFile(
     if (found !== undefined) read.add(name);
     return found;
   };
-  const { bytes, warnings } = translate(
+  const { bytes, warnings: all } = translate(
     await readSource(path, sources),
     { ...command.flags, includePaths, ending: command.endings.get(path) },
     {
@@ -65,6 +66,7 @@ async function translateFile(
     },
     stage,
   );
+  const warnings = withoutDisabled(all, command.disabledWarnings);
   if (command.warnings === "fail" && warnings.length > 0) {
     throw new InputError(warnings.map((one) => (one.severity === "warning" ? { ...one, severity: "error" } : one)));
   }

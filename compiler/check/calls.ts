@@ -3,6 +3,7 @@
 import { didYouMean } from "../parse/suggest.js";
 import type * as Syntax from "../parse/syntax.js";
 import type { Token } from "../preprocess/token.js";
+import { isStandardFunction } from "../standard-library.js";
 import { coerce } from "./build.js";
 import { checkBuiltin } from "./builtins.js";
 import type { Context } from "./context.js";
@@ -21,7 +22,9 @@ export function checkCall(context: Context, syntax: Syntax.ExpressionOf<"call">)
   if (syntax.callee.kind === "name" && !context.lookUp(at.text)) {
     const builtin = checkBuiltin(context, at, syntax.args);
     if (builtin) return builtin;
-    const hint = didYouMean(at.text, context.visibleNames()) || "; declare it, or include its header, before this call";
+    const hint = isStandardFunction(at.text)
+      ? `; xv6 has no standard C library, so it must be your own, and be declared before this call`
+      : didYouMean(at.text, context.visibleNames()) || "; declare it, or include its header, before this call";
     if (context.linked.get(at.text)?.state !== "implicit") {
       context.warn(at, `implicit declaration of function '${at.text}'${hint}`);
     }

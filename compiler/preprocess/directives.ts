@@ -161,7 +161,7 @@ export class DirectiveReader implements TokenStream {
   private include(directive: PpToken, rest: PpToken[], file: OpenFile): void {
     const header = this.header(directive, rest);
     const source = findHeader(header, file.source, this.options, directive.text === "include_next");
-    if (source === undefined) this.env.reporter.fatal(rest[0], missingHeaderMessage(header));
+    if (source === undefined) this.env.reporter.fatal(rest[0], missingHeaderMessage(header, file.source, this.options));
     if (this.files.length > MAX_INCLUDE_DEPTH) {
       const advice = `does '${header.name}' include itself?`;
       this.env.reporter.fatal(rest[0], `includes are nested more than ${MAX_INCLUDE_DEPTH} deep; ${advice}`);

@@ -1,6 +1,7 @@
 // Finds the file that an `#include` names (C11 6.10.2).
 
 import type { SourceFile } from "../../assembler/index.js";
+import { missingHeaderAdvice } from "../standard-library.js";
 import { builtInHeader } from "./headers.js";
 import { type PpToken, spell } from "./token.js";
 
@@ -53,14 +54,7 @@ function joinPath(folder: string, name: string): string {
   return path.replace(/(?<=^|\/)(?:\.\/+)+/g, "");
 }
 
-const HOSTED_HEADERS = /^(?:stdio|stdlib|string|strings|unistd|assert|ctype|errno|math|time|signal|sys\/\w+)\.h$/;
-
-export function missingHeaderMessage({ name }: HeaderName): string {
-  const advice =
-    name === "pthread.h"
-      ? '. xv6 has no pthreads: "user.h" declares thread_create, lock_acquire and cv_wait'
-      : HOSTED_HEADERS.test(name)
-        ? '. xv6 has no standard C library: include "types.h" and "user.h"'
-        : "";
-  return `cannot find the header '${name}'${advice}`;
+export function missingHeaderMessage({ name }: HeaderName, includer: SourceFile, options: IncludeOptions): string {
+  const userHeader = (): string | undefined => findHeader({ name: "user.h", quoted: true }, includer, options)?.text;
+  return `cannot find the header '${name}'${missingHeaderAdvice(name, userHeader)}`;
 }

@@ -10,8 +10,8 @@ import { workspace } from "../support/workspace.js";
 
 const { folder } = workspace();
 
-test.each(MAKE_CASES)("$name", ({ files, out }) => {
+test.each(MAKE_CASES)("$name", ({ files, out, args = [] }) => {
   const cwd = writeTree(folder, files);
-  execFileSync("make", { cwd, stdio: "pipe", env: { PATH: process.env.PATH } });
+  execFileSync("make", args, { cwd, stdio: "pipe", env: { PATH: process.env.PATH } });
   expect(readFileSync(join(cwd, "out"), "utf8")).toBe(out);
 });

@@ -6,6 +6,8 @@ export interface MakeCase {
   name: string;
   files: Record<string, string>;
   out: string;
+  /** make's own arguments. */
+  args?: string[];
 }
 
 /** A `>` at the start of a line stands for a tab. */
@@ -21,7 +23,80 @@ const script = (name: string, text: string, out: string, files = {}) =>
 const perl = (name: string, text: string, out: string) =>
   make(name, "all: ; @perl s.pl one two >out", out, { "s.pl": `${text}\n` });
 
+const given = (args: string[], one: MakeCase): MakeCase => ({ ...one, args });
+
 export const MAKE_CASES: MakeCase[] = [
+  given(
+    ["A=1", "B=2", "C=3", "D=4", "E="],
+    value(
+      "the command line's variables win, except over override",
+      "A = x\nB += x\noverride C += x\noverride D = x\nE ?= x\nall: A = y",
+      "$A-$B-$C-$D-$E-$(origin A)",
+      "1-2-3 x-x--command line",
+    ),
+  ),
+  given(
+    ["A=$(L) b=c", "B:=[$(L)]", "C+=1", "C+=2", "D=a\\b  #c"],
+    make(
+      "the command line's variables reach scripts and inner makes unchanged",
+      "L = late\nC = no\nall: ; @$(MAKE) -s mid\nmid: ; @$(MAKE) -s end\nend: ; @printf '%s|' '$A' '$B' '$C' '$D' \"$$C\" >out; echo >>out",
+      "late b=c|[]|1 2|a\\b  #c|1 2|",
+    ),
+  ),
+  given(
+    ["A=1", "B=1"],
+    make("an inner make's own arguments win", "all: ; @$(MAKE) -s end A=2\nend: ; @echo $A$B >out", "21"),
+  ),
+  value(
+    "a substitution may come from variables",
+    "X = a.c b.c\nS = .c=.o\nP = %.c=obj/%.o\nALL = X:.c=.s\nEQ = =",
+    "$(X:$(S)) $(X:$P) $($(ALL)) $(X:.c$(EQ).h) [$(X:.c)]",
+    "a.o b.o obj/a.o obj/b.o a.s b.s a.h b.h []",
+  ),
+  make(
+    "a backslash makes a percent sign an ordinary letter",
+    String.raw`X = a%b a%c a\xb axb
+$(file >out,$(patsubst a\%%,<%>,$X)|$(filter a\%b,$X)|$(filter-out a\\%b,$X)|$(X:\%b=Y)|$(patsubst a%b,\%%%,$X)|$(patsubst axb,\%%,axb))
+all: ; @:`,
+    String.raw`<b> <c> a\xb axb|a%b|a%b a%c axb|aY a%c a\xb axb|%%% a%c %\x% %x%|%%`,
+  ),
+  make(
+    "a target may have a percent sign in its name",
+    "all: 5% 1%.x ; @cat $^ >out\n5\\%: ; @echo plain $@ >$@\n1\\%.%: ; @echo stem $* >$@",
+    "plain 5%\nstem x",
+  ),
+  value(
+    ".VARIABLES lists the variables so far",
+    "MY_A = 1\nEARLY := $(filter MY_%,$(.VARIABLES))\nMY_B =\nMY_C = 1\nundefine MY_C",
+    "$(EARLY)|$(sort $(filter MY_% CC,$(.VARIABLES)))|$(filter else-if,$(.FEATURES))",
+    "MY_A|CC MY_A MY_B|else-if",
+  ),
+  make(".IGNORE goes on past every failure", ".IGNORE:\nall:\n>@false\n>@echo on >out", "on"),
+  make(
+    ".IGNORE may name its targets",
+    ".IGNORE: a\nall: ; @$(MAKE) -s a; $(MAKE) -s b; true\na b:\n>@false\n>@echo $@ >>out",
+    "a",
+  ),
+  make(
+    "-i in MAKEFLAGS reaches inner makes",
+    "all: ; @$(MAKE) -si a\na: ; @$(MAKE) b\nb:\n>@false\n>@echo on >out",
+    "on",
+  ),
+  make(
+    "-r in MAKEFLAGS drops the built-in rules",
+    "MAKEFLAGS += -r\nall: a.o\n.DEFAULT: ; @echo no $@ >out",
+    "no a.o",
+    {
+      "a.c": "int a;",
+    },
+  ),
+  make(".SHELLFLAGS may ask for -e", ".SHELLFLAGS = -ec\nall: ; -@echo a >out; false; echo b >>out", "a"),
+  make(".POSIX asks for -e", ".POSIX:\nall: ; -@echo a >out; false; echo b >>out", "a"),
+  make("a .s file is made from a .S file", "CPPFLAGS = -P -DN=5\nall: a.s ; @grep long a.s >out", ".long 5", {
+    "a.S": ".long N\n",
+  }),
+  make("a script is made from a .sh file", "all: tool ; @./tool >out", "ran", { "tool.sh": "#!/bin/sh\necho ran\n" }),
+  script("timeout runs its command", "timeout -k 1 --foreground 5s echo a", "a"),
   value(
     "the flavours of variables",
     "A = $(B)\nC := $(B)\nB = 1\nB ?= 2\nD ?= 3\nE != echo 4",

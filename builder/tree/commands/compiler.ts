@@ -9,6 +9,7 @@ import type { Stage } from "../../translate.js";
 import { recoverable, tryEach } from "../budget.js";
 import { isInTree, NULL_DEVICE, SYSTEM_HEADERS, TREE } from "../file-system.js";
 import { stringOf } from "../format.js";
+import { standInNote } from "../hosted/headers.js";
 import { hostedLibrary } from "../hosted/library.js";
 import type { Call } from "../shell/call.js";
 import type { Workbench } from "../workbench.js";
@@ -96,7 +97,9 @@ function compile(call: Call, bench: Workbench, command: CcCommand, path: string,
     return files.kind(wanted) ? undefined : inAnotherCase(call, wanted);
   };
   try {
-    const step = (sources: Sources) => bench.compile({ sources, folder: shell.folder, path, flags, quiet }, stage);
+    const { disabledWarnings } = command;
+    const step = (sources: Sources) =>
+      bench.compile({ sources, folder: shell.folder, path, flags, quiet, disabledWarnings }, stage);
     return readingInside(call, bench, step, supply);
   } catch (error) {
     const refusal = recoverable(error);
@@ -116,7 +119,7 @@ function inAnotherCase({ files }: Call, path: string): Uint8Array | undefined {
   return name ? files.read(posix.join(dir, name)) : undefined;
 }
 
-/** If the step fails after looking outside the tree, the error says that nothing there can be read. */
+/** If the step fails after looking outside the tree, or at a stand-in for a header, the error says so. */
 function readingInside<T>(
   call: Call,
   bench: Workbench,
@@ -135,9 +138,12 @@ function readingInside<T>(
     const outside = asked.some(
       (path) => !isInTree(path) && !path.startsWith(SYSTEM_HEADERS) && message.includes(posix.basename(path)),
     );
-    if (!outside) throw error;
-    const note = "a file outside the tree is never read";
-    throw new InputError([...diagnostics, { severity: "note", at: call.budget.place, message: note }]);
+    const notes = [...new Set(asked)].flatMap((path) =>
+      standInNote(posix.relative(SYSTEM_HEADERS, path), call.files.read(path)),
+    );
+    if (outside)
+      notes.push({ severity: "note", at: call.budget.place, message: "a file outside the tree is never read" });
+    throw notes.length > 0 ? new InputError([...diagnostics, ...notes]) : error;
   }
 }
 

@@ -62,6 +62,13 @@ export const CONTROL_COMMANDS: Commands = {
   ccache: pass,
   time: pass,
   sudo: pass,
+  timeout: (call) => {
+    const duration = call.args.findIndex(
+      (word, at) => /^[\d.]+[smhd]?$/.test(word) && !/^-[ks]$/.test(call.args[at - 1] ?? ""),
+    );
+    if (duration < 0 || duration === call.args.length - 1) call.fail("give a duration and a command");
+    return call.shell.call(call.args.slice(duration + 1), call.streams);
+  },
   which,
   type: which,
   command: (call) => (call.args[0] === "-v" ? which : pass)(call),

@@ -4,7 +4,8 @@ import { posix } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import { Sources } from "../../sources.js";
 import type { Budget } from "../budget.js";
-import { type FileSystem, shown } from "../file-system.js";
+import { type FileSystem, resolvePath, shown } from "../file-system.js";
+import { standInForReadme } from "../readme.js";
 import type { Call } from "../shell/call.js";
 import type { Workbench } from "../workbench.js";
 import { type Ended, HostProcess } from "./process.js";
@@ -23,6 +24,7 @@ export type HostRun = Launch & Ended;
 /** As a command of the shell. The run is added to `runs`. */
 export function runHostProgram(call: Call, bench: Workbench, program: Uint8Array, runs: HostRun[]): number {
   const { name, args, streams, shell, budget } = call;
+  for (const word of args) standInForReadme(shell.host, call.files, call.path(word));
   const launch = {
     program,
     args: [name, ...args.filter((word) => !bench.isLeftOut(call.files.read(call.path(word))))],
@@ -31,26 +33,52 @@ export function runHostProgram(call: Call, bench: Workbench, program: Uint8Array
     files: call.files.copy(),
   };
   const ended = execute(launch, launch.args, bench, budget);
-  runs.push({ ...launch, ...ended });
+  const run = { ...launch, ...ended };
+  runs.push(run);
   for (const [path, bytes] of ended.written) call.files.write(path, bytes);
   streams.output.write(ended.output);
   streams.errors.write(ended.errors);
-  if (ended.status !== 0 && ended.read.length > 0) call.fail(whyFailed(ended));
+  if (ended.status !== 0 && (ended.read.length > 0 || refusedArgument(run))) call.fail(whyFailed(run));
   return ended.status;
 }
 
 /** mkfs does not check for a full disk. It fails in whatever way that leads to. */
-export function whyFailed({ status, errors, read }: Ended): string {
-  const said = new TextDecoder()
-    .decode(errors.subarray(-300))
-    .trim()
-    .replace(/\p{Cc}+/gu, " ");
+export function whyFailed(run: HostRun): string {
+  const said = lastWords(run);
+  const quote = said && `: ${said}`;
+  const refused = refusedArgument(run);
+  if (refused !== undefined) {
+    const advice = SLASH_CHECK.test(said)
+      ? ". This mkfs takes no '/' in a name, so put the file beside the Makefile"
+      : "";
+    return `failed with status ${run.status} at the argument '${refused}'${quote}${advice}`;
+  }
   const cause = /MAXFILE/.test(said)
     ? ". That file is larger than a file on this disk can be"
     : /^read\b|BSIZE|512 ?\* ?8/.test(said)
       ? ". The disk is full: raise FSSIZE, or the size in mkfs.c"
       : "";
-  return `failed with status ${status} after opening '${shown(read.at(-1) ?? "/")}'${said && `: ${said}`}${cause}`;
+  return `failed with status ${run.status} after opening '${shown(run.read.at(-1) ?? "/")}'${quote}${cause}`;
+}
+
+/** An assertion that looks for a slash. */
+const SLASH_CHECK = /\(.*'\/'\s*\)/;
+
+function lastWords({ errors }: Ended): string {
+  return new TextDecoder()
+    .decode(errors.subarray(-300))
+    .trim()
+    .replace(/\p{Cc}+/gu, " ");
+}
+
+/** The next file that mkfs would have opened, if its message shows that it stopped there. */
+function refusedArgument(run: HostRun): string | undefined {
+  const { args, folder, read, written } = run;
+  const said = lastWords(run);
+  const isOpened = (word: string): boolean =>
+    read.includes(resolvePath(folder, word)) || written.has(resolvePath(folder, word));
+  const next = args[Math.max(args.findLastIndex(isOpened), 0) + 1];
+  return next && (said.startsWith(`${next}:`) || (next.includes("/") && SLASH_CHECK.test(said))) ? next : undefined;
 }
 
 /**

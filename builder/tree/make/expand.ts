@@ -3,7 +3,7 @@
 import { fail } from "../../../assembler/index.js";
 import { FUNCTIONS, substitutePattern } from "./functions.js";
 import type { Makefile } from "./makefile.js";
-import { closingBracket, findOutside, splitArguments } from "./text.js";
+import { closingBracket, splitArguments, splitPattern } from "./text.js";
 import type { Scope, Variable } from "./variables.js";
 
 export class Expander {
@@ -68,14 +68,14 @@ export class Expander {
       const args = splitArguments(body.slice(start.length), most, opener);
       return this.apply(name, lazy ? args : args.map((arg) => this.expand(arg, scope)), scope);
     }
-    const colon = findOutside(body, ":");
-    const equals = colon < 0 ? -1 : findOutside(body, "=", colon);
-    if (equals < 0) return this.read(this.expand(body, scope), scope);
-    const [variable, from, to] = [body.slice(0, colon), body.slice(colon + 1, equals), body.slice(equals + 1)].map(
-      (part) => this.expand(part, scope),
-    );
-    const lead = from.includes("%") ? "" : "%";
-    return substitutePattern(lead + from, lead + to, this.read(variable, scope), this.make.budget);
+    const text = this.expand(body, scope);
+    const colon = text.indexOf(":");
+    const equals = colon < 0 ? -1 : text.indexOf("=", colon);
+    if (equals < 0) return this.read(text, scope);
+    const [from, to] = [text.slice(colon + 1, equals), text.slice(equals + 1)];
+    const [ending, after] = splitPattern(from);
+    const patterns = after === undefined ? [`%${ending}`, `%${to}`] : [from, to];
+    return substitutePattern(patterns[0], patterns[1], this.read(text.slice(0, colon), scope), this.make.budget);
   }
 
   apply(name: string, args: readonly string[], scope: Scope): string {

@@ -4,7 +4,7 @@ import { fail } from "../../../assembler/index.js";
 import type { Budget } from "../budget.js";
 import { textOf } from "../shell/streams.js";
 import type { Makefile } from "./makefile.js";
-import { splitPath, stemOf, withStem, wordsOf } from "./text.js";
+import { isPattern, splitPath, stemOf, withStem, wordsOf } from "./text.js";
 import type { Scope } from "./variables.js";
 
 interface Context {
@@ -114,7 +114,7 @@ export function substitutePattern(from: string, to: string, text: string, budget
   const words = wordsOf(text).flatMap((word) => {
     budget.spend(from.length + to.length);
     const stem = stemOf(from, word);
-    return stem === undefined ? [word] : to === "" ? [] : [from.includes("%") ? withStem(to, stem) : to];
+    return stem === undefined ? [word] : to === "" ? [] : [withStem(to, isPattern(from) ? stem : "%")];
   });
   return budget.join(words, " ", String);
 }

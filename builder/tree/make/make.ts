@@ -35,13 +35,13 @@ export function readMakefiles(host: Host, files: FileSystem, invocation: Invocat
     const make = new Makefile(host, files, folder, environment);
     make.define("MAKECMDGOALS", goalsIn(operands).join(" "), "default");
     make.define("MAKELEVEL", String(Number(environment.get("MAKELEVEL") ?? -1) + 1), "environment");
-    make.exported.add(PASSED_DOWN).add("MAKELEVEL");
+    make.exported.add(PASSED_DOWN).add("MAKELEVEL").add("MAKEFLAGS");
     for (const assignment of overrides) {
       assign(make, { ...assignment, modifiers: ["export"] }, make.globals, make.globals, "command line");
     }
     make.define(PASSED_DOWN, commandLineOf(make), "environment");
     for (const name of names) if (!make.read(name)) fail(shown(make.path(name)), "cannot read it: no such file");
-    make.rules.convertSuffixRules();
+    make.rules.convertSuffixRules(!make.hasFlag("r", "no-builtin-rules"));
     if (!remakeIncluded(make, tried)) return make;
   }
 }
@@ -50,7 +50,7 @@ export function readMakefiles(host: Host, files: FileSystem, invocation: Invocat
 function commandLineOf(make: Makefile): string {
   return [...make.globals.own]
     .filter(([, { origin }]) => origin === "command line")
-    .map(([name, { value, simple }]) => (simple ? `${name}:=${value.replaceAll("$", "$$$$")}` : `${name}=${value}`))
+    .map(([name, { value, simple }]) => `${name}${simple ? ":=" : "="}${value}`)
     .map((word) => word.replace(/[\s\\]/g, "\\$&"))
     .join(" ");
 }
@@ -101,12 +101,27 @@ export function makeCommand(call: Call): void {
   const args = call.args.filter(
     (word, at) => !/^(?:-j\d*|--jobs.*)$/.test(word) && !(call.args[at - 1] === "-j" && /^\d+$/.test(word)),
   );
-  const long = { directory: "C", file: "f", "no-print-directory": "s", silent: "s", quiet: "s", "always-make": "B" };
-  const { all, operands } = call.parse("C:f:skwBrR", long, args);
+  const long = {
+    directory: "C",
+    file: "f",
+    "no-print-directory": "s",
+    silent: "s",
+    quiet: "s",
+    "always-make": "B",
+    "ignore-errors": "i",
+    "keep-going": "k",
+    "no-builtin-rules": "r",
+  };
+  const { all, options, operands } = call.parse("C:f:iskwBrR", long, args);
   const { host, files, variables, folder } = call.shell;
+  const flags = [..."ir"].filter((letter) => options.has(letter)).map((letter) => `-${letter}`);
   const invocation = {
     folder: all("C").reduce(resolvePath, folder),
-    environment: new Map([["PWD", folder], ...variables]),
+    environment: new Map([
+      ["PWD", folder],
+      ...variables,
+      ["MAKEFLAGS", [variables.get("MAKEFLAGS") ?? [], flags].flat().join(" ")],
+    ]),
     names: all("f"),
     operands,
   };

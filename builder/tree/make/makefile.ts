@@ -11,6 +11,7 @@ import { Expander } from "./expand.js";
 import { Reader } from "./reader.js";
 import { plainName } from "./rule-line.js";
 import { Rules } from "./rules.js";
+import { wordsOf } from "./text.js";
 import { type Origin, Scope, type Variable } from "./variables.js";
 
 export interface Included {
@@ -64,6 +65,7 @@ export class Makefile {
 
   /** The Makefile reads a variable. */
   lookUp(name: string, scope: Scope): Variable | undefined {
+    if (name === ".VARIABLES") this.define(name, this.budget.join(this.globals.own.keys(), " ", String), "default");
     const variable = scope.get(name);
     const source = variable === undefined ? "nowhere" : variable.origin === "command line" ? "outside" : "makefile";
     this.host.variableUse.read(name, source, this.budget.place);
@@ -128,6 +130,12 @@ export class Makefile {
     this.host.warn({ severity: "warning", at: this.budget.place, message });
   }
 
+  /** Whether `MAKEFLAGS` holds this option, by its letter or its long name. */
+  hasFlag(letter: string, long: string): boolean {
+    const words = wordsOf(this.expander.valueOf("MAKEFLAGS", this.globals));
+    return words.some((word) => word === `--${long}` || (/^-?[a-zA-Z]+$/.test(word) && word.includes(letter)));
+  }
+
   /** What a recipe's shell inherits. */
   environmentIn(scope: Scope): Map<string, string> {
     const all = this.exportsAll || this.rules.explicit.has(".EXPORT_ALL_VARIABLES");
@@ -142,6 +150,8 @@ export class Makefile {
     // A shell corrects PWD, but make runs a plain command without one. The makes below it then inherit its PWD.
     if (NEEDS_SHELL.test(script)) shell.variables.delete("PWD");
     shell.provide = provide;
+    shell.strict =
+      this.rules.explicit.has(".POSIX") || /(?:^|\s)-\w*e/.test(this.expander.valueOf(".SHELLFLAGS", this.globals));
     const [output, errors] = [new Output(this.budget, heeded), new Output(this.budget, false)];
     const status = shell.subshell((own) => own.source(script, { input: new Input(), output, errors }));
     return { ...shell.trouble, status, output: output.bytes, errors: errors.bytes };

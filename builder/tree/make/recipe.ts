@@ -3,10 +3,9 @@
 import { type Diagnostic, InputError, type Location } from "../../../assembler/index.js";
 import { notOurs } from "../shell/shell.js";
 import { textOf } from "../shell/streams.js";
-import { BUILT_IN_RULES } from "./built-ins.js";
 import type { Finished, Makefile } from "./makefile.js";
 import { refusePastedCommand } from "./pasted.js";
-import type { Rule } from "./rules.js";
+import { isBuiltIn, type Rule } from "./rules.js";
 import { splitPath } from "./text.js";
 import type { Scope } from "./variables.js";
 
@@ -47,10 +46,13 @@ export function runRecipe(
 ): void {
   const { budget } = make;
   const scope = withAutomatic(outer, target, rule);
+  const ignored = make.rules.explicit.has(".IGNORE") ? make.rules.listedBy(".IGNORE") : undefined;
+  const ignoresErrors =
+    make.hasFlag("i", "ignore-errors") || ignored?.length === 0 || Boolean(ignored?.includes(target));
   let lines = rule.recipe.flatMap((line) => {
-    const at = line.at.file === BUILT_IN_RULES.name ? wantedAt : line.at;
+    const at = isBuiltIn(line) ? wantedAt : line.at;
     const commands = budget.at(at, () => make.expand(line.text, scope)).split(/(?<!\\)\n/);
-    const tolerant = prefixOf(line.text).includes("-");
+    const tolerant = ignoresErrors || prefixOf(line.text).includes("-");
     return commands.map((text) => ({
       at,
       text: text.slice(prefixOf(text).length),

@@ -5,7 +5,7 @@ import { hasWildcard } from "../glob.js";
 import { assign, parseAssignment } from "./assignment.js";
 import type { Makefile } from "./makefile.js";
 import type { RecipeLine, Rule } from "./rules.js";
-import { findOutside, stemOf, withStem } from "./text.js";
+import { findOutside, isPattern, stemOf, withStem } from "./text.js";
 import type { Scope } from "./variables.js";
 
 export interface RuleLine {
@@ -48,13 +48,13 @@ export function readRule(make: Makefile, scope: Scope, line: RuleLine): RecipeLi
   const second = findOutside(text, ":");
   const recipe = inline === undefined ? [] : [{ text: inline, at }];
   const rule: Rule = { targets, ...prerequisitesIn(make, text.slice(second + 1)), recipe, doubleColon, at };
-  const patterns = targets.filter((target) => target.includes("%"));
+  const patterns = targets.filter((target) => isPattern(target));
   if (second < 0 && patterns.length > 0) {
     if (patterns.length < targets.length) fail(at, "a rule's targets must be all patterns or all names");
     make.rules.addPattern(rule);
     return recipe;
   }
-  for (const target of targets) {
+  for (const target of targets.map((name) => withStem(name, "%"))) {
     const own = grouped ? rule : { ...rule, targets: [target] };
     make.rules.add(target, second < 0 ? own : staticRule(make, own, target, text.slice(0, second)));
     make.offerGoal(target);
@@ -89,7 +89,7 @@ function namesIn(make: Makefile, text: string): string[] {
 
 function staticRule(make: Makefile, rule: Rule, target: string, patternText: string): Rule {
   const [pattern, extra] = namesIn(make, patternText);
-  if (!pattern?.includes("%") || extra !== undefined) fail(rule.at, "between two colons goes one pattern with a %");
+  if (!isPattern(pattern ?? "") || extra !== undefined) fail(rule.at, "between two colons goes one pattern with a %");
   const stem = stemOf(pattern, target);
   if (stem === undefined) {
     make.warn(`the target '${target}' does not match the pattern '${pattern}'`);

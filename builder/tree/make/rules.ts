@@ -2,7 +2,8 @@
 
 import type { Location } from "../../../assembler/index.js";
 import { type Budget, Cost } from "../budget.js";
-import { splitPath, stemOf, withStem } from "./text.js";
+import { BUILT_IN_RULES } from "./built-ins.js";
+import { isPattern, splitPath, stemOf, withStem } from "./text.js";
 
 export interface RecipeLine {
   readonly text: string;
@@ -61,13 +62,14 @@ export class Rules {
   }
 
   /** Once all is read, rules such as `.c.o` and `.c` become pattern rules, after the Makefile's own. */
-  convertSuffixRules(): void {
+  convertSuffixRules(withBuiltIn: boolean): void {
     const suffixes = [...new Set(this.listedBy(".SUFFIXES"))];
     this.budget.spend(Cost.step * suffixes.length ** 2);
     const given = new Set(this.patterns.map(shapeOf));
     for (const from of suffixes) {
       for (const to of ["", ...suffixes]) {
         const rule = this.recipeFor(from + to);
+        if (rule && isBuiltIn(rule) && !withBuiltIn) continue;
         const converted = rule && { ...rule, targets: [`%${to}`], prerequisites: [`%${from}`] };
         if (converted && !given.has(shapeOf(converted))) this.patterns.push(converted);
       }
@@ -103,6 +105,10 @@ export class Rules {
   }
 }
 
+export function isBuiltIn({ at }: Rule | RecipeLine): boolean {
+  return at.file === BUILT_IN_RULES.name;
+}
+
 function shapeOf({ targets, prerequisites }: Rule): string {
   return `${targets.join(" ")}:${prerequisites.join(" ")}`;
 }
@@ -114,7 +120,7 @@ function instantiate(pattern: Rule, target: string): Rule | undefined {
     const stem = stemOf(shape, name);
     if (!stem) continue;
     const fill = (words: readonly string[]): string[] =>
-      words.map((word) => (word.includes("%") ? folder + withStem(word, stem) : word));
+      words.map((word) => (isPattern(word) ? folder + withStem(word, stem) : word));
     const { targets, prerequisites, orderOnly } = pattern;
     const filled = { targets: fill(targets), prerequisites: fill(prerequisites), orderOnly: fill(orderOnly) };
     return { ...pattern, ...filled, stem: folder + stem };

@@ -4,17 +4,35 @@ export function wordsOf(text: string): string[] {
   return text.match(/[^ \t\n]+/g) ?? [];
 }
 
+/** The text before and after a pattern's first `%`. A backslash makes a `%` before that one an ordinary letter. */
+export function splitPattern(pattern: string): [before: string, after?: string] {
+  let before = "";
+  let from = 0;
+  for (let at = pattern.indexOf("%"); at >= 0; at = pattern.indexOf("%", from)) {
+    let backslashes = 0;
+    while (pattern[at - backslashes - 1] === "\\") backslashes++;
+    before += pattern.slice(from, at - Math.ceil(backslashes / 2));
+    from = at + 1;
+    if (backslashes % 2 === 0) return [before, pattern.slice(from)];
+    before += "%";
+  }
+  return [before + pattern.slice(from)];
+}
+
+export function isPattern(text: string): boolean {
+  return splitPattern(text).length === 2;
+}
+
 /** What the `%` of the pattern stands for in the word, if it matches. */
 export function stemOf(pattern: string, word: string): string | undefined {
-  const at = pattern.indexOf("%");
-  if (at < 0) return pattern === word ? "" : undefined;
-  const suffix = pattern.slice(at + 1);
-  const fits = word.length >= pattern.length - 1 && word.startsWith(pattern.slice(0, at)) && word.endsWith(suffix);
-  return fits ? word.slice(at, word.length - suffix.length) : undefined;
+  const [before, after] = splitPattern(pattern);
+  if (after === undefined) return before === word ? "" : undefined;
+  const fits = word.length >= before.length + after.length && word.startsWith(before) && word.endsWith(after);
+  return fits ? word.slice(before.length, word.length - after.length) : undefined;
 }
 
 export function withStem(pattern: string, stem: string): string {
-  return pattern.replace("%", () => stem);
+  return splitPattern(pattern).join(stem);
 }
 
 /** The folder part, with its last slash, and the rest. */

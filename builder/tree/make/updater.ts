@@ -7,11 +7,13 @@ import { posix } from "node:path";
 import { type Diagnostic, fail, formatDiagnostic, InputError, type Location } from "../../../assembler/index.js";
 import { Cost, recoverable } from "../budget.js";
 import { isInTree } from "../file-system.js";
+import { isReadme, standInForReadme } from "../readme.js";
 import type { Makefile } from "./makefile.js";
+import { blameUnderscore, lacksUnderscore, missingSourceHint } from "./program-names.js";
 import { runRecipe, UnknownCommandError, withAutomatic } from "./recipe.js";
 import { plainName, prerequisitesIn } from "./rule-line.js";
-import type { Rule } from "./rules.js";
-import { stemOf, wordsOf } from "./text.js";
+import { isBuiltIn, type Rule } from "./rules.js";
+import { isPattern, stemOf, wordsOf } from "./text.js";
 import { Scope } from "./variables.js";
 
 const MAX_FAILURES = 20;
@@ -66,14 +68,17 @@ export class Updater {
     const rules = this.rulesFor(target, scope);
     if (rules.length === 0 && !this.phony.has(target) && !make.exists(target)) this.lack(target, at, by);
     return rules.every((given) => {
-      const request = { scope: inherited, at: given.at.file.startsWith("<") ? at : given.at, by: target };
+      const request = { scope: inherited, at: isBuiltIn(given) ? at : given.at, by: target };
       // A prerequisite that is itself waiting for this target is dropped, as make drops it.
       const locate = (names: readonly string[]): string[] =>
         names.map((name) => this.located(name)).filter((name) => this.states.get(name) !== "started");
       const rule = { ...given, prerequisites: locate(given.prerequisites), orderOnly: locate(given.orderOnly) };
       const made = [...rule.prerequisites, ...rule.orderOnly].map((name) => this.visit(name, request));
       if (made.includes(false)) return false;
-      if (rule.recipe.length > 0 && this.isStale(target, rule)) this.remake(target, rule, scope, at);
+      if (rule.recipe.length === 0 || !this.isStale(target, rule)) return true;
+      const remake = (): void => this.remake(target, rule, scope, at);
+      if (!lacksUnderscore(make, target, rule, (name) => this.canMake(name))) remake();
+      else blameUnderscore(make, target, remake);
       return true;
     });
   }
@@ -85,12 +90,8 @@ export class Updater {
     // A list of dependencies that was made on another machine names that machine's headers.
     if (!isInTree(path) && target.endsWith(".h")) return;
     const refusal = make.files.whyRefused(path);
-    if (target === "README" && refusal === undefined) {
-      make.warn("there is no README for the disk, so a line of text stands in for it");
-      make.files.write(path, Buffer.from("This tree was handed in without its README.\n"));
-      return;
-    }
-    const cause = refusal ?? "there is no such file, and no rule makes it";
+    if (standInForReadme(make.host, make.files, path)) return;
+    const cause = refusal ?? `there is no such file, and no rule makes it${missingSourceHint(make, target)}`;
     fail(at, by === undefined ? `cannot make '${target}': ${cause}` : `'${by}' needs '${target}', but ${cause}`);
   }
 
@@ -146,7 +147,7 @@ export class Updater {
       given.findLast(({ recipe }) => recipe.length > 0) ??
       (this.phony.has(target) ? undefined : this.implicitRule(target, given, scope)) ??
       given[0] ??
-      (make.exists(target) ? undefined : make.rules.recipeFor(".DEFAULT"));
+      (make.exists(target) || isReadme(target) ? undefined : make.rules.recipeFor(".DEFAULT"));
     if (main === undefined) return [];
     const all = [main, ...given.filter((rule) => rule !== main)];
     const [prerequisites, orderOnly] = [all.flatMap((r) => r.prerequisites), all.flatMap((r) => r.orderOnly)];
@@ -194,7 +195,7 @@ export class Updater {
   private scopeOf(target: string, outer: Scope, withPrivate: boolean): Scope {
     const { targetScopes, budget } = this.make;
     budget.spend(Cost.step * targetScopes.size);
-    const rank = (pattern: string): number => (pattern.includes("%") ? pattern.length : Number.MAX_SAFE_INTEGER);
+    const rank = (pattern: string): number => (isPattern(pattern) ? pattern.length : Number.MAX_SAFE_INTEGER);
     return [...targetScopes]
       .filter(([pattern]) => stemOf(pattern, target) !== undefined)
       .sort(([a], [b]) => rank(a) - rank(b))

@@ -1,11 +1,11 @@
-import { cpSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readDebugInfo, readElf } from "../../../assembler/index.js";
 import { build, listDirectory, lookUp, putFile, ROOT_INODE, Volume, verify } from "../../../builder/index.js";
 import { loadMachine } from "../../../cli/bare-machine.js";
 import { mkfsFiles, TOY_TREE, writeTree } from "../../support/trees.js";
-import { program, ROOT, workspace } from "../../support/workspace.js";
+import { program, workspace } from "../../support/workspace.js";
 
 const { folder, path, read, write, xv6ts } = workspace();
 const pattern = (length) => Uint8Array.from({ length }, (_, at) => (at * 7 + (at >> 9)) & 0xff);
@@ -241,31 +241,6 @@ describe("on the command line", () => {
       status: 2,
       stderr: expect.stringContaining("seven.h"),
     });
-  });
-
-  test("a whole system built from a Makefile runs a user's program", async () => {
-    cpSync(join(ROOT, "kernel-src"), path("course/kern"), { recursive: true });
-    cpSync(join(ROOT, "userland"), path("course/user"), { recursive: true });
-    const Makefile = `CFLAGS = -nostdinc -Iuser/include -DCOURSE='"537"'
-CPPFLAGS = -Iuser/include
-objects = $(addsuffix .o,$(basename $(wildcard $1/*.[cS])))
-vpath %.c user/bin
-xv6.img: kern/boot/boot.o $(sort $(call objects,kern) $(filter-out kern/boot/%,$(call objects,kern/*)))
-	ld -N -e start -Ttext 7c00 --oformat binary -o boot $<
-	truncate -s 510 boot && printf '\\125\\252' >>boot
-	ld -T kern/kernel.ld -o kernel $(filter-out $<,$^)
-	cat boot kernel /dev/null >$@ && truncate -s 1M $@
-kern/%.o: CPPFLAGS += -Ikern
-libu.a: $(call objects,user/lib) ; $(AR) rcs $@ $^
-_%: %.o libu.a ; $(CC) -nostdlib -Wl,-N,-Ttext,0 -o $@ $< -L. -lu
-mkfs: CFLAGS =
-mkfs: CPPFLAGS =
-fs.img: mkfs _init _sh ; ./mkfs $@ _init _sh
-`;
-    writeTree(folder, { Makefile, ...mkfsFiles() }, path("course"));
-    write("prog.c", program('printf(1, "%s\\n", COURSE);'));
-    const ran = await xv6ts("run", "--tree", "course", "prog.c", "-c", "prog", "--timeout", "20");
-    expect(ran).toEqual({ status: 0, stdout: "537\n", stderr: "" });
   });
 
   test("a folder that is no tree is refused, with the way to one", async () => {

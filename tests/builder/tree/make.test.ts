@@ -10,8 +10,8 @@ const { folder, path, write } = workspace();
 const making = (Makefile: string, files = {}, work?: number) =>
   runMake(writeTree(folder, { Makefile, ...files }), work);
 
-test.each(MAKE_CASES)("$name", ({ files, out }) => {
-  expect(runMake(writeTree(folder, files)).out).toBe(out);
+test.each(MAKE_CASES)("$name", ({ files, out, args }) => {
+  expect(runMake(writeTree(folder, files), undefined, args).out).toBe(out);
 });
 
 test("a byte-order mark, CRLF and no last newline change nothing", () => {

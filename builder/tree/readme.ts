@@ -1,0 +1,19 @@
+// xv6 puts its README on the disk, and students often hand a tree in without it.
+
+import { posix } from "node:path";
+import type { FileSystem } from "./file-system.js";
+import type { Host } from "./shell/shell.js";
+
+export function isReadme(name: string): boolean {
+  return posix.basename(name) === "README";
+}
+
+/** If `path` is a README that is missing, writes one and returns true. */
+export function standInForReadme(host: Host, files: FileSystem, path: string): boolean {
+  if (!isReadme(path) || files.kind(path) || files.whyRefused(path)) return false;
+  if (files.kind(posix.dirname(path)) !== "folder") return false;
+  const message = "there is no README for the disk, so a line of text stands in for it";
+  host.warn({ severity: "warning", at: host.budget.place, message });
+  files.write(path, Buffer.from("This tree was handed in without its README.\n"));
+  return true;
+}
