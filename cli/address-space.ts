@@ -8,8 +8,9 @@ const AMPLE = 128 * 2 ** 30;
 const FORWARDED = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
 
 /**
- * Called before a command that makes machines, of up to `cpus` CPUs. Under a tight limit it runs the whole command
- * again in a Node that reserves less, and exits as that does. Throws `Shortage` if even one machine cannot fit.
+ * Called before a command that makes machines of up to `cpus` CPUs or, without `cpus`, only builds. Under a tight limit
+ * it runs the whole command again in a Node that reserves less, and exits as that does. Throws `Shortage` if the
+ * command cannot fit even so.
  */
 export async function fitAddressSpace(cpus: number | undefined): Promise<void> {
   const limits = mappingLimits();
@@ -18,9 +19,9 @@ export async function fitAddressSpace(cpus: number | undefined): Promise<void> {
     "./capacity.js"
   );
   if (usesGuards()) await relaunch(NO_GUARDS_FLAG);
-  if (cpus === undefined) return;
   const [{ bytes, free }] = limits;
-  const missing = machineAddressSpace(cpus) + THREAD_ADDRESS_SPACE + SPARE_ADDRESS_SPACE - free;
+  const machine = cpus === undefined ? 0 : machineAddressSpace(cpus);
+  const missing = machine + THREAD_ADDRESS_SPACE + SPARE_ADDRESS_SPACE - free;
   if (missing <= 0) return;
   // Rounded up, with room for a worker's share to be judged again after the build.
   const enough = Math.ceil((bytes + missing + SPARE_ADDRESS_SPACE) / 1024 / 100_000) * 100_000;

@@ -32,10 +32,9 @@ export function createProgram(): Command {
   declareFs(program);
   declareTools(program);
   program.hook("preAction", async (_, command) => {
-    const { cpus = DEFAULT_CPUS, tree } = command.opts<{ cpus?: number | number[]; tree?: string }>();
+    const { cpus = DEFAULT_CPUS } = command.opts<{ cpus?: number | number[] }>();
     if (["run", "test", "check"].includes(command.name())) await fitAddressSpace(Math.max(...[cpus].flat()));
-    // A tree's own mkfs runs on a small machine.
-    else if (tree !== undefined) await fitAddressSpace(undefined);
+    else if (command.name() === "build") await fitAddressSpace(undefined);
   });
   return program;
 }
