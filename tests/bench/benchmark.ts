@@ -29,6 +29,8 @@ export interface Setting {
   readonly folder: string;
   /** The path of dist/xv6ts.js, to be run with `process.execPath`. */
   readonly cli: string;
+  /** The course's tree that is measured in place of the bundled system. */
+  readonly tree?: string;
 }
 
 export interface Benchmark {

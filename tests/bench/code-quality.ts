@@ -6,7 +6,7 @@ import { buildWithGcc } from "../support/gcc-system.js";
 import type { Benchmark, Images, Setting } from "./benchmark.js";
 import { ourImages, xv6ts } from "./emulators.js";
 import { timeXv6ts } from "./host.js";
-import { CPU, MIXED, OS, PROGRAMS, type Workload } from "./workloads.js";
+import { CPU, MIXED, OS, programsFor, type Workload } from "./workloads.js";
 
 const WORKLOADS = [...CPU, ...OS, ...MIXED];
 
@@ -27,8 +27,8 @@ export const codeBenchmark: Benchmark = {
   title: "Instructions executed",
   mean: { ratio: 1.3 },
   async round(setting) {
-    const ours = count(setting, ourImages(setting, PROGRAMS));
-    const gcc = count(setting, buildWithGcc(setting.folder, "", PROGRAMS));
+    const ours = count(setting, ourImages(setting, programsFor(setting)));
+    const gcc = count(setting, buildWithGcc(setting.folder, "", programsFor(setting)));
     return WORKLOADS.map(({ command }, at) => ({
       measure: `\`${command}\``,
       unit: "million",

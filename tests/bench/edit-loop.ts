@@ -3,31 +3,37 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildWithGcc } from "../support/gcc-system.js";
-import type { Benchmark, Sample } from "./benchmark.js";
+import type { Benchmark, Sample, Setting } from "./benchmark.js";
 import { ourImages, qemu } from "./emulators.js";
 import { Guest } from "./guest.js";
-import { timeXv6ts } from "./host.js";
+import { systemArguments, timeXv6ts } from "./host.js";
 
 const ECHO = ["-c", "echo hi"];
 /** These runs are short, so one round has several. */
 const STARTS = 5;
 
+function timeRun(setting: Setting, args: readonly string[], expected: RegExp): number {
+  return timeXv6ts(setting, ["run", "--cpus", "2", ...systemArguments(setting), ...args], expected);
+}
+
 export const buildBenchmark: Benchmark = {
   name: "build",
   title: "A cold build of the kernel and userland",
   async round(setting) {
-    const ours = timeXv6ts(setting, ["build"], /^Compiled \d+ files/);
-    timeXv6ts(setting, ["run", ...ECHO], /^hi\n$/);
+    const ours = timeXv6ts(setting, ["build", ...systemArguments(setting)], /^Compiled \d+ files/);
+    timeRun(setting, ECHO, /^hi\n$/);
+    const row = { measure: "`xv6ts build`", unit: "s", ours };
+    if (setting.tree !== undefined) return [row];
     // Our build always writes debug information.
     const { seconds, bootDisk, fileSystem } = buildWithGcc(setting.folder, "-g");
     timeXv6ts(setting, ["run", "--image", bootDisk, "--disk", fileSystem, ...ECHO], /^hi\n$/);
     const against = { "gcc -O2 -g, two jobs": seconds };
-    return [{ measure: "`xv6ts build`", unit: "s", ours, against, target: { ratio: 0.5 } }];
+    return [{ ...row, against, target: { ratio: 0.5 } }];
   },
 };
 
 /** A small threaded program, as a student would have it, that prints `version`. */
-function program(version: number): string {
+function threadedProgram(version: number): string {
   return `#include "types.h"
 #include "user.h"
 
@@ -50,6 +56,10 @@ int main(void) {
 `;
 }
 
+function plainProgram(version: number): string {
+  return `#include "types.h"\n#include "user.h"\nint main(void) { printf(1, "version %d\\n", ${version}); exit(); }\n`;
+}
+
 export const startBenchmark: Benchmark = {
   name: "start",
   title: "From the command line to a result, 2 CPUs",
@@ -58,9 +68,12 @@ export const startBenchmark: Benchmark = {
     for (let version = 1; version <= STARTS; version++) {
       const images = ourImages(setting);
       const QEMU = await Guest.with(qemu(setting, images, 2), async (guest) => guest.bootSeconds);
-      const fresh = timeXv6ts(setting, ["run", ...ECHO], /^hi\n$/);
-      writeFileSync(join(setting.folder, "prog.c"), program(version));
-      const edited = timeXv6ts(setting, ["run", "prog.c", "-c", "prog"], new RegExp(`^version ${version}\n$`));
+      const fresh = timeRun(setting, ECHO, /^hi\n$/);
+      writeFileSync(
+        join(setting.folder, "prog.c"),
+        (setting.tree === undefined ? threadedProgram : plainProgram)(version),
+      );
+      const edited = timeRun(setting, ["prog.c", "-c", "prog"], new RegExp(`^version ${version}\n$`));
       const against = { "QEMU to its prompt": QEMU };
       samples.push(
         { measure: "`xv6ts run -c 'echo hi'`, nothing stale", unit: "s", ours: fresh, against, target: { ratio: 1 } },

@@ -3,7 +3,7 @@
 import type { Benchmark, Images, Sample, Setting, Target } from "./benchmark.js";
 import { ourImages, qemu, v86, xv6ts } from "./emulators.js";
 import { type Launch, timeWorkloads } from "./guest.js";
-import { CPU, OS, PROGRAMS, THREADS, type Workload } from "./workloads.js";
+import { CPU, OS, programsFor, THREADS, type Workload } from "./workloads.js";
 
 async function race(workloads: readonly Workload[], target: Target, us: Launch, ...peers: Launch[]): Promise<Sample[]> {
   const ours = await timeWorkloads(us, workloads);
@@ -30,24 +30,31 @@ function nineWorkloads(name: string, where: string, imagesFor: (setting: Setting
   };
 }
 
-export const workloadsBenchmark = nineWorkloads("workloads", "our images", (setting) => ourImages(setting, PROGRAMS));
+export const workloadsBenchmark = nineWorkloads("workloads", "our images", (setting) =>
+  ourImages(setting, programsFor(setting)),
+);
 
 export function givenWorkloadsBenchmark(images: Images): Benchmark {
   return nineWorkloads("given", "the given images", () => images);
 }
 
-export function usertestsBenchmark(images: Images): Benchmark {
+/** With a tree, the `given` images are another compiler's build of it. Without one, they are what is measured. */
+export function usertestsBenchmark(given?: Images): Benchmark {
   const usertests = [{ command: "usertests", result: "ALL TESTS PASSED" }];
   return {
     name: "usertests",
-    title: "`usertests` on the given images",
+    title: "`usertests`",
     async round(setting) {
+      const images = given && setting.tree === undefined ? given : ourImages(setting);
+      const seconds = async (of: Images, cpus: number) => (await timeWorkloads(xv6ts(setting, of, cpus), usertests))[0];
       const [one] = await race(usertests, { speedUp: 2 }, xv6ts(setting, images, 1), qemu(setting, images, 1));
       const samples: Sample[] = [{ ...one, measure: "1 CPU" }];
       for (const cpus of [2, 4]) {
-        const [ours] = await timeWorkloads(xv6ts(setting, images, cpus), usertests);
-        const against = { "xv6ts, 1 CPU": one.ours };
-        samples.push({ measure: `${cpus} CPUs`, unit: "s", ours, against, target: { ratio: 1.5 } });
+        const row = { measure: `${cpus} CPUs`, unit: "s", ours: await seconds(images, cpus) };
+        samples.push({ ...row, against: { "xv6ts, 1 CPU": one.ours }, target: { ratio: 1.5 } });
+        if (cpus !== 2 || !given || given === images) continue;
+        const against = { "xv6ts, the given images": await seconds(given, cpus) };
+        samples.push({ ...row, measure: "2 CPUs, our build against the given one", against, target: { ratio: 1 } });
       }
       return samples;
     },
@@ -58,7 +65,7 @@ export const threadsBenchmark: Benchmark = {
   name: "threads",
   title: "Thread workloads, 2 CPUs",
   round(setting) {
-    const images = ourImages(setting, PROGRAMS);
+    const images = ourImages(setting, programsFor(setting));
     const peers = [qemu(setting, images, 2), qemu(setting, images, 2, true)];
     return race(THREADS, { speedUp: 2 }, xv6ts(setting, images, 2), ...peers);
   },

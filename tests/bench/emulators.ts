@@ -6,11 +6,11 @@ import { PACKAGE_ROOT } from "../../builder/index.js";
 import { qemuArguments } from "../support/qemu.js";
 import type { Images, Setting } from "./benchmark.js";
 import type { Launch } from "./guest.js";
-import { timeXv6ts } from "./host.js";
+import { systemArguments, timeXv6ts } from "./host.js";
 
-/** Our system with `programs` added, built by `xv6ts build` in the round's folder. */
+/** The system that is measured, with `programs` added, built by `xv6ts build` in the round's folder. */
 export function ourImages(setting: Setting, programs: readonly string[] = []): Images {
-  timeXv6ts(setting, ["build", ...programs], /are up to date/);
+  timeXv6ts(setting, ["build", ...systemArguments(setting), ...programs], /are up to date/);
   return { bootDisk: join(setting.folder, "build", "xv6.img"), fileSystem: join(setting.folder, "build", "fs.img") };
 }
 

@@ -1,12 +1,13 @@
 // What a running machine takes from the host: CPU time while it is idle, and memory.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import type { Benchmark, Images, Sample, Setting } from "./benchmark.js";
 import { ourImages, qemu, xv6ts } from "./emulators.js";
 import { Guest, type Launch } from "./guest.js";
-import { peakMegabytes } from "./host.js";
+import { peakMegabytes, systemArguments, timed } from "./host.js";
 import { measureIdle } from "./idle.js";
-import { OS, PROGRAMS } from "./workloads.js";
+import { OS, programsFor } from "./workloads.js";
 
 /** How much the peak may grow over ten times the work and still count as flat. */
 const FLAT = 1.1;
@@ -17,7 +18,7 @@ function onEachSystem(
 ): Benchmark["round"] {
   return async (setting) => {
     const samples: Sample[] = [];
-    const systems = { "Our images": ourImages(setting, PROGRAMS), ...(given && { "Given images": given }) };
+    const systems = { "Our images": ourImages(setting, programsFor(setting)), ...(given && { "Given images": given }) };
     for (const [name, images] of Object.entries(systems)) {
       for (const one of await measure(setting, images)) samples.push({ ...one, measure: `${name}, ${one.measure}` });
     }
@@ -55,6 +56,34 @@ async function forkAndExec(guest: Guest): Promise<number> {
   }
   return peakMegabytes(guest.pid);
 }
+
+const TINY_TEST = `#include "types.h"\n#include "user.h"\nint main(void) { printf(1, "TEST PASSED\\n"); exit(); }\n`;
+
+export const gradingBenchmark: Benchmark = {
+  name: "grading",
+  title: "`xv6ts test` of one tiny program, with `--cpus 1,2 --seeds 10 --jobs 4`",
+  async round(setting) {
+    const { folder, cli } = setting;
+    writeFileSync(join(folder, "tiny.c"), TINY_TEST);
+    writeFileSync(
+      join(folder, "peak.cjs"),
+      `process.on("exit", () => console.log("peak", process.resourceUsage().maxRSS));`,
+    );
+    ourImages(setting, ["tiny.c"]);
+    const options = [...systemArguments(setting), "--cpus", "1,2", "--seeds", "10", "--jobs", "4"];
+    const { seconds, stdout, stderr } = timed(
+      process.execPath,
+      ["-r", "./peak.cjs", cli, "test", "tiny.c", ...options],
+      { cwd: folder },
+    );
+    if (!/^20 runs: 20 pass$/m.test(stdout)) throw new Error(`the 20 runs should pass:\n${stdout}${stderr}`);
+    const kilobytes = Math.max(...[...stdout.matchAll(/^peak (\d+)$/gm)].map(([, peak]) => Number(peak)));
+    return [
+      { measure: "Peak resident memory", unit: "MB", ours: kilobytes / 1024, target: { atMost: 1000 } },
+      { measure: "Time", unit: "s", ours: seconds },
+    ];
+  },
+};
 
 export function memoryBenchmark(given?: Images): Benchmark {
   return {

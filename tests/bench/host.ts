@@ -2,6 +2,7 @@
 
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
+import type { Setting } from "./benchmark.js";
 
 export const LONGEST_RUN_MS = 900_000;
 
@@ -15,11 +16,14 @@ export function timed(command: string, args: readonly string[], options: { cwd?:
 }
 
 /** The time of an `xv6ts` command that must succeed and print something that matches `expected`. */
-export function timeXv6ts({ cli, folder }: { cli: string; folder: string }, args: string[], expected: RegExp): number {
+export function timeXv6ts({ cli, folder }: Setting, args: string[], expected: RegExp): number {
   const { seconds, stdout, stderr, status } = timed(process.execPath, [cli, ...args], { cwd: folder });
   if (status === 0 && expected.test(stdout)) return seconds;
   throw new Error(`xv6ts ${args.join(" ")} should print ${expected}, but ended with ${status}:\n${stdout}${stderr}`);
 }
+
+/** The arguments that make a command build the system that is measured. */
+export const systemArguments = ({ tree }: Setting): string[] => (tree === undefined ? [] : ["--tree", tree]);
 
 /** Of all the threads that the process now has. */
 export function cpuSeconds(pid: number): number {

@@ -2,7 +2,7 @@
 
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, loadavg, tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import { PACKAGE_ROOT, readInput } from "../../builder/index.js";
 import type { Benchmark, Images, Sample } from "./benchmark.js";
@@ -10,7 +10,7 @@ import { checkBenchmark } from "./check.js";
 import { codeBenchmark } from "./code-quality.js";
 import { buildBenchmark, startBenchmark } from "./edit-loop.js";
 import { givenWorkloadsBenchmark, threadsBenchmark, usertestsBenchmark, workloadsBenchmark } from "./emulation.js";
-import { idleBenchmark, memoryBenchmark } from "./footprint.js";
+import { gradingBenchmark, idleBenchmark, memoryBenchmark } from "./footprint.js";
 import { timed } from "./host.js";
 import { suiteBenchmark } from "./suite.js";
 import { tabulate } from "./table.js";
@@ -18,12 +18,17 @@ import { tuiBenchmark } from "./tui.js";
 
 interface Flags {
   readonly rounds: number;
+  readonly tree?: string;
   readonly image?: string;
   readonly disk?: string;
   readonly cli?: string;
 }
 
-function benchmarks(given?: Images): Benchmark[] {
+function benchmarks(given: Images | undefined, tree?: string): Benchmark[] {
+  if (tree !== undefined) {
+    const rest = [buildBenchmark, startBenchmark, idleBenchmark(), memoryBenchmark(), gradingBenchmark, tuiBenchmark()];
+    return [workloadsBenchmark, usertestsBenchmark(given), ...rest];
+  }
   return [
     workloadsBenchmark,
     ...(given ? [givenWorkloadsBenchmark(given), usertestsBenchmark(given)] : []),
@@ -35,6 +40,7 @@ function benchmarks(given?: Images): Benchmark[] {
     startBenchmark,
     idleBenchmark(given),
     memoryBenchmark(given),
+    gradingBenchmark,
     tuiBenchmark(given),
   ];
 }
@@ -53,18 +59,18 @@ function givenImages({ image, disk }: Flags): Images | undefined {
   return { bootDisk: image, fileSystem: disk };
 }
 
-function choose(names: readonly string[], all: readonly Benchmark[]): readonly Benchmark[] {
+function choose(names: readonly string[], flags: Flags): readonly Benchmark[] {
+  const all = benchmarks(givenImages(flags), flags.tree);
+  const lacking = flags.tree === undefined ? "needs --image and --disk" : "does not go with --tree";
   const chosen = names.map((name) => {
     const found = all.find((benchmark) => benchmark.name === name);
     if (found !== undefined) return found;
-    throw new Error(
-      NAMES.includes(name) ? `'${name}' needs --image and --disk` : `'${name}' is none of ${NAMES.join(" ")}`,
-    );
+    throw new Error(NAMES.includes(name) ? `'${name}' ${lacking}` : `'${name}' is none of ${NAMES.join(" ")}`);
   });
   return chosen.length > 0 ? chosen : all;
 }
 
-function describeHost(rounds: number): string {
+function describeHost({ rounds, tree }: Flags): string {
   const version = (tool: string): string => {
     try {
       return /\d+\.\d+\.\d+/.exec(timed(tool, ["--version"]).stdout)?.[0] ?? "of unknown version";
@@ -75,16 +81,17 @@ function describeHost(rounds: number): string {
   const v86 = JSON.parse(Buffer.from(readInput(join(PACKAGE_ROOT, "node_modules/v86/package.json"))).toString());
   const host = `${cpus()[0].model.trim()}, ${availableParallelism()} cores, load ${loadavg()[0].toFixed(1)} at the start`;
   const tools = `Node ${process.versions.node}, QEMU ${version("qemu-system-i386")}, v86 ${v86.version}, gcc ${version("gcc")}`;
-  return `Medians of ${rounds} round${rounds === 1 ? "" : "s"}. ${host}.\n${tools}.\n`;
+  const system = tree === undefined ? "" : `Our images are the tree ${basename(tree)}, as xv6ts builds it.\n`;
+  return `Medians of ${rounds} round${rounds === 1 ? "" : "s"}. ${host}.\n${tools}.\n${system}`;
 }
 
-async function collect(benchmark: Benchmark, { rounds, cli }: Flags): Promise<Sample[]> {
+async function collect(benchmark: Benchmark, { rounds, cli, tree }: Flags): Promise<Sample[]> {
   const samples: Sample[] = [];
   for (let round = 1; round <= rounds; round++) {
     const folder = mkdtempSync(join(tmpdir(), "xv6ts-bench-"));
     const start = performance.now();
     try {
-      samples.push(...(await benchmark.round({ folder, cli: cli ?? join(PACKAGE_ROOT, "dist", "xv6ts.js") })));
+      samples.push(...(await benchmark.round({ folder, tree, cli: cli ?? join(PACKAGE_ROOT, "dist", "xv6ts.js") })));
     } finally {
       rmSync(folder, { recursive: true, force: true });
     }
@@ -97,7 +104,7 @@ async function collect(benchmark: Benchmark, { rounds, cli }: Flags): Promise<Sa
 
 /** A benchmark that fails does not stop the others. Gives what failed or missed its target. */
 async function runAll(chosen: readonly Benchmark[], flags: Flags): Promise<string[]> {
-  console.log(describeHost(flags.rounds));
+  console.log(describeHost(flags));
   const faults: string[] = [];
   for (const benchmark of chosen) {
     try {
@@ -124,14 +131,19 @@ const program = new Command("npm run bench --")
   .description("Measures xv6ts against QEMU, v86 and gcc. Exits with 1 if a result is wrong or a target is missed.")
   .argument("[benchmarks...]", `default all: ${NAMES.join(" ")}`)
   .option("--rounds <n>", "how often to run each", wholeNumber, 3)
-  .option("--image <file>", "another system's xv6.img, for `given`, `usertests`, `idle` and `memory`", fromCaller)
+  .option("--tree <dir>", "measure this course's tree, as xv6ts builds it, in place of the bundled system", fromCaller)
+  .option(
+    "--image <file>",
+    "another system's xv6.img; with --tree, gcc's build of it, to compare `usertests` with",
+    fromCaller,
+  )
   .option("--disk <file>", "its fs.img, which holds cpu, os and usertests; it is not changed", fromCaller)
   .option("--cli <file>", "measure this xv6ts.js in place of the checkout's", fromCaller)
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse();
 try {
   const flags = program.opts<Flags>();
-  const faults = await runAll(choose(program.args, benchmarks(givenImages(flags))), flags);
+  const faults = await runAll(choose(program.args, flags), flags);
   console.log(faults.length === 0 ? "Every result is right and every target is met." : `- ${faults.join("\n- ")}`);
   process.exitCode = faults.length === 0 ? 0 : 1;
 } catch (error) {

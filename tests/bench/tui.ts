@@ -6,9 +6,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Tmux } from "../support/tmux.js";
 import type { Benchmark, Images, Sample, Setting } from "./benchmark.js";
 import { ourImages } from "./emulators.js";
-import { cpuSeconds, LONGEST_RUN_MS } from "./host.js";
+import { cpuSeconds, LONGEST_RUN_MS, systemArguments } from "./host.js";
 import { measureIdle } from "./idle.js";
-import { CPU, OS, PROGRAMS, THREADS, type Workload } from "./workloads.js";
+import { CPU, OS, programsFor, THREADS, type Workload } from "./workloads.js";
 
 /** Large, since the cost of a frame grows with its cells. */
 const SIZE = { width: 200, height: 50 };
@@ -17,22 +17,28 @@ const POLL_MS = 5;
 /** A loss of 10% of the speed. */
 const MOST_TIME = 1.11;
 
-const GROUPS: Record<string, readonly Workload[]> = {
+const FORKS = OS.filter(({ command }) => command === "os forks");
+const TREE_GROUPS: Record<string, readonly Workload[]> = { Computing: CPU.slice(0, 2), Forks: FORKS };
+const BUNDLED_GROUPS: typeof TREE_GROUPS = {
   Computing: CPU.slice(0, 2),
   // Apart, since the guest idles for part of it, and both consoles wait that out.
   "A contended lock": THREADS.slice(0, 1),
-  "Switches and forks": [...THREADS.slice(1), ...OS.filter(({ command }) => command === "os forks")],
+  "Switches and forks": [...THREADS.slice(1), ...FORKS],
 };
 
 async function onTerminal<Result>(
-  { cli, folder }: Setting,
+  setting: Setting,
   { fileSystem }: Images,
   args: readonly string[],
   use: (terminal: Tmux, disk: string) => Promise<Result>,
 ): Promise<Result> {
+  const { cli, folder } = setting;
   const disk = join(folder, "terminal.img");
   copyFileSync(fileSystem, disk);
-  const terminal = new Tmux([process.execPath, cli, "run", ...args, "--disk", disk], { cwd: folder, ...SIZE });
+  const terminal = new Tmux(
+    [process.execPath, cli, "run", "--cpus", "2", ...systemArguments(setting), ...args, "--disk", disk],
+    { cwd: folder, ...SIZE },
+  );
   try {
     await terminal.waitFor(/^(│ )?\$/m);
     await sleep(SETTLE_SECONDS * 1000);
@@ -68,15 +74,16 @@ export function tuiBenchmark(given?: Images): Benchmark {
     name: "tui",
     title: `The TUI, in tmux at ${SIZE.width}x${SIZE.height} with 2 CPUs`,
     async round(setting) {
-      const images = ourImages(setting, PROGRAMS);
+      const images = ourImages(setting, programsFor(setting));
+      const groups = setting.tree === undefined ? BUNDLED_GROUPS : TREE_GROUPS;
       const samples: Sample[] = [];
       const timeGroups = async (terminal: Tmux, disk: string) => {
         const times = [];
-        for (const workloads of Object.values(GROUPS)) times.push(await time(terminal, disk, workloads));
+        for (const workloads of Object.values(groups)) times.push(await time(terminal, disk, workloads));
         return times;
       };
-      const plain = await onTerminal(setting, images, [...PROGRAMS, "--plain"], timeGroups);
-      const tui = await onTerminal(setting, images, PROGRAMS, timeGroups);
+      const plain = await onTerminal(setting, images, [...programsFor(setting), "--plain"], timeGroups);
+      const tui = await onTerminal(setting, images, programsFor(setting), timeGroups);
       samples.push(...(await onTerminal(setting, images, [], (terminal) => idle(terminal, "Idle guest, our images"))));
       if (given) {
         const args = ["--image", given.bootDisk];
@@ -84,7 +91,7 @@ export function tuiBenchmark(given?: Images): Benchmark {
           ...(await onTerminal(setting, given, args, (terminal) => idle(terminal, "Idle guest, given images"))),
         );
       }
-      for (const [i, name] of Object.keys(GROUPS).entries()) {
+      for (const [i, name] of Object.keys(groups).entries()) {
         const row = (measure: string, clock: "wall" | "cpu"): Sample => ({
           measure,
           unit: "s",

@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../builder/index.js";
+import type { Setting } from "./benchmark.js";
 
 export interface Workload {
   readonly command: string;
@@ -9,9 +10,12 @@ export interface Workload {
   readonly result: string;
 }
 
-export const PROGRAMS = ["cpu", "os", "threads", "mixed"].map((name) =>
-  join(PACKAGE_ROOT, "tests", "bench", "programs", `${name}.c`),
-);
+const source = (name: string): string => join(PACKAGE_ROOT, "tests", "bench", "programs", `${name}.c`);
+
+/** A course's tree need not have threads. */
+export function programsFor({ tree }: Setting): string[] {
+  return (tree === undefined ? ["cpu", "os", "threads", "mixed"] : ["cpu", "os"]).map(source);
+}
 
 function workloads(program: string, results: Record<string, number>): Workload[] {
   return Object.entries(results).map(([name, value]) => ({
