@@ -1,6 +1,6 @@
 // Reports of how a run went wrong: a failed test, a fault, a crash of the kernel.
 
-import { explainFault, NOWHERE, type UserFault } from "../crash/index.js";
+import { crashSite, explainFault, type UserFault } from "../crash/index.js";
 import type { Outcome } from "../outcome.js";
 import type { Frame } from "../system/index.js";
 import type { Run } from "./run.js";
@@ -34,23 +34,21 @@ export function reportTestFailure(run: Run, line: string, frames: readonly Frame
 }
 
 /** `thread` is absent once the program runs unwatched. */
-export function reportFault(run: Run, fault: UserFault, thread: Thread | undefined): void {
-  const { lines, at } = explainFault(run.subject.view, fault);
-  if (fault.fault.eip === NOWHERE && thread?.strayedAt !== undefined) {
-    reportReturn(run, thread, thread.strayedAt);
+export function reportFault(run: Run, fault: UserFault, running: Thread | undefined): void {
+  const { lines, at, proved } = explainFault(run.subject.view, fault);
+  const thread = fault.thread && running ? run.threads.find(({ pid }) => pid === fault.thread?.pid) : running;
+  // An earlier jump out of the code may have been a deliberate one, such as the end of a signal handler.
+  const strayedAt = thread && thread.pc >= run.code.length ? thread.strayedAt : undefined;
+  if (proved === "no-exit" && thread && strayedAt !== undefined) {
+    reportReturn(run, thread, strayedAt);
     return;
   }
-  const frames = thread
-    ? run.program.backtrace({ pc: thread.strayedAt ?? thread.pc, call: thread.call })
-    : at
-      ? [at]
-      : [];
-  const all = run.program.lines(frames);
+  const frames = thread ? run.program.backtrace({ pc: strayedAt ?? thread.pc, call: thread.call }) : at ? [at] : [];
+  const inKernel = proved === "kernel-stack-overflow";
+  const all = [...(inKernel && at?.file ? [`${at.file}:${at.line}`] : []), ...run.program.lines(frames)];
+  const overflowed = proved === "stack-overflow";
   run.report({
-    kind:
-      lines[0].includes("overflowed its stack") && fault.fault.address < (thread?.stackLow ?? Infinity)
-        ? "stack-overflow"
-        : "fault",
+    kind: inKernel || overflowed ? "stack-overflow" : "fault",
     thread,
     lines: all.slice(0, 1),
     related: all,
@@ -81,11 +79,11 @@ export function reportCrash(run: Run, outcome: Outcome): void {
   const { view } = run.subject;
   const cpu = "cpu" in outcome ? outcome.cpu : run.machine.currentCpu;
   const thread = view.threadOn(cpu);
-  const caller = view.cpuBacktrace(cpu).find((frame) => frame.function !== "panic" && frame.file !== undefined);
+  const site = crashSite(view, cpu);
   run.report({
     kind: "panic",
     thread: run.threads.find(({ pid }) => pid === thread?.pid),
-    lines: caller ? [`${caller.file}:${caller.line}`] : [],
+    lines: site?.file === undefined ? [] : [`${site.file}:${site.line}`],
     related: run.program.lines(thread ? view.backtrace(thread).user : []),
     explain: () => outcomeExplanation(run, outcome),
   });

@@ -24,7 +24,7 @@ function detailsOf(view: SystemView, outcome: Outcome): string[] | undefined {
   const overflow = (): string[] => [kernelStackOverflow(view) ?? []].flat();
   switch (outcome.kind) {
     case "panic":
-      return [...overflow(), ...panicCause(view, outcome.cpu), ...cpuDetails(view, outcome.cpu)];
+      return [...overflow(), ...panicCause(view, outcome.cpu, outcome.message), ...cpuDetails(view, outcome.cpu)];
     case "triple-fault":
       return [...overflow(), ...faultChain(view, outcome.cpu, outcome.chain), ...cpuDetails(view, outcome.cpu)];
     case "unsupported":

@@ -1,63 +1,144 @@
-// Explains the fault that killed a program.
+// Explains a fault that the watch has reported.
 
 import { unlessDamaged } from "../system/image.js";
 import type { Frame, SystemView, Thread } from "../system/index.js";
-import { PAGE_BYTES, pageRights } from "../system/memory.js";
-import { type Context, followsCall, formatFrame, ownFrame, stackDepth, unwind } from "../system/unwind.js";
-import { causeOf } from "./causes.js";
-import type { UserFault } from "./fault-watch.js";
+import { hex, PAGE_BYTES, pageRights } from "../system/memory.js";
+import { type Context, followsCall, formatFrame, framesAt, ownFrame, unwind } from "../system/unwind.js";
+import { PAGE_FAULT, WAS_WRITE } from "../system/x86.js";
+import { type Cause, detailLines, exceptionCause } from "./causes.js";
+import type { FrameOverflow, UserFault } from "./fault-watch.js";
 import { backtraceLines, indent, threadName } from "./text.js";
+import { pageFaultCause, stackNotes } from "./user-memory.js";
 
 /** The return address that `exec` and `clone` give to a first function. */
-export const NOWHERE = 0xffffffff;
+const NOWHERE = 0xffffffff;
 
 export interface FaultExplanation {
   /** A headline, then indented details. */
   readonly lines: readonly string[];
-  /** The innermost frame in the program's own source. */
+  /** The innermost frame in the program's own source, or the kernel function that overflowed its stack. */
   readonly at?: Frame;
   /** The same for repeats of one mistake. */
   readonly key: string;
+  /** Set where the machine's state proves it. */
+  readonly proved?: "no-exit" | "stack-overflow" | "kernel-stack-overflow";
+}
+
+/** An explanation, before the place and the key are put to it. */
+interface Account extends Pick<FaultExplanation, "at" | "proved"> {
+  readonly headline: string;
+  readonly details: readonly string[];
 }
 
 /** The machine must not have run on since the fault was reported. */
-export function explainFault(view: SystemView, { fault, registers, space, cpu }: UserFault): FaultExplanation {
-  const { stacks, kernel } = view.parts;
-  const context = stacks.userContext(space);
-  const { image, memory } = context;
-  const thread = view.threadOn(cpu);
-  const who = thread ? threadName(thread) : (image?.name ?? `the program on CPU ${cpu}`);
-  const explanation = (cause: string, at: Frame | undefined, details: string[]): FaultExplanation => {
-    const place = at?.file === undefined ? "" : `${at.file}:${at.line}: `;
-    const key = `${image?.name ?? thread?.name} ${fault.vector} ${fault.eip} ${place}`;
-    return { lines: [`${place}${who} ${cause}`, ...indent(details)], at, key };
-  };
+export function explainFault(view: SystemView, user: UserFault): FaultExplanation {
+  const { fault, space, cpu, kernelStack, after } = user;
+  const context = view.parts.stacks.userContext(space);
+  const thread = user.thread ?? view.threadOn(cpu);
+  const who = thread ? threadName(thread) : (context.image?.name ?? `the program on CPU ${cpu}`);
+  const own = kernelStack
+    ? overflowAccount(view, kernelStack, who, cpu, thread)
+    : faultAccount(view, user, context, who, thread);
+  const { headline, details, at, proved } = after ? aftermath(view, after, who, own) : own;
+  const key = `${context.image?.name ?? thread?.name} ${fault.vector} ${fault.eip} ${placeOf(at)}`;
+  return { lines: [`${placeOf(at)}${headline}`, ...indent(details)], at, key, proved };
+}
 
-  if (fault.eip === NOWHERE) {
+const placeOf = (at: Frame | undefined): string => (at?.file === undefined ? "" : `${at.file}:${at.line}: `);
+
+function faultAccount(view: SystemView, user: UserFault, context: Context, who: string, thread?: Thread): Account {
+  const { fault, registers, repeats } = user;
+  const { image, memory } = context;
+  const { machine, parts } = view;
+  // An overrun that filled the return address with ones would have filled the saved %ebp first.
+  if (fault.eip === NOWHERE && memory.word(registers.esp - 4) === NOWHERE && registers.ebp !== NOWHERE) {
     const at = unlessDamaged(() => firstFunction(context, registers.esp, isFirstThread(view, thread)), undefined);
     const advice = `${at?.function ?? "Its first function"} has no caller to return to, so it must end with exit()`;
-    return explanation("returned without calling exit()", at, [advice]);
+    return {
+      headline: `${who} returned without calling exit()`,
+      details: [advice, ...fateOf(view, user)],
+      at,
+      proved: "no-exit",
+    };
   }
 
   const live = unwind(context, registers);
   const frames = live.map(({ frame }) => frame);
-  const size = thread && unlessDamaged(() => kernel?.sizeOf(thread), undefined);
-  const rights = pageRights(view.machine, space, fault.address);
-  const cause = causeOf(fault, { memory, rights, esp: registers.esp, user: { size, kernelBase: kernel?.base } });
-  const details = backtraceLines("backtrace", frames);
-  if (stackDepth(live) > PAGE_BYTES && !cause.startsWith("overflowed")) {
-    details.push(
-      `its stack has grown to ${stackDepth(live)} bytes; xv6 gives a stack ${PAGE_BYTES}, so it has overflowed`,
-    );
-  }
-  if (image && image.difference(memory) > 0) {
-    details.push(
-      "its code has been overwritten. Address 0 holds code in xv6, so a write through a null pointer does that",
-    );
-  }
-  if (!image) details.push("no file with symbols matches this program");
+  const size = thread && unlessDamaged(() => parts.kernel?.sizeOf(thread), undefined);
+  const scene = { machine, context, frames: live, size, kernelBase: parts.kernel?.base };
+  const cause: Cause & { overflowed?: true } =
+    fault.vector === PAGE_FAULT ? pageFaultCause(user, scene) : exceptionCause(fault, memory, true);
+  const fate = fateOf(view, user);
   const at = ownFrame(frames);
-  return explanation(at?.file === undefined && at ? `${cause}, in ${formatFrame(at)}` : cause, at, details);
+  const inFunction = at?.file === undefined && at?.function !== undefined ? `, in ${formatFrame(at)}` : "";
+  return {
+    headline: `${who} ${repeats === undefined ? "" : "keeps faulting at one instruction: it "}${cause.seen}${inFunction}`,
+    details: [
+      ...(fate.length > 0 ? fate : detailLines(cause)),
+      ...(cause.overflowed ? [] : stackNotes(user, scene)),
+      ...(image ? codeNotes(context, fault.eip, fault.vector) : ["no file with symbols matches this program"]),
+      ...backtraceLines("backtrace", frames),
+    ],
+    at,
+    proved: cause.overflowed && "stack-overflow",
+  };
+}
+
+/** What the kernel did about the fault, where that is not simply to refuse it. */
+function fateOf({ machine }: SystemView, { fault, space, repeats, page }: UserFault): string[] {
+  if (repeats !== undefined) {
+    return [
+      `it has faulted there ${repeats} times with no user instruction between: the kernel returns to it, and does not end it`,
+      "likely cause: the trap handler neither removes the reason for the fault nor sets killed",
+    ];
+  }
+  const allows = (rights: ReturnType<typeof pageRights>): boolean =>
+    rights?.user === true && (rights.writable || !(fault.errorCode & WAS_WRITE));
+  if (!page || allows(page.rights) || !allows(pageRights(machine, space, fault.address))) return [];
+  return [
+    "the kernel has mended the page since, but ended the thread all the same",
+    "likely causes: the handler goes on into the code that kills, for want of a break or return; or another thread called kill",
+  ];
+}
+
+function codeNotes({ image, memory }: Context, eip: number, vector: number): string[] {
+  const { first } = image?.difference(memory) ?? {};
+  const strayed = vector !== PAGE_FAULT && !image?.isCode(eip) ? [`${hex(eip)} is outside the program's code`] : [];
+  if (first === undefined) return strayed;
+  const hint = first < PAGE_BYTES ? ". A write through a null pointer can do that, since page 0 holds code" : "";
+  return [...strayed, `its code or constants in memory differ from its file, first at ${hex(first)}${hint}`];
+}
+
+const functionAt = (view: SystemView, address: number): Frame | undefined =>
+  framesAt(view.parts.stacks.kernelContext(), address, false).at(-1);
+
+function overflowAccount(
+  view: SystemView,
+  overflow: FrameOverflow,
+  who: string,
+  cpu: number,
+  thread?: Thread,
+): Account {
+  const at = functionAt(view, overflow.address);
+  return {
+    headline: `kernel stack overflow: the frame of ${at?.function} takes ${overflow.bytes} bytes, and the kernel stack of ${who} has ${overflow.stackBytes} in all`,
+    details: [
+      `the frame reaches ${overflow.excess} bytes below the stack, into memory that may be in use for anything else`,
+      "make large variables static, or take a page for them from kalloc",
+      ...backtraceLines("kernel backtrace", view.cpuBacktrace(cpu)),
+      ...backtraceLines("user backtrace", thread ? view.backtrace(thread).user : []),
+    ],
+    at,
+    proved: "kernel-stack-overflow",
+  };
+}
+
+/** After an overflow the program may be innocent, so its line does not head the report. */
+function aftermath(view: SystemView, { address }: FrameOverflow, who: string, { headline, at }: Account): Account {
+  return {
+    headline: `${who} faulted after the kernel stack overflow in ${functionAt(view, address)?.function}, which is the likely cause`,
+    details: [`${placeOf(at)}${headline}`],
+  };
 }
 
 function isFirstThread(view: SystemView, thread: Thread | undefined): boolean {

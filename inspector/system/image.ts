@@ -9,7 +9,7 @@ import {
   SHF_EXECINSTR,
   type SourceFrame,
 } from "../../assembler/index.js";
-import type { Memory } from "./memory.js";
+import { type Memory, PAGE_BYTES } from "./memory.js";
 import type { ProgramFile } from "./model.js";
 
 const SAMPLE_BYTES = 32;
@@ -63,25 +63,43 @@ export class Image {
     return frames;
   }
 
-  /** Whether the middle and the end of the code are in memory: a quick way to rule most programs out. */
-  resembles(memory: Memory): boolean {
-    const sampled = ({ address, data }: Section, at: number): boolean =>
-      memory.bytes(address + at, Math.min(SAMPLE_BYTES, data.length - at))?.every((b, i) => b === data[at + i]) ??
-      false;
-    return this.code.some(
-      (part) => sampled(part, part.data.length >> 1) || sampled(part, Math.max(0, part.data.length - SAMPLE_BYTES)),
-    );
+  /** The first address past the file's code and data. */
+  get end(): number {
+    return Math.max(0, ...this.file.segments.map(({ address, memorySize }) => address + memorySize));
   }
 
-  /** The share of the code and constants that differs in memory. */
-  difference(memory: Memory): number {
+  /**
+   * Whether the middle or the end of the code is in memory: a quick way to rule most programs out. A kernel that pages
+   * may have neither mapped, and then nothing is ruled out.
+   */
+  resembles(memory: Memory): boolean {
+    const samples = this.code.flatMap(({ address, data }) =>
+      [data.length >> 1, Math.max(0, data.length - SAMPLE_BYTES)].map((at) =>
+        memory.bytes(address + at, Math.min(SAMPLE_BYTES, data.length - at))?.every((b, i) => b === data[at + i]),
+      ),
+    );
+    return samples.includes(true) || !samples.includes(false);
+  }
+
+  /** The share of the code and constants that differs in memory, and where that starts. Only mapped pages count. */
+  difference(memory: Memory): { share: number; first?: number } {
     let [wrong, all] = [0, 0];
+    let first: number | undefined;
     for (const { address, data } of [...this.code, ...this.file.sections.filter(({ name }) => name === ".rodata")]) {
-      const actual = memory.bytes(address, data.length);
-      for (let i = 0; i < data.length; i++) if (actual?.[i] !== data[i]) wrong++;
-      all += data.length;
+      for (let at = 0, size = 0; at < data.length; at += size) {
+        size = Math.min(data.length - at, PAGE_BYTES - ((address + at) % PAGE_BYTES));
+        const actual = memory.bytes(address + at, size);
+        if (!actual) continue;
+        all += size;
+        for (let i = 0; i < size; i++) {
+          if (actual[i] === data[at + i]) continue;
+          wrong++;
+          first ??= address + at + i;
+        }
+      }
     }
-    return wrong / all;
+    // With nothing to compare, the program may be this one, but is not known to be.
+    return { share: all === 0 ? MOST_DAMAGE : wrong / all, first };
   }
 
   private sectionAt(address: number): Section | undefined {
@@ -107,7 +125,7 @@ export class Programs {
   identify(memory: Memory, kernelsName: () => string | undefined): Image | undefined {
     const scored = this.images
       .filter((image) => image.resembles(memory))
-      .map((image) => ({ image, difference: image.difference(memory) }));
+      .map((image) => ({ image, difference: image.difference(memory).share }));
     const exact = scored.filter(({ difference }) => difference === 0);
     if (exact.length === 1) return exact[0].image;
     const name = kernelsName();

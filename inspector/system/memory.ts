@@ -59,10 +59,29 @@ const WRITABLE = 2;
 const USER = 4;
 const LARGE = 0x80;
 
+const ENTRIES = 1024;
+
+const entryOf = (machine: Machine, table: number, index: number): number =>
+  machine.readWord(((table & -PAGE_BYTES) >>> 0) + 4 * index) >>> 0;
+
+/** The entry that maps an address, or would. It is 0 where there is no page table. */
+export function pageEntry(machine: Machine, space: number, address: number): number {
+  const directory = entryOf(machine, space, address >>> 22);
+  if (!(directory & PRESENT)) return 0;
+  return directory & LARGE ? directory : entryOf(machine, directory, (address >>> 12) % ENTRIES);
+}
+
 /** Undefined for a page that is not mapped. */
 export function pageRights(machine: Machine, space: number, address: number): PageRights | undefined {
-  const entry = (table: number, index: number): number => machine.readWord(((table & -PAGE_BYTES) >>> 0) + 4 * index);
-  const directory = entry(space, address >>> 22);
-  const both = directory & LARGE ? directory : directory & entry(directory, (address >>> 12) & 0x3ff);
+  const both = entryOf(machine, space, address >>> 22) & pageEntry(machine, space, address);
   return both & PRESENT ? { user: (both & USER) !== 0, writable: (both & WRITABLE) !== 0 } : undefined;
+}
+
+/** Whether user code may use any page that starts at or above an address. */
+export function mapsUserPageFrom(machine: Machine, space: number, address: number): boolean {
+  for (let page = Math.ceil(address / PAGE_BYTES); page < ENTRIES * ENTRIES; page++) {
+    if (!(entryOf(machine, space, Math.floor(page / ENTRIES)) & PRESENT)) page |= ENTRIES - 1;
+    else if (pageRights(machine, space, page * PAGE_BYTES)?.user) return true;
+  }
+  return false;
 }

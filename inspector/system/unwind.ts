@@ -2,7 +2,7 @@
 
 import { type FrameState, findMember, type VariableInfo } from "../../assembler/index.js";
 import { type Image, unlessDamaged } from "./image.js";
-import { hex, type Memory } from "./memory.js";
+import { hex, Memory } from "./memory.js";
 import type { Frame, RegisterValues } from "./model.js";
 import { member, read, type Value } from "./records.js";
 import { EBP, ESP, GENERAL_REGISTERS } from "./x86.js";
@@ -43,7 +43,7 @@ export function unwind(context: Context, registers: RegisterValues, isCaller = f
     if (found.at(-1)?.frame.function === "main") break;
     saved = unlessDamaged(() => trapFrameAt(context, here), undefined);
     state = saved ? interrupted(context, saved) : unlessDamaged(() => callerOf(context, here), undefined);
-    if (state && (state.registers[ESP] ?? 0) <= (here.registers[ESP] ?? 0)) break;
+    if (state && distance(here.registers[ESP] ?? 0, state.registers[ESP] ?? 0) <= 0) break;
   }
   return frames;
 }
@@ -56,8 +56,11 @@ export function framesAt(context: Context, pc: number, isCaller: boolean): Frame
 
 /** The bytes from the innermost frame to the outermost. */
 export function stackDepth(frames: readonly LiveFrame[]): number {
-  return (frames.at(-1)?.state.registers[ESP] ?? 0) - (frames[0]?.state.registers[ESP] ?? 0);
+  return distance(frames[0]?.state.registers[ESP] ?? 0, frames.at(-1)?.state.registers[ESP] ?? 0);
 }
+
+/** How far `high` is above `low`. A large frame on a stack near address 0 takes %esp round to the top of memory. */
+export const distance = (low: number, high: number): number => (high - low) | 0;
 
 /** The registers in a `struct trapframe` or `struct context`. */
 export function savedRegisters(memory: Memory, record: Value, esp?: number): RegisterValues | undefined {
@@ -121,10 +124,12 @@ function interrupted(context: Context, saved: Value): FrameState | undefined {
 function callerOf(context: Context, state: FrameState): FrameState | undefined {
   const { mode, image, memory } = context;
   const { pc, isCaller, registers } = state;
+  // A kernel that pages may have the code elsewhere for now.
+  const code = new Memory((address, length) => memory.bytes(address, length) ?? image?.codeAt(address, length));
   const returnsTo = (address: number | undefined): address is number =>
     address !== undefined &&
     (image?.isCode(address - 1) ?? true) &&
-    (followsCall(memory, address) || symbolStartingAt(image, address) === "trapret");
+    (followsCall(code, address) || symbolStartingAt(image, address) === "trapret");
   const above = (slot: number, ebp: number | undefined): FrameState | undefined => {
     const address = memory.word(slot);
     if (!returnsTo(address)) return undefined;
