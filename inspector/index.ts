@@ -5,6 +5,7 @@ export * from "./check/index.js";
 export * from "./crash/index.js";
 export * from "./gdb/index.js";
 export * from "./hardware/index.js";
+export { describeLogin, type Login } from "./login.js";
 export { describeOutcome, type Fatal, type Outcome } from "./outcome.js";
 export * from "./progress/index.js";
 export { SessionError, type SessionOptions, type SessionSnapshot, ShellSession } from "./session.js";

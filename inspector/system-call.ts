@@ -22,7 +22,7 @@ const NUMBERINGS: readonly CallNumbers[] = [
   { read: 6, fork: 1, chdir: 16, sleep: 20 },
 ];
 
-export const knownReads = (): number[] => NUMBERINGS.map(({ read }) => read);
+export const knownReadsAndSleeps = (): number[] => NUMBERINGS.flatMap(({ read, sleep }) => [read, sleep ?? read]);
 
 export function isKnownRead(number: number): boolean {
   return NUMBERINGS.some(({ read }) => read === number);

@@ -6,7 +6,14 @@ import type { Fatal } from "./outcome.js";
 import { PanicWatch } from "./panic.js";
 import { type Hang, HangDetector, stopsKernel } from "./progress/index.js";
 import type { SystemView } from "./system/index.js";
-import { knownReads, readSystemCall, SYSTEM_CALL_VECTOR } from "./system-call.js";
+import {
+  isKnownRead,
+  knownReadsAndSleeps,
+  numberingWithRead,
+  readSystemCall,
+  SYSTEM_CALL_VECTOR,
+  type SystemCall,
+} from "./system-call.js";
 
 /** xv6 drops input beyond 128 unread bytes, so a paste is fed in pieces, each after the last has had time to be read. */
 const KEYS_AT_ONCE = 32;
@@ -35,6 +42,8 @@ export class Terminal {
   private unanswered = false;
   private hangTold = false;
   private still = false;
+  /** The number of `sleep`, known from that of the shell's `read`. */
+  private sleepCall: number | undefined;
   private output: number[] = [];
   /** Bytes for the serial port, and the scan codes of keys for the keyboard. */
   private readonly keys: (number | readonly number[])[] = [];
@@ -59,8 +68,8 @@ export class Terminal {
     machine.observe({
       softwareInterrupt: {
         vector: SYSTEM_CALL_VECTOR,
-        eax: new Set(knownReads()),
-        notify: (cpu) => readSystemCall(machine, cpu).args[0] === 0 && this.hangs.readsInput(),
+        eax: new Set(knownReadsAndSleeps()),
+        notify: (cpu) => this.called(readSystemCall(machine, cpu)),
       },
       serialOutput: (byte, cpu) => {
         this.output.push(byte);
@@ -109,6 +118,14 @@ export class Terminal {
     if (this.machine.userInstructions !== this.userInstructionsAtOutput) this.hangTold = false;
     this.userInstructionsAtOutput = this.machine.userInstructions;
     this.onOutput(bytes);
+  }
+
+  private called({ number, args: [first] }: SystemCall): void {
+    if (number === this.sleepCall) this.hangs.sleeps(first);
+    else if (isKnownRead(number) && first === 0) {
+      this.sleepCall ??= numberingWithRead(number).sleep;
+      this.hangs.readsInput();
+    }
   }
 
   private advance(lastInstruction: number): TerminalStep {

@@ -4,7 +4,7 @@ import { describeOutcome, type Hang, type Outcome, ShellSession } from "../../in
 import type { MachineFlags } from "../options.js";
 import { printError } from "../print.js";
 import { BOOT_SECONDS, beginSchedule } from "../schedule.js";
-import { unreadInputNote } from "./hints.js";
+import { answeredLoginNote, unreadInputNote } from "./hints.js";
 import type { Script } from "./script.js";
 import type { Streams } from "./streams.js";
 import type { Supervisor } from "./supervisor.js";
@@ -50,6 +50,7 @@ export class Batch {
       // GDB may have come, or interrupted, while the next line was awaited.
       if (!(await supervisor.attend())) return STOPPED;
       const start = performance.now();
+      if (session.login) streams.remark([answeredLoginNote(command, session.login)]);
       session.type(command);
       session.addInput(script.takeInput());
       const outcome = await this.finish(seconds, deadline, print, script.piped);

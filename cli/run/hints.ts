@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../builder/index.js";
-import type { Outcome } from "../../inspector/index.js";
+import { describeLogin, type Login, type Outcome } from "../../inspector/index.js";
 import { option, replayCommand, sameBuild } from "../command-line.js";
 import { buildOptions } from "../options.js";
 import type { Disks } from "./disks.js";
@@ -43,6 +43,10 @@ export function inputHint(outcome: Outcome): string[] {
 export function unreadInputNote(lines: readonly string[], command: string | undefined): string {
   const when = command === undefined ? "before the first command" : `during ${JSON.stringify(command)}`;
   return `note: no program read this input ${when}: ${quoted(lines)}`;
+}
+
+export function answeredLoginNote(command: string, login: Login): string {
+  return `note: ${describeLogin(login)}, so ${quoted([command])} is typed as the answer and is not run`;
 }
 
 export function commandsNotRunNote(commands: readonly string[], outcome: Outcome): string {

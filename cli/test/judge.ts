@@ -44,6 +44,7 @@ export interface Trial {
 const SECONDS_AFTER_FAILURE = 1;
 /** How often to look whether it has. */
 const STRIDE_SECONDS = 0.1;
+const ONLY_ON_SCREEN = "note: those words are on the CGA screen, but a test is judged by what the serial port carries";
 const MOST_FAULTS_EXPLAINED = 3;
 const PAGE_SHIFT = 12;
 
@@ -74,7 +75,9 @@ export function judge(rig: Rig, trial: Trial): Verdict {
   };
   if (failed && statusOf(outcome) !== "panic") return failure("fail", "it printed TEST FAILED");
   if (!ended) return failure(statusOf(outcome), explain(withLockTaker(rig, trial, outcome, look)));
-  return passed ? { status: "pass", ...measured } : failure("fail", "it ended without printing TEST PASSED");
+  if (passed) return { status: "pass", ...measured };
+  const onScreen = machine.screen().lines.some((line) => line.includes("TEST PASSED"));
+  return failure("fail", `it ended without printing TEST PASSED${onScreen ? `\n${ONLY_ON_SCREEN}` : ""}`);
 }
 
 interface Observed extends Pick<Verdict, "output" | "guestSeconds">, Pick<VerdictWatch, "passed" | "failed"> {

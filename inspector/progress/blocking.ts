@@ -1,8 +1,6 @@
 // What each thread of a stalled machine depends on, as far as the kernel's state tells.
 
-import { unlessDamaged } from "../system/image.js";
 import type { SystemView, Thread, Wait } from "../system/index.js";
-import { membersOf } from "../system/records.js";
 import type { ThreadName } from "./hang.js";
 
 export type Dependence =
@@ -26,8 +24,6 @@ export interface Blocking {
 }
 
 const TIMED_CALL = /time|tick|alarm|poll|select|sleep|nap|delay|pause|period|until/i;
-/** Members of a `struct proc` whose kernel may break into a user loop or a wait. */
-const SIGNAL_MEMBER = /alarm|handler|signal|^sig/i;
 
 export const named = ({ pid, name }: ThreadName): ThreadName => ({ pid, name });
 
@@ -46,11 +42,6 @@ export function blockings(view: SystemView): Blocking[] {
 /** The threads that are asleep in a read of the console. */
 export function consoleReaders(view: SystemView): Thread[] {
   return view.threads().filter((thread) => thread.state === "sleeping" && view.waitOf(thread)?.kind === "console");
-}
-
-export function hasSignals(view: SystemView): boolean {
-  const [slot] = view.parts.kernel?.slots.values() ?? [];
-  return unlessDamaged(() => membersOf(slot.type).some(({ name }) => SIGNAL_MEMBER.test(name ?? "")), true);
 }
 
 function dependence(view: SystemView, all: Thread[], thread: Thread, wait: Wait | undefined, call: string): Dependence {

@@ -46,11 +46,15 @@ function whoWaitsWhere(view: SystemView, idleCpus = false): string[] {
   const wedged = wedgedCpus(view);
   const inKernel = wedged.length > 0 || [...waits.values()].some(isInKernel);
   const shown = [...waits].filter(([thread, wait]) => !isBystander(thread, wait));
-  const locks = view.heldLocks();
+  const cpus = view.cpus();
+  // An idle CPU takes and releases the scheduler's lock all the time.
+  const locks = view
+    .heldLocks()
+    .filter(({ cpu }) => cpu === undefined || cpus[cpu].mode !== "idle" || wedged.length > 0);
   return [
     ...cycles(view, waits),
     ...threadLines(view, new Map(shown), wedged),
-    ...view.cpus().flatMap(({ index, mode, pid }) => {
+    ...cpus.flatMap(({ index, mode, pid }) => {
       if (pid !== undefined || mode === "offline" || (mode === "idle" && !idleCpus && !wedged.includes(index)))
         return [];
       const doing = view.parts.waits?.kernelSpin(index)?.text ?? (mode === "idle" ? "idle" : `in ${mode} code`);

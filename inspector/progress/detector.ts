@@ -45,6 +45,9 @@ const initialState = (time: number) => ({
   silentSince: time,
   nextSilentLook: time + FIRST_SILENT_LOOK,
   silenceTold: false,
+  /** The text on the CGA screen at the last look, and when it was last found changed. */
+  screen: "",
+  drawnAt: time,
   quietSince: time,
   nextQuietLook: time + FIRST_QUIET_LOOK,
   /** The machine's counts at `quietSince`. */
@@ -156,6 +159,7 @@ export class HangDetector {
       state.nextSilentLook = nextLook(state.silentSince, time);
       due ||= quiet || (loops && (state.repeats > 0 || time - state.silentSince >= LONGEST_GAP));
       state.repeats = 0;
+      this.lookAtScreen();
     }
     if (!due) return undefined;
     const proved = this.prove(loops);
@@ -206,12 +210,21 @@ export class HangDetector {
 
   private longSilence(): SeenHang | undefined {
     const { state } = this;
-    const silence = this.machine.time - state.silentSince;
-    if (state.silenceTold || silence < LONG_SILENCE + state.longestSleep) return undefined;
+    const silence = this.machine.time - Math.max(state.silentSince, state.drawnAt);
+    if (state.silenceTold || silence < LONG_SILENCE + state.longestSleep || this.lookAtScreen()) return undefined;
     state.silenceTold = true;
     const view = this.view();
     const threads = view ? consoleReaders(view).map(named) : [];
     return { proved: false, kind: "silent", threads, seconds: silence / TIME_PER_SECOND };
+  }
+
+  /** A kernel may print on the screen alone. Returns whether that has changed. */
+  private lookAtScreen(): boolean {
+    const { machine, state } = this;
+    const screen = machine.screen().lines.join("\n");
+    if (screen === state.screen) return false;
+    [state.screen, state.drawnAt] = [screen, machine.time];
+    return true;
   }
 
   private standstill(): Hang {

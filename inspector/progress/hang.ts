@@ -1,6 +1,10 @@
 // The verdict on a machine that does not progress, and the sentence that gives it.
 
+import { formatFrame } from "../system/unwind.js";
 import type { LockTaker } from "./lock-taker.js";
+
+/** The functions that lock an inode or a buffer for their caller. */
+export const FILE_SYSTEM_LOCKING = /^(ilock|bget|bread|begin_op)$/;
 
 export interface ThreadName {
   readonly pid: number;
@@ -69,7 +73,11 @@ export function describeHang(hang: Hang): string {
     case "abandoned-lock": {
       const { waiter, lock, holder, taker } = hang;
       const waits = `kernel deadlock: ${nameOf(waiter)} waits for ${lock.name}`;
-      if (taker?.exited) return `${waits}, whose holder, ${nameOf(taker)}, has exited`;
+      if (taker) {
+        const place = taker.kernel.find((frame) => !FILE_SYSTEM_LOCKING.test(frame.function ?? ""));
+        const taken = `${waits}, which ${nameOf(taker)} took${place ? ` in ${formatFrame(place)}` : ""}`;
+        return `${taken}. That thread ${taker.exited ? "has exited" : "is blocked"}, and still holds the lock`;
+      }
       if (holder !== undefined) return `${waits}, whose holder, thread ${holder}, has exited`;
       return `${waits}, and no thread can run to release it`;
     }
@@ -94,7 +102,7 @@ function describeSeen({ kind, seconds, threads }: SeenHang): string {
       return `probable deadlock: every thread has been asleep${span}, and nothing has woken one`;
     case "inactive":
       return whole === 0
-        ? "the machine has come to a stop: no CPU is at work, and no timer can interrupt one"
+        ? "the machine cannot go on: every CPU is waiting, and no timer can interrupt one"
         : `probable deadlock: no program has run${span}`;
     case "silent":
       return `nothing has been printed${span}${threads.length > 0 ? `, and ${waitingForInput(threads)}` : ""}`;

@@ -3,15 +3,17 @@
 import type { Machine } from "../../emulator/index.js";
 import { unlessDamaged } from "../system/image.js";
 import type { SystemView } from "../system/index.js";
-import { type Blocking, blockings, hasSignals, named } from "./blocking.js";
-import type { ProvedHang } from "./hang.js";
+import { type Blocking, blockings, named } from "./blocking.js";
+import { FILE_SYSTEM_LOCKING, type ProvedHang } from "./hang.js";
 import { loopForEver } from "./loops.js";
+import { hasSignals } from "./signals.js";
 
 /** With `loops`, threads that still run are followed too, to see whether they only go round in circles. */
 export function proveHang(view: SystemView, loops = true): ProvedHang | undefined {
   return unlessDamaged(() => {
     const threads = blockings(view);
-    const stuck = spinLockHang(view) ?? stoppedMachine(view.machine) ?? sleepLockHang(view, threads);
+    const inFileSystem = threads.filter((thread) => waitsInFileSystem(view, thread));
+    const stuck = spinLockHang(view) ?? stoppedMachine(view.machine) ?? sleepLockHang(view, inFileSystem);
     return stuck ?? (threads.length > 0 ? stuckThreads(view, threads, loops) : undefined);
   }, undefined);
 }
@@ -53,6 +55,12 @@ function spinLockHang(view: SystemView): ProvedHang | undefined {
   return stuck ? { proved: true, kind: "spin-lock" } : undefined;
 }
 
+/** Only its holder releases a lock of the file system. Any other may serve as a semaphore, which any thread can. */
+function waitsInFileSystem(view: SystemView, { thread, wait }: Blocking): boolean {
+  if (wait?.kind !== "sleep-lock") return false;
+  return view.backtrace(thread).kernel.some((frame) => FILE_SYSTEM_LOCKING.test(frame.function ?? ""));
+}
+
 function sleepLockHang(view: SystemView, threads: readonly Blocking[]): ProvedHang | undefined {
   const waiters = threads.filter(({ wait, on }) => wait?.kind === "sleep-lock" && on === "thread");
   const holders = new Map(waiters.map(({ thread, wait }) => [thread.pid, wait?.holder]));
@@ -75,17 +83,8 @@ function stuckThreads(view: SystemView, threads: readonly Blocking[], loops: boo
   const lost = threads.find(({ on }) => on === "never")?.thread;
   // A signal may end any wait and any loop, except those in the kernel.
   if (hasSignals(view) && (moving.length > 0 || !lost)) return undefined;
-  if (
-    moving.length > 0 &&
-    !(
-      loops &&
-      loopForEver(
-        view,
-        moving.map(({ thread }) => thread),
-      )
-    )
-  )
-    return undefined;
+  const movers = moving.map(({ thread }) => thread);
+  if (movers.length > 0 && !(loops && loopForEver(view, movers))) return undefined;
 
   if (lost?.cpu !== undefined && view.machine.status(lost.cpu) === "frozen") {
     return { proved: true, kind: "cpu-stopped", cpu: lost.cpu };
@@ -94,7 +93,7 @@ function stuckThreads(view: SystemView, threads: readonly Blocking[], loops: boo
   const readers = threads.filter(({ on }) => on === "console").map(({ thread }) => named(thread));
   if (readers.length > 0) return { proved: true, kind: "input", threads: readers };
   const waiter = threads.find(({ wait }) => wait?.kind === "sleep-lock");
-  if (waiter) return abandonedLock(waiter);
+  if (waiter) return sleepLockHang(view, threads) ?? abandonedLock(waiter);
   const kind = moving.some(({ on }) => on === "nothing") ? "spinning" : moving.length > 0 ? "sleeping" : "none";
   return { proved: true, kind: "deadlock", loops: kind };
 }

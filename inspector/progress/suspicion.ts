@@ -5,6 +5,7 @@ import type { SystemView, Thread } from "../system/index.js";
 import { spaceMemory } from "../system/memory.js";
 import { type Blocking, blockings, named } from "./blocking.js";
 import type { SeenHang, ThreadName } from "./hang.js";
+import { alarmTimes, hasSignals } from "./signals.js";
 
 export interface Suspicion {
   readonly kind: SeenHang["kind"];
@@ -33,7 +34,10 @@ export function suspect(view: SystemView): Suspicion | undefined {
   if (runnable.length > 0) return { kind: "not-scheduled", threads: runnable, patience: PATIENCE };
   if (threads.some(({ on }) => on === "nothing")) return { kind: "inactive", threads: [], patience: PATIENCE };
 
-  const patience = Math.max(SHORT_PATIENCE, ...threads.map((thread) => patienceWith(view, thread)));
+  const patience = Math.max(
+    hasSignals(view) ? PATIENCE + Math.max(0, ...alarmTimes(view).map(asSeconds)) : SHORT_PATIENCE,
+    ...threads.map((thread) => patienceWith(view, thread)),
+  );
   const readers = those(({ on }) => on === "console");
   return { kind: readers.length > 0 ? "input" : "asleep", threads: readers, patience };
 }

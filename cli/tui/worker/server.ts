@@ -137,7 +137,9 @@ export class Server {
       if (hang && stopsKernel(hang)) return { kind: "deadlock", hang };
       if (hang) {
         const lines = await supervisor.explain({ kind: "deadlock", hang });
-        this.explain({ title: hang.proved ? "Deadlock" : "No progress", lines });
+        // A long computation is silent too, so that is no failure to repeat at the end.
+        if (hang.kind === "silent") this.send({ kind: "notice", notice: { title: "No output", lines } });
+        else this.explain({ title: hang.proved ? "Deadlock" : "No progress", lines });
       }
       if (pacer.pace === before) reporter.review();
       else reporter.prompt();
