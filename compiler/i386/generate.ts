@@ -21,6 +21,7 @@ import { Output } from "./output.js";
 import { improveBlock } from "./peephole.js";
 import { prepare } from "./prepare.js";
 import { selectInstructions } from "./select.js";
+import { sinkAddresses } from "./sink.js";
 
 export interface GenerateOptions extends OptimiseOptions {
   readonly debug: boolean;
@@ -92,6 +93,7 @@ function compileFunction(
   { optimise, small = false, alignedCalls }: GenerateOptions,
 ): { machine: MachineFunction; frame: Frame } {
   const stackAlignment = alignedCalls ? 16 : 4;
+  if (optimise && !small) sinkAddresses(fn);
   prepare(fn);
   const { machine, machineBlocks } = selectInstructions(fn, labelPrefix, stackAlignment);
   const allocation = allocateRegisters(machine);

@@ -57,21 +57,25 @@ export function selectBlockMove(s: Selector, { op, args, imm }: Instruction): vo
   s.moveTo(EDI, args[0]);
   if (op === "copymemory") s.moveTo(ESI, args[1]);
   else s.emit("movl", immediate(0), register(EAX, WRITE));
-  repeat(s, op === "copymemory" ? "movs" : "stos", imm);
+  if (args.length > 2) {
+    s.moveTo(ECX, args[2]);
+    stringInstruction(s, "movs", "b", "rep");
+  } else repeat(s, op === "copymemory" ? "movs" : "stos", imm);
+}
+
+function stringInstruction(s: Selector, stem: "movs" | "stos", suffix: string, prefix = ""): void {
+  const pointers = stem === "movs" ? (1 << ESI) | (1 << EDI) : 1 << EDI;
+  const instruction = s.emit(stem + suffix);
+  instruction.prefix = prefix;
+  instruction.writes = prefix === "" ? pointers : pointers | (1 << ECX);
+  instruction.reads = instruction.writes | (stem === "stos" ? 1 << EAX : 0);
 }
 
 function repeat(s: Selector, stem: "movs" | "stos", bytes: number): void {
-  const pointers = stem === "movs" ? (1 << ESI) | (1 << EDI) : 1 << EDI;
-  const step = (mnemonic: string, prefix: string): void => {
-    const instruction = s.emit(mnemonic);
-    instruction.prefix = prefix;
-    instruction.writes = prefix === "" ? pointers : pointers | (1 << ECX);
-    instruction.reads = instruction.writes | (stem === "stos" ? 1 << EAX : 0);
-  };
   if (bytes >= 8) s.emit("movl", immediate(bytes >>> 2), register(ECX, WRITE));
-  if (bytes >= 4) step(`${stem}l`, bytes >= 8 ? "rep" : "");
-  if (bytes & 2) step(`${stem}w`, "");
-  if (bytes & 1) step(`${stem}b`, "");
+  if (bytes >= 4) stringInstruction(s, stem, "l", bytes >= 8 ? "rep" : "");
+  if (bytes & 2) stringInstruction(s, stem, "w");
+  if (bytes & 1) stringInstruction(s, stem, "b");
 }
 
 export function selectAsm(s: Selector, { args, detail, at }: Instruction, results: readonly Instruction[]): void {

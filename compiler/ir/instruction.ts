@@ -50,7 +50,7 @@ export type Op =
   // Memory.
   | "load" // (address): `size` bytes, extended as `signed` says
   | "store" // (address, value)
-  | "copymemory" // (to, from): imm bytes
+  | "copymemory" // (to, from): imm bytes; or (to, from, bytes), a byte at a time upwards
   | "zeromemory" // (to)
   | "exchange" // (address, value): atomic, as are the next two; each gives the old contents in its low `size` bytes
   | "fetchadd"

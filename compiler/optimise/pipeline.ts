@@ -1,7 +1,8 @@
 // The order of the passes, and the choice of what to inline. Callees are optimised before their callers.
 
-import { type Instruction, IrFunction, isConstant, type Module } from "../ir/index.js";
+import { type Instruction, IrFunction, isConstant, Loops, type Module } from "../ir/index.js";
 import { cleanControlFlow, pruneControlFlow } from "./control-flow.js";
+import { replaceCopyLoops } from "./copy-loops.js";
 import { removeDeadCode } from "./dead-code.js";
 import { removeDeadStores } from "./dead-stores.js";
 import { expandDivisions } from "./divide.js";
@@ -10,6 +11,7 @@ import { convertBranches } from "./if-conversion.js";
 import { reduceStrength } from "./induction.js";
 import { type Candidate, copyBody, inlineCalls, inlineCandidate } from "./inline.js";
 import { promoteSlots } from "./promote.js";
+import { mergeRangeTests } from "./range-tests.js";
 import { dropSignWords, Ranges } from "./ranges.js";
 import { dropUnreferenced, reachable } from "./references.js";
 import { rotateLoops } from "./rotate.js";
@@ -25,7 +27,7 @@ export interface OptimiseOptions {
 }
 
 /** Limits on inlining, in IR instructions. */
-const INLINE = { tiny: 6, plain: 14, leaf: 30, hinted: 60, recursive: 50, onlyCall: 400, growth: 2000 };
+const INLINE = { tiny: 6, plain: 14, leaf: 30, inLoop: 40, hinted: 60, recursive: 50, onlyCall: 400, growth: 2000 };
 /** Stacks have one page, so a callee's arrays are not to stay in its caller's frame. */
 const INLINE_FRAME_BYTES = 64;
 
@@ -41,16 +43,15 @@ export function optimise(module: Module, options: OptimiseOptions): Module {
   for (const fn of functions) {
     const plain = (!options.optimise && fn.attributes.inline !== "always") || fn.isReentered;
     let growth = 0;
+    let loops: Loops | undefined;
+    const isInLoop = ({ block }: Instruction): boolean =>
+      block !== undefined && loops?.innermost[block.id] !== undefined;
     const choose = (call: Instruction): Candidate | undefined => {
       const callee =
         call.args[0].op === "symbol" && call.args[0].imm === 0 ? candidates.get(call.args[0].name) : undefined;
       if (callee === undefined || callee.fn.attributes.inline === "always") return callee;
-      if (
-        plain ||
-        growth > INLINE.growth ||
-        !isWorthInlining(callee, call, mentions.get(callee.fn.name) === 1, options)
-      )
-        return undefined;
+      const site = { call, onlyCall: mentions.get(callee.fn.name) === 1, inLoop: isInLoop(call) };
+      if (plain || growth > INLINE.growth || !isWorthInlining(callee, site, options)) return undefined;
       growth += callee.size;
       return callee;
     };
@@ -68,7 +69,9 @@ export function optimise(module: Module, options: OptimiseOptions): Module {
     promoteSlots(fn, false);
     tidy(fn, aliased);
     // Inlining can show the target of an indirect call, and free a slot whose address was an argument.
-    for (let round = 0; round < 2 && inlineCalls(fn, choose); round++) {
+    for (let round = 0; round < 2; round++) {
+      loops = fn.blocks.length > 1 ? new Loops(fn) : undefined;
+      if (!inlineCalls(fn, choose)) break;
       cleanControlFlow(fn);
       promoteSlots(fn, false);
       tidy(fn, aliased);
@@ -98,11 +101,13 @@ function tidy(fn: IrFunction, aliased: ReadonlySet<string>): void {
 
 /** The passes that would hide from a caller what it could make of the function once inlined. */
 function finish(fn: IrFunction, aliased: ReadonlySet<string>, { small }: OptimiseOptions): void {
-  let changed = convertBranches(fn);
+  let changed = mergeRangeTests(fn);
+  if (changed) removeDeadCode(fn);
+  changed = convertBranches(fn) || changed;
   if (changed) cleanControlFlow(fn);
   if (!small) {
     let loops = prepareLoops(fn);
-    for (let round = 0; round < 2 && unrollLoops(fn, loops); round++) {
+    for (let round = 0; round < 2 && (unrollLoops(fn, loops) || replaceCopyLoops(fn, loops)); round++) {
       cleanControlFlow(fn);
       tidy(fn, aliased);
       loops = prepareLoops(fn);
@@ -125,8 +130,7 @@ function finish(fn: IrFunction, aliased: ReadonlySet<string>, { small }: Optimis
 
 function isWorthInlining(
   { fn, size, frameBytes, makesCalls }: Candidate,
-  call: Instruction,
-  onlyCall: boolean,
+  { call, onlyCall, inLoop }: { call: Instruction; onlyCall: boolean; inLoop: boolean },
   { small }: OptimiseOptions,
 ): boolean {
   const { binding, inline, section } = fn.attributes;
@@ -135,7 +139,8 @@ function isWorthInlining(
   if (small) return size <= call.args.length + 1;
   // A path that ends in a panic or an exit is not worth making longer.
   if (call.block?.terminator.op === "unreachable") return size <= INLINE.tiny;
-  const limit = inline === "hint" ? INLINE.hinted : makesCalls || binding !== "local" ? INLINE.plain : INLINE.leaf;
+  const ofStatic = inLoop ? INLINE.inLoop : makesCalls ? INLINE.plain : INLINE.leaf;
+  const limit = inline === "hint" ? INLINE.hinted : binding === "local" ? ofStatic : INLINE.plain;
   return size <= limit + 2 * call.args.filter(isConstant).length;
 }
 

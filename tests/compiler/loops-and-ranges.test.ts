@@ -81,3 +81,62 @@ describe("recursion", () => {
     expect(assembly("int depth(int n) { return n ? 1 + depth(n - 1) : 0; }")).toMatch(/call\s+depth/);
   });
 });
+
+describe("tests of one value", () => {
+  test("against both ends of a range are one comparison", () => {
+    expect(count("void g(void); void f(int c) { if (c >= '0' && c <= '9') g(); }", /\bcmp/g)).toBe(1);
+  });
+
+  const operators = { "<": (a, b) => a < b, ">=": (a, b) => a >= b, ">": (a, b) => a > b, "!=": (a, b) => a !== b };
+  const edges = [0, 1, 9, 0x7fffffff, 0x80000000, 0xffffffff];
+  const tests = Object.entries(operators).flatMap(([text, holds]) =>
+    [0, 9, 0x80000000, 0xffffffff].flatMap((bound) => [
+      { text: `x ${text} ${bound}u`, holds: (x) => holds(x, bound) },
+      { text: `(int)x ${text} (int)${bound}u`, holds: (x) => holds(x | 0, bound | 0) },
+    ]),
+  );
+  test.each(["&&", "||"])("joined by %s agree with JavaScript at every edge", (joint) => {
+    const pairs = tests.flatMap((a, i) => tests.filter((_, j) => (i + j) % 3 === 0).map((b) => [a, b]));
+    const body = pairs.map(([a, b], n) => `if (${a.text} ${joint} ${b.text}) note(${n});`).join("\n");
+    const text = `unsigned sum, edges[] = { ${edges.map((x) => `${x}u`)} };
+      __attribute__((noinline)) void note(int n) { sum = sum * 31 + n; }
+      ${body.replace(/^.*$/gm, (line, at) => `__attribute__((noinline)) void f${at}(unsigned x) { ${line} }`)}
+      int main(void) { for (int i = 0; i < ${edges.length}; i++) {
+        ${body.replace(/^.*$/gm, (_line, at) => `f${at}(edges[i]);`)} } return sum; }`;
+    let sum = 0;
+    for (const x of edges)
+      for (const [n, [a, b]] of pairs.entries())
+        if (joint === "&&" ? a.holds(x) && b.holds(x) : a.holds(x) || b.holds(x)) sum = (Math.imul(sum, 31) + n) | 0;
+    expect(runC(text, { optimise: true })).toBe(sum);
+  });
+});
+
+describe("a loop that copies bytes", () => {
+  const program = (loop: string, n: number) => `char a[] = "123456789";
+    __attribute__((noinline)) int copy(char *d, char *s, int n) { ${loop} return 0; }
+    int main(void) { int r = copy(a + 2, a, ${n});
+      for (int i = 0; i < 8; i++) r = r * 10 + a[i] - '0';
+      return r; }`;
+
+  test.each([
+    ["while (n-- > 0) *d++ = *s++;", 5, 12121218],
+    ["while (n-- > 0) *d++ = *s++;", -3, 12345678],
+    ["if (s > d && n > 1) *d = 0; else while (n-- > 0) *d++ = *s++;", 2, 12125678],
+    ["while (n--) *d++ = *s++;", 1, 12145678],
+    ["for (int i = 0; i < n; i++) d[i] = s[i + 3];", 3, 12456678],
+    ["int i = 0; do d[i] = s[i]; while (++i < n);", -7, 12145678],
+    ["for (char *end = s + n; s != end; ) *d++ = *s++;", 2, 12125678],
+  ])("'%s' with %i is one instruction, which copies an overlap as the loop does", (loop, n, expected) => {
+    expect(assembly(program(loop, n))).toMatch(/rep\s+movsb/);
+    expect(runC(program(loop, n))).toBe(expected);
+  });
+
+  test.each([
+    ["while (n-- > 0) *(volatile char *)d++ = *s++;", 12125678],
+    ["while (n-- > 0) d[n] = s[n];", 12125678],
+    ["while (n-- > 0) *d++ = *s++; if (*d) return *s - '0';", 112125678],
+  ])("'%s' stays a loop", (loop, expected) => {
+    expect(assembly(program(loop, 2))).not.toMatch(/movsb\b/);
+    expect(runC(program(loop, 2))).toBe(expected);
+  });
+});
