@@ -1,6 +1,7 @@
 // Reports of how a run went wrong: a failed test, a fault, a crash of the kernel.
 
 import { crashSite, explainFault, type UserFault } from "../crash/index.js";
+import { capitalised } from "../crash/text.js";
 import type { Outcome } from "../outcome.js";
 import type { Frame } from "../system/index.js";
 import type { Run } from "./run.js";
@@ -46,6 +47,7 @@ export function reportFault(run: Run, fault: UserFault, running: Thread | undefi
   const frames = thread ? run.program.backtrace({ pc: strayedAt ?? thread.pc, call: thread.call }) : at ? [at] : [];
   const inKernel = proved === "kernel-stack-overflow";
   const all = [...(inKernel && at?.file ? [`${at.file}:${at.line}`] : []), ...run.program.lines(frames)];
+  const headline = lines[0].replace(at?.file === undefined ? "" : `${at.file}:${at.line}: `, "");
   const overflowed = proved === "stack-overflow";
   run.report({
     kind: inKernel || overflowed ? "stack-overflow" : "fault",
@@ -53,7 +55,7 @@ export function reportFault(run: Run, fault: UserFault, running: Thread | undefi
     lines: all.slice(0, 1),
     related: all,
     explain: () => ({
-      title: `Fault: ${lines[0].replace(at?.file === undefined ? "" : `${at.file}:${at.line}: `, "")}`,
+      title: inKernel ? capitalised(headline) : `Fault: ${headline}`,
       details: lines.slice(1).map((text) => ({ text: text.slice(2) })),
     }),
   });

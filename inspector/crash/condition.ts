@@ -31,19 +31,31 @@ export function failedCondition({ image }: Context, { frame }: LiveFrame): Condi
   const code = disassemble(bytes, { address: symbol.address });
   const call = code.findIndex(({ address, bytes }) => address + bytes.length === frame.pc);
   const sourceOf = ({ address }: DisassembledLine) => image.debug.lineAt(address);
+  const lines = branchesTo(code, call)
+    .flatMap((one) => sourceOf(one) ?? [])
+    .flatMap(({ file, line }) => (file === frame.file ? line : []));
+  if (lines.length === 0) return undefined;
+  const test = code.filter((one) => sourceOf(one)?.file === frame.file && lines.includes(sourceOf(one)?.line ?? 0));
+  return { line: Math.min(...lines), operands: operandsOf(test) };
+}
 
-  for (let at = call; at > 0 && at > call - MOST_INSTRUCTIONS_BETWEEN; at--) {
-    const jumps = code.filter((one) => targetOf(one) === code[at].address);
-    const branches = [...jumps, code[at - 1]].filter(isConditional);
-    if (branches.length === 0 && jumps.length === 0 && !/^(jmp|ret)/.test(code[at - 1].text)) continue;
-    const lines = branches
-      .flatMap((one) => sourceOf(one) ?? [])
-      .flatMap(({ file, line }) => (file === frame.file ? line : []));
-    if (lines.length === 0) return undefined;
-    const test = code.filter((one) => sourceOf(one)?.file === frame.file && lines.includes(sourceOf(one)?.line ?? 0));
-    return { line: Math.min(...lines), operands: operandsOf(test) };
+/** The last conditional branch on each path to the call of `panic` at an index. */
+function branchesTo(code: readonly DisassembledLine[], call: number): DisassembledLine[] {
+  if (call < 0) return [];
+  const goesOn = ({ text }: DisassembledLine): boolean => !/^(jmp|ret|ud2)/.test(text) && text !== code[call].text;
+  const branches: DisassembledLine[] = [];
+  const between = new Set([code[call]]);
+  for (const next of between) {
+    if (between.size > MOST_INSTRUCTIONS_BETWEEN) return [];
+    const before = code.filter(
+      (one) => targetOf(one) === next.address || (one.address + one.bytes.length === next.address && goesOn(one)),
+    );
+    for (const one of before) {
+      if (isConditional(one)) branches.push(one);
+      else between.add(one);
+    }
   }
-  return undefined;
+  return branches;
 }
 
 function operandsOf(code: readonly DisassembledLine[]): Operands {

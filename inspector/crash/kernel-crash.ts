@@ -12,7 +12,7 @@ import { DOUBLE_FAULT, FIRST_INTERRUPT, PAGE_FAULT, WAS_PRESENT, WAS_USER } from
 import { type Cause, detailLines, kernelCause } from "./causes.js";
 import { failedCondition } from "./condition.js";
 import { oversizedFrame } from "./overflow.js";
-import { knownPanic } from "./panics.js";
+import { knownPanic } from "./panics/index.js";
 import { backtraceLines, indent, lockLines, threadName } from "./text.js";
 import { Variables } from "./variables.js";
 
@@ -25,7 +25,7 @@ const PUSHED_BYTES = 24;
 
 /** Functions that panic at a bad argument, or fault on one, so that the mistake is their caller's. */
 const SERVES_CALLER =
-  /^((acquire|release)(sleep)?|holding(sleep)?|p(ush|op)cli|my(cpu|proc)|cpuid|sched|sleep|kfree|mappages|b(write|relse)|i(un)?lock|iunlockput|log_write|file(dup|close)|switchuvm|clearpteu|cprintf|mem(set|move|cpy|cmp)|(safe)?strn?(cpy|cmp|len)|stos[bl]|xchg)$/;
+  /^((acquire|release)(sleep)?|holding(sleep)?|p(ush|op)cli|my(cpu|proc)|cpuid|sched|yield|sleep|kfree|mappages|b(get|read|write|relse)|i(un)?lock|iunlockput|log_write|file(dup|close)|switchuvm|clearpteu|cprintf|mem(set|move|cpy|cmp)|(safe)?strn?(cpy|cmp|len)|stos[bl]|xchg)$/;
 
 /** The CPU's frames, from the one that called `panic` outwards. */
 function belowPanic(view: SystemView, cpu: number): LiveFrame[] {
@@ -69,8 +69,9 @@ export function panicCause(view: SystemView, cpu: number, message: string): stri
 
 /** Who did something in `frame`, told from the line that matters. */
 function subject(site: Frame, frame: Frame): string {
-  const isSite = frame === site || frame.function === undefined;
-  return isSite ? formatFrame(site) : `${formatFrame(site)} led to ${formatFrame(frame)}, which`;
+  if (frame === site) return formatFrame(site);
+  if (frame.function !== undefined) return `${formatFrame(site)} led to ${formatFrame(frame)}, which`;
+  return `${formatFrame(site)} led to ${hex(frame.pc)}, outside every function, and the CPU then`;
 }
 
 const valueLines = (values: readonly string[]): string[] => (values.length > 0 ? [`  with ${values.join(", ")}`] : []);

@@ -7,6 +7,7 @@ import { FIRST_INTERRUPT } from "../system/x86.js";
 
 /** A longer backtrace keeps this many lines at each end. */
 const END_LINES = 12;
+const MOST_LOCKS = 8;
 
 export const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
@@ -17,8 +18,10 @@ export const threadName = ({ pid, name }: Thread): string => `thread ${pid}${nam
 /** A heading and the frames under it, with recursion folded; nothing if there are no frames. */
 export function backtraceLines(heading: string, frames: readonly Frame[]): string[] {
   const runs: { text: string; count: number }[] = [];
+  const hasNames = frames.some((frame) => frame.function !== undefined);
   for (const frame of frames) {
-    const text = `${formatFrame(frame)}${trapNote(frame.trap)}`;
+    const stray = hasNames && frame.function === undefined ? ", in no known function" : "";
+    const text = `${formatFrame(frame)}${stray}${trapNote(frame.trap)}`;
     const last = runs.at(-1);
     if (last?.text === text) last.count++;
     else runs.push({ text, count: 1 });
@@ -40,5 +43,9 @@ function lockLine({ name, cpu, pid, acquired }: HeldLock): string {
 }
 
 export function lockLines(locks: readonly HeldLock[]): string[] {
-  return locks.length === 0 ? ["locks held: none"] : ["locks held:", ...indent(locks.map(lockLine))];
+  if (locks.length === 0) return ["locks held: none"];
+  const lines = locks.map(lockLine);
+  const hidden = lines.length - MOST_LOCKS;
+  if (hidden > 1) lines.splice(MOST_LOCKS, hidden, `... ${hidden} more`);
+  return ["locks held:", ...indent(lines)];
 }

@@ -5,7 +5,7 @@ import type { Frame, SystemView, Thread } from "../system/index.js";
 import { hex, PAGE_BYTES, pageRights } from "../system/memory.js";
 import { type Context, followsCall, formatFrame, framesAt, ownFrame, unwind } from "../system/unwind.js";
 import { PAGE_FAULT, WAS_WRITE } from "../system/x86.js";
-import { type Cause, detailLines, exceptionCause } from "./causes.js";
+import { type Cause, detailLines, exceptionCause, isFetch } from "./causes.js";
 import type { FrameOverflow, UserFault } from "./fault-watch.js";
 import { backtraceLines, indent, threadName } from "./text.js";
 import { pageFaultCause, stackNotes } from "./user-memory.js";
@@ -63,7 +63,8 @@ function faultAccount(view: SystemView, user: UserFault, context: Context, who: 
   }
 
   const live = unwind(context, registers);
-  const frames = live.map(({ frame }) => frame);
+  // An address outside the code is no frame. The headline or a note gives it.
+  const frames = live.map(({ frame }) => frame).filter(({ pc }, index) => index > 0 || (image?.isCode(pc) ?? true));
   const size = thread && unlessDamaged(() => parts.kernel?.sizeOf(thread), undefined);
   const scene = { machine, context, frames: live, size, kernelBase: parts.kernel?.base };
   const cause: Cause & { overflowed?: true } =
@@ -76,7 +77,7 @@ function faultAccount(view: SystemView, user: UserFault, context: Context, who: 
     details: [
       ...(fate.length > 0 ? fate : detailLines(cause)),
       ...(cause.overflowed ? [] : stackNotes(user, scene)),
-      ...(image ? codeNotes(context, fault.eip, fault.vector) : ["no file with symbols matches this program"]),
+      ...(image ? codeNotes(context, fault) : ["no file with symbols matches this program"]),
       ...backtraceLines("backtrace", frames),
     ],
     at,
@@ -101,9 +102,10 @@ function fateOf({ machine }: SystemView, { fault, space, repeats, page }: UserFa
   ];
 }
 
-function codeNotes({ image, memory }: Context, eip: number, vector: number): string[] {
+function codeNotes({ image, memory }: Context, fault: UserFault["fault"]): string[] {
   const { first } = image?.difference(memory) ?? {};
-  const strayed = vector !== PAGE_FAULT && !image?.isCode(eip) ? [`${hex(eip)} is outside the program's code`] : [];
+  const isTold = fault.vector === PAGE_FAULT && isFetch(fault, memory);
+  const strayed = isTold || image?.isCode(fault.eip) ? [] : [`it was executing at ${hex(fault.eip)}, outside its code`];
   if (first === undefined) return strayed;
   const hint = first < PAGE_BYTES ? ". A write through a null pointer can do that, since page 0 holds code" : "";
   return [...strayed, `its code or constants in memory differ from its file, first at ${hex(first)}${hint}`];

@@ -4,7 +4,7 @@
 import type { Machine } from "../../emulator/index.js";
 import { unlessDamaged } from "../system/image.js";
 import { hex, mapsUserPageFrom, PAGE_BYTES, pageRights } from "../system/memory.js";
-import { type Context, distance, followsCall, formatFrame, type LiveFrame } from "../system/unwind.js";
+import { type Context, distance, followsIndirectCall, formatFrame, type LiveFrame } from "../system/unwind.js";
 import { ESP, WAS_WRITE } from "../system/x86.js";
 import { accessOf, type Cause, isFetch } from "./causes.js";
 import type { UserFault } from "./fault-watch.js";
@@ -58,7 +58,7 @@ function fetchCause({ fault, registers, page }: UserFault, { context: { image, m
     };
   }
   const likely = [];
-  if (followsCall(memory, memory.word(registers.esp) ?? 0))
+  if (followsIndirectCall(memory, memory.word(registers.esp) ?? 0))
     likely.push(`a ${fault.eip === 0 ? "null" : "bad"} function pointer`);
   if (memory.word(registers.esp - 4) === fault.eip)
     likely.push("a return address that was overwritten, or wrongly set up");

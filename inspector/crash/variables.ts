@@ -63,12 +63,22 @@ export class Variables {
 
   /** The first argument. Where optimisation has lost the parameter, the caller's stack still has it. */
   firstArgument(): number | undefined {
-    const [{ parameters, frame }, caller] = this.frames;
+    const name = this.frames[0].parameters[0]?.name;
+    return this.locals.find((local) => local.name === name)?.value ?? this.pushed(0);
+  }
+
+  /** What the caller pushed for a parameter, unless the function has stored over it. All must be one word wide. */
+  passed(name: string): number | undefined {
+    const index = this.frames[0].parameters.findIndex((one) => one.name === name);
+    return index < 0 ? undefined : this.pushed(index);
+  }
+
+  private pushed(index: number): number | undefined {
+    const [{ frame }, caller] = this.frames;
     const esp = frame.inlined ? undefined : caller?.state.registers[ESP];
     const symbol = this.context.image?.file.symbols.find(({ name }) => name === frame.function);
     // gcc passes the arguments of a static function in registers.
-    const onStack = esp !== undefined && symbol?.binding === "global" ? this.memory.word(esp) : undefined;
-    return this.locals.find(({ name }) => name === parameters[0]?.name)?.value ?? onStack;
+    return esp !== undefined && symbol?.binding === "global" ? this.memory.word(esp + 4 * index) : undefined;
   }
 
   /** `n = 3` for the globals and members that some instructions may have read, then for each local. */

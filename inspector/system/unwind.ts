@@ -146,9 +146,18 @@ function callerOf(context: Context, state: FrameState): FrameState | undefined {
   return (isCaller ? undefined : above(esp, ebp)) ?? above(ebp + 4, memory.word(ebp));
 }
 
-/** Whether the bytes before an address are a `call`: E8 and a displacement, or FF /2 with an operand of any length. */
+/** Whether the bytes before an address are a `call`: E8 and a displacement, or an indirect one. */
 export function followsCall(memory: Memory, address: number): boolean {
-  const byteBefore = (distance: number): number => memory.number(address - distance, 1) ?? 0;
-  const indirect = (length: number): boolean => byteBefore(length) === 0xff && (byteBefore(length - 1) & 0x38) === 0x10;
-  return byteBefore(5) === 0xe8 || [2, 3, 4, 6, 7].some(indirect);
+  return memory.number(address - 5, 1) === 0xe8 || followsIndirectCall(memory, address);
+}
+
+/** FF /2, with an operand that ends just at the address. */
+export function followsIndirectCall(memory: Memory, address: number): boolean {
+  return [2, 3, 4, 6, 7].some((length) => {
+    const [opcode, modrm = 0, sib = 0] = memory.bytes(address - length, length) ?? [];
+    const [mod, base] = [modrm >> 6, modrm & 7];
+    const hasSib = mod !== 3 && base === 4;
+    const displacement = [(hasSib ? sib & 7 : base) === 5 ? 4 : 0, 1, 4, 0][mod];
+    return opcode === 0xff && (modrm & 0x38) === 0x10 && length === 2 + Number(hasSib) + displacement;
+  });
 }

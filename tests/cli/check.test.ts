@@ -62,3 +62,15 @@ test("a race in an included .c file is reported at its own line, and then at the
   expect(report.findings[0].locations[0]).toBe("tally.c:3");
   expect(report.findings[0].locations.toSorted()).toEqual(["parts.c:4", "parts.c:7", "tally.c:3"]);
 });
+
+test("a panic is headed by the kernel line that passed the bad argument", async () => {
+  await space.xv6ts("init", "tree");
+  const source = space.read("tree/kernel-src/sysproc.c").toString().replace("int sys_uptime(", "int unused(");
+  const buggy = `${source}int sys_uptime(const uint *arg) { kfree((void *)0x400000); return 0; }`;
+  space.write("tree/kernel-src/sysproc.c", buggy);
+  space.write("frees.c", program("uptime();"));
+  const { stdout, report } = await runCheck(space, "frees.c", "--tree", "tree", "--seeds", "1", "--jobs", "1");
+  const place = `kernel-src/sysproc.c:${buggy.split("\n").length}`;
+  expect(report.findings).toMatchObject([{ kind: "panic", locations: [place, "frees.c:5"] }]);
+  expect(stdout).toMatch(new RegExp(`^${place}: Kernel panic on CPU \\d: kfree\n.* it was given 0x400000`));
+});

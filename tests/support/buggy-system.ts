@@ -132,7 +132,10 @@ export function lineOf(comment: string): number {
   return Math.max(...lines) + 1;
 }
 
-async function buildIt(): Promise<Build> {
+type Patch = (path: string, from: string, to: string) => void;
+
+/** Builds our system with some text replaced and some files added. */
+export async function patchedBuild(edit: (patch: Patch) => void, files: Record<string, string>): Promise<Build> {
   const tree = mkdtempSync(join(tmpdir(), "xv6ts-bugs-"));
   const patch = (path: string, from: string, to: string) => {
     const text = readFileSync(join(tree, path), "utf8");
@@ -142,10 +145,8 @@ async function buildIt(): Promise<Build> {
   try {
     for (const folder of ["kernel-src", "userland"])
       cpSync(join(ROOT, folder), join(tree, folder), { recursive: true });
-    patch("kernel-src/sysproc.c", "int sys_sleep(", "int honest_sleep(");
-    patch("kernel-src/proc.h", "struct proc {", "struct proc {\n  char added[13];\n  int tickets;");
-    writeFileSync(join(tree, "kernel-src/bugs.c"), BUGS);
-    writeFileSync(join(tree, "userland/demos/bad.c"), MISTAKES);
+    edit(patch);
+    for (const [path, text] of Object.entries(files)) writeFileSync(join(tree, path), text);
     return await build({ tree, out: join(tree, "build") });
   } finally {
     rmSync(tree, { recursive: true });
@@ -155,13 +156,19 @@ async function buildIt(): Promise<Build> {
 let built: Promise<Build> | undefined;
 
 export function buggyBuild(): Promise<Build> {
-  built ??= buildIt();
+  built ??= patchedBuild(
+    (patch) => {
+      patch("kernel-src/sysproc.c", "int sys_sleep(", "int honest_sleep(");
+      patch("kernel-src/proc.h", "struct proc {", "struct proc {\n  char added[13];\n  int tickets;");
+    },
+    { "kernel-src/bugs.c": BUGS, "userland/demos/bad.c": MISTAKES },
+  );
   return built;
 }
 
 /** Two CPUs at the shell's prompt. `reset` brings them back there. */
-export async function buggySystem() {
-  const made = await buggyBuild();
+export async function buggySystem(building = buggyBuild()) {
+  const made = await building;
   const machine = new Machine({ cpus: 2, disks: [new MemoryDisk(made.bootDisk), new MemoryDisk(made.fileSystem)] });
   const sources = symbolSources({ boot: made.bootDisk, fileSystem: made.fileSystem, built: made });
   const view = new SystemView(machine, sources);
