@@ -2,6 +2,8 @@
 
 import { capitalised } from "../crash/text.js";
 import type { Outcome } from "../outcome.js";
+import { consoleReaders, named } from "../progress/blocking.js";
+import { type Hang, proveHang, stopsKernel } from "../progress/index.js";
 import type { Detail } from "./model.js";
 import type { Run } from "./run.js";
 import { classOf } from "./system-calls.js";
@@ -22,6 +24,20 @@ export function awaitedHold(run: Run, thread: Thread): Hold | undefined {
 
 /** `proved` tells that no thread can ever get further. Otherwise the time is up. */
 export function reportHang(run: Run, proved: boolean): void {
+  const hang = proved ? outsideCause(run) : undefined;
+  if (hang) reportUnwatchedHang(run, { kind: "deadlock", hang });
+  else reportThreads(run, proved);
+}
+
+/** The program's threads may be held up by the kernel or by the console, and not by each other. */
+function outsideCause({ live, subject: { view } }: Run): Hang | undefined {
+  const hang = proveHang(view, false);
+  if (hang && stopsKernel(hang)) return hang;
+  const readers = consoleReaders(view).filter(({ pid }) => live.some((thread) => thread.pid === pid));
+  return readers.length > 0 ? { proved: true, kind: "input", threads: readers.map(named) } : undefined;
+}
+
+function reportThreads(run: Run, proved: boolean): void {
   const { live } = run;
   const culprits = live.filter((thread) => !isJoining(thread));
   const blamed = culprits.length > 0 ? culprits : live;
@@ -43,7 +59,7 @@ export function reportHang(run: Run, proved: boolean): void {
   });
 }
 
-/** For a program that was no longer watched, so that only the kernel's tables can tell where its threads are. */
+/** From the kernel's tables: for a program that was no longer watched, or a cause that watching does not show. */
 export function reportUnwatchedHang(run: Run, outcome: Outcome): void {
   const proved = outcome.kind === "deadlock";
   const { view } = run.subject;
