@@ -13,6 +13,7 @@ import {
 } from "../../builder/index.js";
 import { Machine, MachineError, MemoryDisk } from "../../emulator/index.js";
 import {
+  describeMissing,
   describeOutcome,
   linesOf,
   type Outcome,
@@ -61,7 +62,7 @@ export async function boot(images: Images, options: BootOptions = {}): Promise<G
   if (outcome.kind === "done" && answers.length > 0) {
     fail("boot", `the shell has started, and no program read the input ${JSON.stringify(answers[0])}`);
   }
-  if (outcome.kind === "done") return new BootedGuest({ session, disks, hardware, extraDisks }, seed);
+  if (outcome.kind === "done") return new BootedGuest({ session, view, disks, hardware, extraDisks }, seed);
   throw new GuestError(`the machine did not reach a shell: ${describeOutcome(outcome)}`, log.text);
 }
 
@@ -82,6 +83,7 @@ class SavedGuest implements Snapshot {
 
 interface Parts {
   readonly session: ShellSession;
+  readonly view: SystemView;
   readonly disks: readonly MemoryDisk[];
   readonly hardware: Hardware | undefined;
   readonly extraDisks: readonly (MemoryDisk | undefined)[];
@@ -97,7 +99,7 @@ class BootedGuest implements Guest {
   }
 
   run(command: string, { timeout = DEFAULT_TIMEOUT, onOutput, input }: RunOptions = {}): RunResult {
-    const { session } = this.#open();
+    const { session, view } = this.#open();
     const { machine } = session;
     const { seed, stuck } = this.#progress;
     if (stuck !== undefined) fail("run", `the last command did not end (${stuck}). Restore a snapshot first`);
@@ -114,12 +116,14 @@ class BootedGuest implements Guest {
     const { login } = session;
     const reason = describeOutcome(outcome.kind === "done" && login ? { kind: "login", login } : outcome);
     if (outcome.kind !== "done") this.#progress = { stuck: reason };
+    const notes = machine.missingHardware.map((use) => describeMissing(view, use).join("\n"));
     return {
       status: STATUS[outcome.kind] ?? "halted",
       reason,
       output: output.text,
       ...(((outcome.kind === "deadlock" && outcome.hang.kind === "input") || login) && { waitingForInput: true }),
       ...(session.unreadInput.length > 0 && { unreadInput: [...session.unreadInput] }),
+      ...(notes.length > 0 && { notes }),
       guestSeconds: machine.guestSeconds - guestSeconds,
       instructions: machine.instructions - instructions,
     };

@@ -115,6 +115,8 @@ export interface RunResult {
   readonly waitingForInput?: true;
   /** The lines of `input` that no program read, if there are any. */
   readonly unreadInput?: readonly string[];
+  /** A note for each piece of hardware that the guest has used since its boot and that xv6ts lacks, if there is any. */
+  readonly notes?: readonly string[];
 }
 
 /** The whole state of a guest, disk included. It can be restored any number of times. */
