@@ -3,7 +3,7 @@
 import { describeMissing, ScreenOnlyWatch, type SystemView } from "../../inspector/index.js";
 
 export class HardwareNotes {
-  /** How the user can see the screen; undefined while they do. */
+  /** How the user can see the screen; undefined once they have seen it. */
   screenAdvice: string | undefined = "Run with --screen to see it.";
   private readonly screenOnly: ScreenOnlyWatch;
   private told = 0;

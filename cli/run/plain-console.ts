@@ -1,7 +1,7 @@
 // The host's terminal as the guest's serial console.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { keysOfInput, type Outcome, stopsKernel, Terminal } from "../../inspector/index.js";
+import { type Outcome, stopsKernel, Terminal } from "../../inspector/index.js";
 import { printError } from "../print.js";
 import { Nap } from "./nap.js";
 import type { Streams } from "./streams.js";
@@ -13,7 +13,7 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 export async function runPlainConsole(
   supervisor: Supervisor,
   streams: Streams,
-  input: readonly string[],
+  input: string,
   timeout = Number.POSITIVE_INFINITY,
   onKeyboard = false,
 ): Promise<Outcome> {
@@ -25,7 +25,7 @@ export async function runPlainConsole(
     () => view,
   );
   const type = (bytes: Buffer): void => (onKeyboard ? terminal.press(bytes.toString("latin1")) : terminal.type(bytes));
-  type(Buffer.from(input.map(keysOfInput).join("")));
+  type(Buffer.from(input));
   let quit = false;
   let escaped = false;
   const nap = new Nap();

@@ -11,6 +11,8 @@ export interface FinishedRun {
   readonly disks: SymbolDisks;
   readonly script: Script;
   readonly seed: number;
+  /** Whether the lines were typed on the keyboard. */
+  readonly screen?: boolean;
   /** A machine as the run's own was before it started. */
   readonly newMachine: () => Machine;
 }
@@ -20,7 +22,7 @@ export async function withLockTaker(outcome: Outcome, run: FinishedRun): Promise
   if (outcome.kind !== "deadlock" || outcome.hang.kind !== "abandoned-lock") return outcome;
   const machine = run.newMachine();
   const view = new SystemView(machine, symbolSources(run.disks));
-  const session = new ShellSession(machine, () => view);
+  const session = new ShellSession(machine, () => view, run.screen ? "keyboard" : "serial");
   const script = new Script(run.script.taken);
   const answers = script.takeInput();
   const commands: { command: string; input: string[] }[] = [];

@@ -2,7 +2,7 @@
 
 import { fail } from "../../assembler/index.js";
 import { Machine } from "../../emulator/index.js";
-import { describeOutcome, linesOf, type Outcome } from "../../inspector/index.js";
+import { describeOutcome, keysOfInput, linesOf, type Outcome } from "../../inspector/index.js";
 import { DEFAULT_CPUS } from "../cpu-count.js";
 import { ExitCode } from "../exit-code.js";
 import { equipment } from "../hardware.js";
@@ -51,7 +51,8 @@ async function runInTui({ files, flags, disks }: Run): Promise<ExitCode> {
   const { cpus, seed, engine, timeout, trace } = flags;
   const { runTui } = await import("../tui/run-tui.js");
   const screen = flags.screen ? (flags.plain ? "alone" : "pane") : undefined;
-  const end = await runTui({ disks, screen, cpus, seed, engine, timeout, trace, gdb: gdbOptions(flags, disks) });
+  const [input, gdb] = [inputOf(flags), gdbOptions(flags, disks)];
+  const end = await runTui({ disks, screen, input, cpus, seed, engine, timeout, trace, gdb });
   if (flags.stats !== undefined) writeStats(flags.stats, end.counts, []);
   for (const text of [...end.notes, ...end.explanations]) printError(text);
   if (end.explanations.length > 0) printError(replayHint(files, flags, undefined));
@@ -90,7 +91,8 @@ async function runHere({ files, flags, disks }: Run, script: Script | undefined)
     if (outcome.kind === "line-too-long") fail("xv6ts", describeOutcome(outcome));
 
     const newMachine = (): Machine => machineWith(attachDisks({ ...disks, keptIn: undefined }));
-    if (script) outcome = await withLockTaker(outcome, { machine, disks, script, seed, newMachine });
+    if (script)
+      outcome = await withLockTaker(outcome, { machine, disks, script, seed, screen: flags.screen, newMachine });
     const explanation = hasFailed(outcome) ? await supervisor.explain(outcome) : [];
     const [headline, ...details] = explanation;
     if (headline)
@@ -109,8 +111,8 @@ async function runHere({ files, flags, disks }: Run, script: Script | undefined)
   }
 }
 
-/** For a person's run, in which every line is one of `--input`. */
-const inputOf = ({ script }: RunFlags): string[] => script.flatMap(({ text }) => linesOf(text));
+/** The keys to type ahead in a person's run, in which every line is one of `--input`. */
+const inputOf = ({ script }: RunFlags): string => script.flatMap(({ text }) => linesOf(text).map(keysOfInput)).join("");
 
 /** A run is "stopped" when GDB kills it. */
 function hasFailed({ kind }: Outcome): boolean {

@@ -18,6 +18,8 @@ export interface TuiOptions {
   /** The file for `--trace`. */
   readonly trace?: string;
   readonly gdb?: GdbOptions;
+  /** Keys that are typed as soon as the guest can take them. */
+  readonly input?: string;
   /** Starts on the CGA screen, among the other panes or alone. */
   readonly screen?: "pane" | "alone";
 }

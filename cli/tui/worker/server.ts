@@ -63,7 +63,11 @@ export class Server {
     this.pacer = new Pacer(this.terminal, survey.schedule);
     this.reporter = new Reporter(survey, () => this.pace, send);
     this.screen = new ScreenSender(this.machine, send);
+    this.supervisor.hardware.screenAdvice = "Press Ctrl-A v, or run with --screen, to see it.";
     this.showScreen(options.screen !== undefined);
+    const { input = "" } = options;
+    if (options.screen) this.terminal.press(input);
+    else this.terminal.type(Buffer.from(input));
   }
 
   receive(request: Request): void {
@@ -174,7 +178,7 @@ export class Server {
 
   private showScreen(shown: boolean): void {
     this.screen.want(shown);
-    this.supervisor.hardware.screenAdvice = shown ? undefined : "Press Ctrl-A v, or run with --screen, to see it.";
+    if (shown) this.supervisor.hardware.screenAdvice = undefined;
   }
 
   /** Keys and controls end a sleep early. */
