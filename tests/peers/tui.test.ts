@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeAll, expect, test } from "vitest";
+import { writeStudentTree } from "../support/student-tree.js";
 import { Tmux, type TmuxOptions } from "../support/tmux.js";
 import { CLI, program, ROOT, workspace } from "../support/workspace.js";
 
@@ -197,4 +198,23 @@ test("an internal error is reported on a restored terminal", async () => {
   const tui = await open(FILES, {}, path("broken/dist/xv6ts.js"));
   tui.press("a");
   expect(await expectRestored(tui, 70)).toContain("internal error");
+});
+
+test("--input is typed ahead", async () => {
+  const tui = await open(["--input", "echo one two | wc"]);
+  await tui.waitFor(/1 2 8/);
+  tui.press("C-a", "x");
+  await expectRestored(tui, 0);
+});
+
+test("--screen shows text that is on the CGA screen only, and sends arrow keys as scan codes", async () => {
+  writeStudentTree(path("student"));
+  write("dark", "");
+  const tui = await open(["--tree", "student", "--out", "student-build", "dark", "--screen"]);
+  tui.press("echo A", "Up", "b", "Enter");
+  await tui.waitFor(/─ Screen ─/, /^A\^b$/m);
+  tui.press("C-a", "v");
+  expect(await tui.waitFor(/─ Console ─/)).not.toContain("A^b");
+  tui.press("C-a", "x");
+  expect(await expectRestored(tui, 0)).not.toContain("--screen");
 });

@@ -40,6 +40,7 @@ int kernel_main(void);
 int main(void) {
   uint sector[128];
   outb(0x176, 0xe0);
+  while ((inb(0x177) & 0xc0) != 0x40);
   outb(0x172, 1);
   for (int port = 0x173; port <= 0x175; port++) outb(port, 0);
   outb(0x177, 0x20);
