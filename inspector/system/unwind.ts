@@ -4,6 +4,7 @@ import { type FrameState, findMember, type VariableInfo } from "../../assembler/
 import { type Image, unlessDamaged } from "./image.js";
 import { hex, Memory } from "./memory.js";
 import type { Frame, RegisterValues } from "./model.js";
+import { preservedRegisters, registersAtEntry } from "./prologue.js";
 import { member, read, type Value } from "./records.js";
 import { EBP, ESP, GENERAL_REGISTERS } from "./x86.js";
 
@@ -130,10 +131,10 @@ function callerOf(context: Context, state: FrameState): FrameState | undefined {
     address !== undefined &&
     (image?.isCode(address - 1) ?? true) &&
     (followsCall(code, address) || symbolStartingAt(image, address) === "trapret");
-  const above = (slot: number, ebp: number | undefined): FrameState | undefined => {
+  const above = (slot: number, ebp: number | undefined, kept: FrameState["registers"]): FrameState | undefined => {
     const address = memory.word(slot);
     if (!returnsTo(address)) return undefined;
-    return { ...state, pc: address, isCaller: true, registers: registers.with(ESP, slot + 4).with(EBP, ebp) };
+    return { ...state, pc: address, isCaller: true, registers: kept.with(ESP, slot + 4).with(EBP, ebp) };
   };
 
   if (mode === "kernel" && TRAP_CODE.test(image?.debug.symbolAt(pc)?.name ?? "")) return undefined;
@@ -143,7 +144,10 @@ function callerOf(context: Context, state: FrameState): FrameState | undefined {
   }
   // A system call's stub makes no frame, and a call through a bad pointer has made none yet.
   const [esp = 0, ebp = 0] = [registers[ESP], registers[EBP]];
-  return (isCaller ? undefined : above(esp, ebp)) ?? above(ebp + 4, memory.word(ebp));
+  return (
+    (isCaller ? undefined : above(esp, ebp, registersAtEntry(state))) ??
+    above(ebp + 4, memory.word(ebp), preservedRegisters(image, state))
+  );
 }
 
 /** Whether the bytes before an address are a `call`: E8 and a displacement, or an indirect one. */

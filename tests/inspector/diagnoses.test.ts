@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { crashSite } from "../../inspector/crash/index.js";
 import { explainFault, explainOutcome, watchFaults } from "../../inspector/index.js";
 import { type BuggySystem, buggySystem } from "../support/buggy-system.js";
@@ -140,4 +140,20 @@ describe("a panic", () => {
     expect(details[0]).toBe(`draw (${placeOf("own panic")}) called panic, after the test on line ${line}`);
     expect(details[1]).toMatch(/^with tickets = 250/);
   });
+});
+
+test("without call frame information, each caller's registers are still right", () => {
+  const { outcome } = run("h", "lazyButNotRounded");
+  const { stacks } = system.view.parts;
+  const [EAX, EBX, ESI, EDI] = [0, 3, 6, 7];
+  const registers = (...numbers: number[]) =>
+    stacks.ofCpu(outcome.cpu).map(({ state }) => numbers.map((number) => state.registers[number]));
+  const expected = registers(EBX, ESI, EDI);
+  expect(new Set(expected.map(String)).size).toBeGreaterThan(2);
+
+  const canUnwind = vi.spyOn(stacks.kernelImage.debug, "canUnwind").mockReturnValue(false);
+  const [found, clobbered] = [registers(EBX, ESI, EDI), registers(EAX)];
+  canUnwind.mockRestore();
+  expect(found).toEqual(expected);
+  expect(clobbered.at(-1)).toEqual([undefined]);
 });

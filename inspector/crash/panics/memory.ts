@@ -23,7 +23,7 @@ export const MEMORY_PANICS: readonly Reading[] = [
 
 /** The physical address of the page directory that the function works on. */
 function spaceOf({ view, variables }: Panic): number | undefined {
-  const directory = variables.get("pgdir");
+  const directory = variables.get("pgdir") ?? variables.passed("pgdir");
   const base = view.parts.kernel?.base;
   return directory === undefined || base === undefined ? undefined : directory - base;
 }
@@ -31,7 +31,7 @@ function spaceOf({ view, variables }: Panic): number | undefined {
 function remap(panic: Panic): Cause | undefined {
   const { view, cpu, variables } = panic;
   const space = spaceOf(panic);
-  const [start, size = 1, pte] = [variables.get("va"), variables.get("size"), variables.get("pte")];
+  const [start, size = 1, pte] = ["va", "size", "pte"].map((name) => variables.get(name) ?? variables.passed(name));
   const range = start === undefined ? [] : pagesOf(start, size);
   const entryAt = (page: number): number => (space === undefined ? 0 : pageEntry(view.machine, space, page));
   const address = variables.get("a") ?? range[firstOldPage(range.map(entryAt), variables.passed("pa"))];
