@@ -1,4 +1,4 @@
-// Turns the bundler's ES modules into what cli/chunk-loader.ts loads: for each chunk a script and its V8 bytecode, and
+// Turns the bundler's ES modules into what cli/start/chunk-loader.ts loads: for each chunk a script and its V8 bytecode, and
 // for each entry point a small module that loads its chunk. Compiling JavaScript is otherwise a third of a short run.
 
 import { setFlagsFromString } from "node:v8";

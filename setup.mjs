@@ -9,9 +9,9 @@ import { distFiles, LOADER } from "./setup-chunks.mjs";
 
 const root = import.meta.dirname;
 const dist = join(root, "dist");
-const TOOLCHAIN = ["assembler", "compiler", "builder"];
-const REST = ["emulator", "inspector", "cli"];
-const ENTRIES = { xv6ts: "cli/main.ts", library: "cli/library.ts" };
+const TOOLCHAIN = ["formats", "assembler", "linker", "compiler", "builder"];
+const REST = ["emulator", "inspector", "checker", "grader", "api", "cli"];
+const ENTRIES = { xv6ts: "cli/main.ts", library: "api/library.ts" };
 
 if (!installed()) install();
 await bundle();
@@ -49,7 +49,7 @@ function digestOf(paths) {
 
 /** Each NAME.worker.ts is the script of a worker thread, and becomes dist/NAME.worker.js. */
 function workers() {
-  const paths = ["builder", "cli"].flatMap((folder) =>
+  const paths = ["builder", "api", "cli"].flatMap((folder) =>
     readdirSync(join(root, folder), { recursive: true }).map((name) => join(root, folder, name)),
   );
   return Object.fromEntries(
@@ -88,7 +88,7 @@ async function bundle() {
   const { build } = await import("rolldown");
   const { output } = await build({
     cwd: root,
-    input: { ...ENTRIES, ...workers(), [LOADER]: "cli/chunk-loader.ts" },
+    input: { ...ENTRIES, ...workers(), [LOADER]: "cli/start/chunk-loader.ts" },
     platform: "node",
     write: false,
     // Ink would load React's debugger wherever DEV is set.

@@ -1,8 +1,8 @@
 // Assembly language as data. The parser produces statements from text and the compiler builds them directly; both
 // go through the same assembler, and `printAssembly` turns them back into text.
 
-import type { Location } from "./diagnostics.js";
-import { REGISTERS_8, REGISTERS_16, REGISTERS_32, SEGMENT_REGISTERS } from "./isa/index.js";
+import { REGISTERS_8, REGISTERS_16, REGISTERS_32, SEGMENT_REGISTERS } from "../formats/i386/index.js";
+import type { Location } from "../formats/source/index.js";
 
 export type UnaryOperator = "-" | "~" | "!";
 // biome-ignore format: one line for each level of precedence, highest first

@@ -1,10 +1,10 @@
 // Assembly from text: to statements, or all the way to an object file.
 
+import type { ObjectFile } from "../formats/elf/index.js";
+import { writeObject } from "../formats/elf/index.js";
+import { fail, InputError, type Location, Reporter, type SourceFile } from "../formats/source/index.js";
 import { type AssembleOptions, Assembler } from "./assemble/assembler.js";
 import type { Complaints } from "./assemble/rejection.js";
-import { fail, InputError, type Location, Reporter, type SourceFile } from "./diagnostics.js";
-import type { ObjectFile } from "./elf/model.js";
-import { writeObject } from "./elf/write.js";
 import type { Operand, Statement } from "./statement.js";
 import { grammar } from "./syntax/grammar.js";
 import { restOf } from "./syntax/lines.js";

@@ -1,7 +1,8 @@
 // Sources to disk images.
 
 import { resolve } from "node:path";
-import type { BareMachine } from "./bare-machine.js";
+import { OutputFolder } from "./folders/output-folder.js";
+import { Sources } from "./folders/sources.js";
 import {
   type AddedFile,
   diskName,
@@ -10,12 +11,11 @@ import {
   notCompiledWarning,
   requireDistinctNames,
   shellCanStart,
-} from "./disk-files.js";
-import { buildTree } from "./open-tree.js";
-import { OutputFolder } from "./output-folder.js";
-import { Sources } from "./sources.js";
-import type { System } from "./system.js";
-import { forEachInput, Workshop } from "./workshop.js";
+} from "./programs/disk-files.js";
+import { BuildSteps, forEachInput } from "./steps/build-steps.js";
+import { buildTree } from "./system/open-tree.js";
+import type { System } from "./system/system.js";
+import type { BareMachine } from "./tree/hosted/bare-machine.js";
 
 export interface BuildOptions {
   /** A `.c`, `.S` or `.o` file becomes a program; any other is copied to the disk. */
@@ -53,20 +53,22 @@ export interface Build {
 export async function build(options: BuildOptions = {}): Promise<Build> {
   const { files = [], names, out = "build", onWarning } = options;
   const folder = new OutputFolder(out);
-  const shop = new Workshop(folder.cache);
+  const steps = new BuildSteps(folder.cache);
   try {
-    const system = await systemFor(shop, options);
+    const system = await systemFor(steps, options);
     const sources = new Sources(".");
     const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
-    for (const warning of distinct.flatMap((path) => notCompiledWarning(path) ?? [])) shop.warnings.add(warning);
+    for (const warning of distinct.flatMap((path) => notCompiledWarning(path) ?? [])) steps.warnings.add(warning);
     const added = await forEachInput(distinct, (path) => addFile(system, sources, path, names?.get(path)));
     requireDistinctNames(added);
     for (const { name, path, elf } of added) {
       if (elf !== undefined && !shellCanStart(name)) {
-        shop.warnings.add(`${path}: warning: xv6's shell has no quotes, so it cannot start '${name}'. Rename the file`);
+        steps.warnings.add(
+          `${path}: warning: xv6's shell has no quotes, so it cannot start '${name}'. Rename the file`,
+        );
       }
       if (!system.files.some((file) => file.name === name)) continue;
-      shop.warnings.add(`${path}: note: this takes the place of the system's own '${name}' on the disk`);
+      steps.warnings.add(`${path}: note: this takes the place of the system's own '${name}' on the disk`);
     }
     const all = withFiles(system, added);
     const fileSystem = system.makeFileSystem(all);
@@ -76,21 +78,21 @@ export async function build(options: BuildOptions = {}): Promise<Build> {
       ["kernel", system.kernel],
     ]);
     for (const { name, elf } of all) if (elf !== undefined) products.set(`programs/${name}`, elf);
-    for (const note of await folder.publish(products)) shop.warnings.add(note);
-    return { system, bootDisk: system.bootDisk, fileSystem, added, files: all, compiled: shop.compiled };
+    for (const note of await folder.publish(products)) steps.warnings.add(note);
+    return { system, bootDisk: system.bootDisk, fileSystem, added, files: all, compiled: steps.compiled };
   } finally {
-    for (const warning of shop.warnings) onWarning?.(warning);
+    for (const warning of steps.warnings) onWarning?.(warning);
   }
 }
 
 /** The system alone, for a caller that makes disks of its own. `warnings` grows as programs are built against it. */
 export async function openSystem(options: BuildOptions): Promise<{ system: System; warnings: Set<string> }> {
-  const shop = new Workshop(new OutputFolder(options.out ?? "build").cache);
-  return { system: await systemFor(shop, options), warnings: shop.warnings };
+  const steps = new BuildSteps(new OutputFolder(options.out ?? "build").cache);
+  return { system: await systemFor(steps, options), warnings: steps.warnings };
 }
 
-function systemFor(shop: Workshop, { tree, optimise = 2, make = [], loadMachine }: BuildOptions): Promise<System> {
-  return buildTree(shop, tree, { optimise, make, environment: process.env }, loadMachine);
+function systemFor(steps: BuildSteps, { tree, optimise = 2, make = [], loadMachine }: BuildOptions): Promise<System> {
+  return buildTree(steps, tree, { optimise, make, environment: process.env }, loadMachine);
 }
 
 export async function addFile(system: System, sources: Sources, path: string, name?: string): Promise<AddedFile> {

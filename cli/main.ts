@@ -2,10 +2,10 @@
 // The entry point: runs one command and turns how it ended into an exit code.
 
 import { CommanderError } from "commander";
-import { InputError } from "../assembler/index.js";
-import { allowV8Flags } from "../builder/index.js";
-import { ExitCode } from "./exit-code.js";
-import { printError } from "./print.js";
+import { allowV8Flags, explainShortage } from "../api/node/index.js";
+import { InputError } from "../formats/source/index.js";
+import { ExitCode } from "./output/exit-code.js";
+import { printError } from "./output/print.js";
 import { createProgram } from "./program.js";
 
 async function main(): Promise<void> {
@@ -13,7 +13,7 @@ async function main(): Promise<void> {
   try {
     await createProgram().parseAsync();
   } catch (thrown) {
-    const error = (await import("./capacity.js")).explainShortage(thrown);
+    const error = explainShortage(thrown);
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? ExitCode.done : ExitCode.badInput;
     } else if (error instanceof InputError) {

@@ -1,8 +1,8 @@
 // The `xv6ts` command. Each subcommand declares itself here and loads its code only when it is run.
 
 import { Command } from "commander";
+import { DEFAULT_CPUS } from "../api/index.js";
 import manifest from "../package.json" with { type: "json" };
-import { fitAddressSpace } from "./address-space.js";
 import { declareBuild } from "./commands/build.js";
 import { declareCheck } from "./commands/check.js";
 import { declareFs } from "./commands/fs.js";
@@ -10,8 +10,8 @@ import { declareInit } from "./commands/init.js";
 import { declareRun } from "./commands/run.js";
 import { declareTest } from "./commands/test.js";
 import { declareTools } from "./commands/tools.js";
-import { DEFAULT_CPUS } from "./cpu-count.js";
-import { examples } from "./options.js";
+import { examples } from "./options/common.js";
+import { fitAddressSpace } from "./start/address-space.js";
 
 export function createProgram(): Command {
   const program = new Command("xv6ts")

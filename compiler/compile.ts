@@ -1,14 +1,8 @@
 // The whole compiler: preprocess, parse, check, lower, optimise and generate, then assemble or print.
 
-import {
-  assembleStatements,
-  type Diagnostic,
-  printAssembly,
-  Reporter,
-  type SourceFile,
-  type Statement,
-  writeObject,
-} from "../assembler/index.js";
+import { assembleStatements, printAssembly, type Statement } from "../assembler/index.js";
+import { writeObject } from "../formats/elf/index.js";
+import { type Diagnostic, Reporter, type SourceFile } from "../formats/source/index.js";
 import type { CheckOptions } from "./check/context.js";
 import { check } from "./check/unit.js";
 import { generate } from "./i386/index.js";

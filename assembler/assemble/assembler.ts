@@ -1,9 +1,8 @@
 // Takes statements one by one and builds an object. Whatever can be encoded at once is; the rest waits, as a fixup
 // or as the tail of a fragment, until `finish` has laid the sections out.
 
-import { Reporter } from "../diagnostics.js";
-import { SHF_EXECINSTR, SHT_NOBITS } from "../elf/constants.js";
-import { createSymbol, type ObjectFile } from "../elf/model.js";
+import { createSymbol, type ObjectFile, SHF_EXECINSTR, SHT_NOBITS } from "../../formats/elf/index.js";
+import { Reporter } from "../../formats/source/index.js";
 import { type CodeSink, encode } from "../encode/encode.js";
 import type { CodeMode } from "../encode/select.js";
 import type { Expression, Statement } from "../statement.js";

@@ -1,8 +1,8 @@
 // The smallest DWARF compilation unit. Debuggers find a line table only through a unit, and hand-written assembly
 // has no compiler to describe one.
 
-import { At, Form, LANGUAGE_ASSEMBLER, Tag } from "../dwarf/constants.js";
-import type { Section } from "../elf/model.js";
+import { At, Form, LANGUAGE_ASSEMBLER, Tag } from "../../formats/dwarf/index.js";
+import type { Section } from "../../formats/elf/index.js";
 import { asciz, data, label, minus, type Statement, section } from "../statement.js";
 
 /** In the order in which the unit gives their values. */

@@ -1,7 +1,7 @@
 // The value of a term, given the addresses that the layout has reached: a constant, perhaps plus and minus
 // addresses that only the linker will know.
 
-import type { Section } from "../elf/model.js";
+import type { Section } from "../../formats/elf/index.js";
 import type { BinaryOperator } from "../statement.js";
 import { calculate, type Integer } from "./arithmetic.js";
 import { reject } from "./rejection.js";

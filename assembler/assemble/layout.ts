@@ -1,9 +1,8 @@
 // Gives every fragment its address. Branches start short and grow only when their target is out of reach, which
 // moves other fragments, so passes are repeated until nothing changes.
 
-import { alignUp } from "../elf/bytes.js";
-import { R_386_PLT32 } from "../elf/constants.js";
-import type { Section } from "../elf/model.js";
+import type { Section } from "../../formats/elf/index.js";
+import { alignUp, R_386_PLT32 } from "../../formats/elf/index.js";
 import { leb128 } from "./arithmetic.js";
 import { type Anchor, describeAnchor, Evaluator, sectionOf, type Value } from "./evaluate.js";
 import { type Complaints, reject, report } from "./rejection.js";

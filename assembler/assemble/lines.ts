@@ -1,9 +1,9 @@
 // Collects which source line each instruction came from, out of `.file` and `.loc` or out of the places of the
 // statements themselves, and has it written as .debug_line.
 
-import type { Location } from "../diagnostics.js";
-import { buildLineTable, type LineRow } from "../dwarf/write-lines.js";
-import { type Section, setContents } from "../elf/model.js";
+import { buildLineTable, type LineRow } from "../../formats/dwarf/index.js";
+import { type Section, setContents } from "../../formats/elf/index.js";
+import type { Location } from "../../formats/source/index.js";
 import type { Statement } from "../statement.js";
 import { reject } from "./rejection.js";
 import type { Fragment, Subsection } from "./sections.js";

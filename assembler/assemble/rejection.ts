@@ -1,6 +1,6 @@
 // Faults in a statement. Code deep in the assembler says what is wrong; the loop above it knows where.
 
-import type { Location, Reporter } from "../diagnostics.js";
+import type { Location, Reporter } from "../../formats/source/index.js";
 
 /** Where a statement is, or else the name of its file. */
 export type Origin = Location | string;

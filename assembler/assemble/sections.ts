@@ -1,9 +1,8 @@
 // Sections under construction. Each is a list of fragments: a run of finished bytes, then one item whose size
 // cannot be known until addresses are, such as a branch or an alignment.
 
-import { ByteWriter } from "../elf/bytes.js";
-import * as elf from "../elf/constants.js";
-import { createSection, type Section } from "../elf/model.js";
+import * as elf from "../../formats/elf/constants.js";
+import { ByteWriter, createSection, type Section } from "../../formats/elf/index.js";
 import type { SectionDirective } from "../statement.js";
 import { type Origin, reject } from "./rejection.js";
 import type { Term } from "./symbols.js";

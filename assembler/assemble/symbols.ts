@@ -1,7 +1,7 @@
 // The symbols of one assembly, and the binding of names in expressions to them.
 
-import { R_386_GOT32, R_386_GOTOFF, R_386_PLT32 } from "../elf/constants.js";
-import type { SymbolBinding, SymbolType, SymbolVisibility } from "../elf/model.js";
+import type { SymbolBinding, SymbolType, SymbolVisibility } from "../../formats/elf/index.js";
+import { R_386_GOT32, R_386_GOTOFF, R_386_PLT32 } from "../../formats/elf/index.js";
 import type { BinaryOperator, Expression } from "../statement.js";
 import { calculate, type Integer, isInteger } from "./arithmetic.js";
 import { type Origin, reject } from "./rejection.js";

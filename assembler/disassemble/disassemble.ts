@@ -1,7 +1,7 @@
 // A run of machine code as lines of text.
 
-import { hex } from "../elf/bytes.js";
-import { decode } from "../isa/index.js";
+import { hex } from "../../formats/elf/index.js";
+import { decode } from "../../formats/i386/index.js";
 import { type FormatOptions, formatInstruction } from "./format.js";
 
 export interface DisassembledLine {

@@ -1,8 +1,6 @@
 // A decoded instruction as text, in the AT&T style of GNU objdump.
 
-import { hex } from "../elf/bytes.js";
-import { keepsIntelOrder, MNEMONICS, SIZED_NAMES, SUFFIXES } from "../encode/mnemonics.js";
-import { givesSize, isIndirectTransfer } from "../encode/select.js";
+import { hex } from "../../formats/elf/index.js";
 import {
   CONDITIONS,
   describeUnsupported,
@@ -12,7 +10,9 @@ import {
   type OperandForm,
   type Operation,
   SEGMENT_REGISTERS,
-} from "../isa/index.js";
+} from "../../formats/i386/index.js";
+import { keepsIntelOrder, MNEMONICS, SIZED_NAMES, SUFFIXES } from "../encode/mnemonics.js";
+import { givesSize, isIndirectTransfer } from "../encode/select.js";
 import { gpr } from "../statement.js";
 
 export interface FormatOptions {

@@ -1,7 +1,7 @@
 // The disassembly of one section, laid out as GNU objdump prints it: labels, bytes, named targets, relocations.
 
-import { hex } from "../elf/bytes.js";
-import type { ElfFile, ObjectSymbol, Section } from "../elf/model.js";
+import type { ElfFile, ObjectSymbol, Section } from "../../formats/elf/index.js";
+import { hex } from "../../formats/elf/index.js";
 import { type DisassembledLine, disassembleAt } from "./disassemble.js";
 import { hex8, relocationName } from "./tables.js";
 

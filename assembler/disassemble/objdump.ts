@@ -1,9 +1,17 @@
 // What GNU objdump prints about an ELF file or an archive of them.
 
-import { isArchive, readArchive } from "../elf/archive.js";
-import { SHF_ALLOC, SHF_EXECINSTR, SHF_WRITE, SHT_PROGBITS } from "../elf/constants.js";
-import { createSection, type ElfFile, setContents } from "../elf/model.js";
-import { readElf } from "../elf/read.js";
+import {
+  createSection,
+  type ElfFile,
+  isArchive,
+  readArchive,
+  readElf,
+  SHF_ALLOC,
+  SHF_EXECINSTR,
+  SHF_WRITE,
+  SHT_PROGBITS,
+  setContents,
+} from "../../formats/elf/index.js";
 import { Listing } from "./listing.js";
 import { type AnnotationOptions, createAnnotator } from "./source.js";
 import { relocationTables, sectionTable, symbolTable } from "./tables.js";

@@ -1,9 +1,8 @@
 // Source lines between the instructions of a listing, from the file's DWARF line table.
 
-import { DebugInfo } from "../dwarf/debug-info.js";
-import type { SourceLine } from "../dwarf/read-lines.js";
-import { debugInfoOfObject } from "../dwarf/unlinked.js";
-import type { ElfFile, Section } from "../elf/model.js";
+import type { SourceLine } from "../../formats/dwarf/index.js";
+import { DebugInfo, debugInfoOfObject } from "../../formats/dwarf/index.js";
+import type { ElfFile, Section } from "../../formats/elf/index.js";
 
 export interface AnnotationOptions {
   /** -S: show the source text. */

@@ -1,7 +1,7 @@
 // The section, symbol and relocation tables of an ELF file, laid out as GNU objdump prints them.
 
-import * as elf from "../elf/constants.js";
-import { type ElfFile, isDebugSection, type ObjectSymbol, type Section } from "../elf/model.js";
+import * as elf from "../../formats/elf/constants.js";
+import { type ElfFile, isDebugSection, type ObjectSymbol, type Section } from "../../formats/elf/index.js";
 
 export function hex8(value: number): string {
   return value.toString(16).padStart(8, "0");

@@ -1,7 +1,7 @@
 // What a compiler says about one translation unit, for writeDebugInfo to encode. Code is identified by the names of
 // assembler labels. Line numbers are not here: they travel as `.file` and `.loc` statements.
 
-import type { DebugType } from "./types.js";
+import type { DebugType } from "../../formats/dwarf/index.js";
 
 export interface DebugUnit {
   /** The main source file. */

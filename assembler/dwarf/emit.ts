@@ -3,9 +3,9 @@
 // Nearly all of DWARF is known at once and is encoded here into plain bytes. Only addresses are left to the
 // assembler, as four-byte holes, which keeps the number of statements small.
 
-import { ByteWriter } from "../elf/bytes.js";
+import { At, Form } from "../../formats/dwarf/index.js";
+import { ByteWriter } from "../../formats/elf/index.js";
 import { data, type Expression, label, plus, type Statement, section } from "../statement.js";
-import { At, Form } from "./constants.js";
 
 export class SectionWriter extends ByteWriter {
   private readonly holes: { offset: number; value: Expression }[] = [];

@@ -1,7 +1,7 @@
 // Writes .debug_frame or .eh_frame, from which a debugger finds the caller at any instruction (DWARF 4, section 6.4).
 
+import { Cfa, REGISTER_EIP, REGISTER_ESP } from "../../formats/dwarf/index.js";
 import { minus } from "../statement.js";
-import { Cfa, REGISTER_EIP, REGISTER_ESP } from "./constants.js";
 import type { DebugFunction, FrameRow } from "./description.js";
 import { SectionWriter } from "./emit.js";
 

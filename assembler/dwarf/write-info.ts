@@ -1,7 +1,7 @@
 // Turns a compiler's description of a unit into DWARF 4: functions, scopes and variables (chapters 3 and 4).
 
+import { At, Form, LANGUAGE_C99, Op, Tag } from "../../formats/dwarf/index.js";
 import { label, minus, type Statement, section } from "../statement.js";
-import { At, Form, LANGUAGE_C99, Op, Tag } from "./constants.js";
 import type {
   DebugFunction,
   DebugScope,

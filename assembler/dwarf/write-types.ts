@@ -1,8 +1,8 @@
 // Writes the entries for C types (DWARF 4, chapter 5). A type is written only if something refers to it.
 
-import { At, Encoding, Form, Tag } from "./constants.js";
+import type { DebugType, EnumType, FunctionType, RecordType } from "../../formats/dwarf/index.js";
+import { At, Encoding, Form, Tag } from "../../formats/dwarf/index.js";
 import type { EntryWriter } from "./emit.js";
-import type { DebugType, EnumType, FunctionType, RecordType } from "./types.js";
 
 const MODIFIER_TAGS = {
   const: Tag.const_type,

@@ -1,8 +1,8 @@
 // The ModRM byte, SIB byte and displacement that describe a memory operand.
 
+import { BASES_16, INDEXES_16 } from "../../formats/i386/index.js";
 import { reject } from "../assemble/rejection.js";
 import type { Term } from "../assemble/symbols.js";
-import { BASES_16, INDEXES_16 } from "../isa/index.js";
 import type { Memory } from "../statement.js";
 import { printOperand } from "../syntax/print.js";
 import type { CodeSink } from "./encode.js";

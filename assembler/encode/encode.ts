@@ -1,8 +1,8 @@
 // From an instruction statement to bytes: prefixes, opcode, ModRM and address, immediates.
 
+import { SEGMENT_PREFIXES, SEGMENT_REGISTERS } from "../../formats/i386/index.js";
 import { reject } from "../assemble/rejection.js";
 import type { Term } from "../assemble/symbols.js";
-import { SEGMENT_PREFIXES, SEGMENT_REGISTERS } from "../isa/index.js";
 import type { Expression, InstructionStatement, Memory, Operand, Register } from "../statement.js";
 import { addressSizeOf, encodeAddress, segmentOverrideOf } from "./address.js";
 import { SUFFIXES } from "./mnemonics.js";

@@ -1,6 +1,6 @@
 // How AT&T syntax spells the table's operations: names, size suffixes, and operands that may be left out or swapped.
 
-import { CONDITIONS, type Form, forms, type OperandForm, type Operation } from "../isa/index.js";
+import { CONDITIONS, type Form, forms, type OperandForm, type Operation } from "../../formats/i386/index.js";
 
 /** One way to write one form. */
 export interface Spelling {

@@ -1,9 +1,9 @@
 // Chooses the form of an instruction: the first spelling of its mnemonic that its operands fit.
 
+import type { Form, OperandForm, Operation } from "../../formats/i386/index.js";
 import { fits, isInteger, toInt32 } from "../assemble/arithmetic.js";
 import { reject } from "../assemble/rejection.js";
 import type { Term } from "../assemble/symbols.js";
-import type { Form, OperandForm, Operation } from "../isa/index.js";
 import type { InstructionStatement, Memory, Operand, Register } from "../statement.js";
 import { printOperand } from "../syntax/print.js";
 import { type Spelling, spellingsOf } from "./mnemonics.js";

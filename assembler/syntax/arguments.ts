@@ -1,7 +1,7 @@
 // A directive's arguments, read by position, with a message at the right column when one is not what it should be.
 
+import { fail, type Location } from "../../formats/source/index.js";
 import type { Integer } from "../assemble/arithmetic.js";
-import { fail, type Location } from "../diagnostics.js";
 import type { Expression } from "../statement.js";
 import type { Argument } from "./grammar.js";
 import { type Line, locate } from "./lines.js";

@@ -1,6 +1,6 @@
 // The tests of .if and its relatives.
 
-import { fail } from "../diagnostics.js";
+import { fail } from "../../formats/source/index.js";
 import type { DirectiveContext } from "./directives.js";
 import type { Line } from "./lines.js";
 

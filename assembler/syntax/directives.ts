@@ -1,6 +1,6 @@
 // The directives that become statements. Those that steer the reading itself (.if, .macro, .include) are in reader.ts.
 
-import { fail, type Location } from "../diagnostics.js";
+import { fail, type Location } from "../../formats/source/index.js";
 import type { Directive, Expression, SectionDirective } from "../statement.js";
 import type { Arguments } from "./arguments.js";
 import { type Line, restOf, skipQuoted } from "./lines.js";

@@ -8,7 +8,7 @@ import {
   Lexer,
   tokenLabel,
 } from "chevrotain";
-import { fail, type Location } from "../diagnostics.js";
+import { describeStray, fail, type Location } from "../../formats/source/index.js";
 import {
   type BinaryOperator,
   type Expression,
@@ -20,7 +20,6 @@ import {
   type Operand,
   type Register,
 } from "../statement.js";
-import { describeStray } from "../stray.js";
 import { type Line, locate } from "./lines.js";
 import { createTokens, numberValue, stringBytes, stringText, type Tokens } from "./tokens.js";
 

@@ -1,7 +1,6 @@
 // Cuts source text into statements: drops comments, splits at semicolons and follows the preprocessor's line markers.
 
-import { fail, type Location, type SourceFile } from "../diagnostics.js";
-import { describeStray, isLookalike } from "../stray.js";
+import { describeStray, fail, isLookalike, type Location, type SourceFile } from "../../formats/source/index.js";
 
 /** The text of one statement. Comments in it are blanked, so that an index into it is an offset from `at`. */
 export interface Line {

@@ -1,6 +1,6 @@
 // The textual side of .macro and .irp: parameters, arguments and substitution.
 
-import { fail } from "../diagnostics.js";
+import { fail } from "../../formats/source/index.js";
 import { type Line, skipQuoted } from "./lines.js";
 
 interface Parameter {

@@ -1,13 +1,18 @@
 // Reads source text statement by statement, carrying out conditionals, macros, repeats and includes, and hands
 // what remains to a consumer. An error costs only its own statement.
 
+import {
+  decodeSource,
+  describeStray,
+  fail,
+  InputError,
+  type Location,
+  type SourceFile,
+} from "../../formats/source/index.js";
 import type { Integer } from "../assemble/arithmetic.js";
 import { type Complaints, report } from "../assemble/rejection.js";
-import { fail, InputError, type Location, type SourceFile } from "../diagnostics.js";
 import { isPrefix } from "../encode/encode.js";
-import { decodeSource } from "../source-text.js";
 import type { Expression, Statement } from "../statement.js";
-import { describeStray } from "../stray.js";
 import { Arguments } from "./arguments.js";
 import { CONDITION_TESTS } from "./conditions.js";
 import { assignment, type DirectiveContext, parseDirective } from "./directives.js";

@@ -1,7 +1,7 @@
 // Bounds the time and memory that a stranger's Makefile can take, and knows which of its lines is at work.
 
 import { type Context, createContext, Script } from "node:vm";
-import { InputError, type Location } from "../../assembler/index.js";
+import { InputError, type Location } from "../../formats/source/index.js";
 
 const MEGABYTE = 1 << 20;
 /** A unit of work is about the cost of handling one character. Stock xv6 takes five million. */

@@ -1,15 +1,23 @@
 // A tree's file system: what its mkfs put on it, and the same disk with other files.
 
 import { posix } from "node:path";
-import { fail } from "../../assembler/index.js";
-import type { AddedFile } from "../disk-files.js";
-import { type DiskFile, lookUp, putFile } from "../fs/files.js";
-import { addressDepths, type Format, inodeShape, maxFileBytes, STOCK_FORMAT } from "../fs/layout.js";
-import { Volume } from "../fs/volume.js";
+import {
+  addressDepths,
+  type DiskFile,
+  type Format,
+  inodeShape,
+  lookUp,
+  maxFileBytes,
+  putFile,
+  STOCK_FORMAT,
+  Volume,
+} from "../../formats/disk/index.js";
+import { fail } from "../../formats/source/index.js";
+import type { AddedFile } from "../programs/disk-files.js";
 import { Budget, recoverable } from "./budget.js";
 import { resolvePath, shown } from "./file-system.js";
 import { execute, type HostRun, whyFailed } from "./hosted/run.js";
-import type { Workbench } from "./workbench.js";
+import type { TreeToolchain } from "./toolchain.js";
 
 /** Where a file that mkfs read came from. */
 interface Origin extends AddedFile {
@@ -27,7 +35,7 @@ export class TreeDisk {
   constructor(
     private readonly image: Uint8Array,
     runs: readonly HostRun[],
-    private readonly bench: Workbench,
+    private readonly toolchain: TreeToolchain,
   ) {
     const mkfs = runs.findLast(({ written }) => [...written.values()].includes(image));
     this.mkfs = mkfs;
@@ -66,7 +74,7 @@ export class TreeDisk {
       files.write(path, bytes);
       if (folder === undefined) args.push(word);
     }
-    const ended = execute({ ...mkfs, args, files }, "with other files", this.bench, budget);
+    const ended = execute({ ...mkfs, args, files }, "with other files", this.toolchain, budget);
     const [path] = [...mkfs.written].find(([, bytes]) => bytes === this.image) ?? [""];
     const image =
       (ended.status === 0 && ended.written.get(path)) || fail(mkfs.args[0], whyFailed({ ...mkfs, args, ...ended }));
@@ -79,16 +87,16 @@ export class TreeDisk {
   }
 
   private originOf(run: HostRun, at: string): Origin {
-    const { bench, folder } = this;
+    const { toolchain, folder } = this;
     // The name becomes that of a file in the output folder, so it must not be a path on any host.
     const name = posix
       .basename(at)
       .replace(folder === undefined ? /^_/ : /^/, "")
       .replace(/[\\:\p{Cc}]|^\.{0,2}$/gu, "_");
     const given = run.files.read(at) ?? new Uint8Array();
-    const elf = bench.original(given);
-    if (!bench.isExecutable(elf)) return { name, at, path: shown(at), bytes: given };
-    return { name, at, path: shown(at), elf, bytes: elf === given ? bench.stripped(shown(at), elf) : given };
+    const elf = toolchain.original(given);
+    if (!toolchain.isExecutable(elf)) return { name, at, path: shown(at), bytes: given };
+    return { name, at, path: shown(at), elf, bytes: elf === given ? toolchain.stripped(shown(at), elf) : given };
   }
 }
 

@@ -2,8 +2,9 @@
 // What is written stays in memory. Paths are absolute and normalised, and mean nothing to the host.
 
 import { posix } from "node:path";
-import { fail, isArchive, isElf } from "../../assembler/index.js";
-import type { ConfinedFolder, FileKind } from "../confined-folder.js";
+import { isArchive, isElf } from "../../formats/elf/index.js";
+import { fail } from "../../formats/source/index.js";
+import type { ConfinedFolder, FileKind } from "../folders/confined-folder.js";
 import { type Budget, Cost } from "./budget.js";
 
 export const TREE = "/xv6";

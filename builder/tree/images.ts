@@ -1,16 +1,16 @@
 // Does what `make qemu` does, up to the moment that QEMU would start, and collects the disks.
 
 import { posix } from "node:path";
-import { fail, type InputError, type Location } from "../../assembler/index.js";
-import type { Hardware } from "../hardware.js";
+import { fail, type InputError, type Location } from "../../formats/source/index.js";
+import { defaultGoals, firstMakefile } from "../make/make.js";
+import type { Makefile } from "../make/makefile.js";
+import { wordsOf } from "../make/text.js";
+import { Updater } from "../make/updater.js";
+import type { BuildHost } from "../shell/commands/index.js";
+import { QemuStart } from "../shell/commands/qemu.js";
+import type { Hardware } from "../system/hardware.js";
 import { recoverable } from "./budget.js";
-import type { BuildHost } from "./commands/index.js";
-import { QemuStart } from "./commands/qemu.js";
 import { resolvePath, shown } from "./file-system.js";
-import { defaultGoals, firstMakefile } from "./make/make.js";
-import type { Makefile } from "./make/makefile.js";
-import { wordsOf } from "./make/text.js";
-import { Updater } from "./make/updater.js";
 import { parseQemuOptions } from "./qemu-options.js";
 
 const IMAGES = ["xv6.img", "fs.img"];

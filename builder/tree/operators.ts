@@ -1,6 +1,6 @@
 // C's binary operators on whole numbers, which the shell's arithmetic and Perl both have.
 
-import { fail } from "../../assembler/index.js";
+import { fail } from "../../formats/source/index.js";
 
 type Operation = (left: number, right: number) => number | boolean;
 

@@ -1,26 +1,18 @@
 // Builds a user's file in the way that the tree built one of its own programs.
 
 import { join, posix } from "node:path";
-import {
-  type Diagnostic,
-  fail,
-  InputError,
-  isArchive,
-  isElf,
-  readArchive,
-  readElf,
-  writeArchive,
-} from "../../assembler/index.js";
-import type { ConfinedFolder } from "../confined-folder.js";
-import type { AddedFile } from "../disk-files.js";
-import { explainLinkErrors } from "../link-errors.js";
-import { type InsideReader, programSources } from "../program-sources.js";
-import type { Sources } from "../sources.js";
+import { isArchive, isElf, readArchive, readElf, writeArchive } from "../../formats/elf/index.js";
+import { type Diagnostic, fail, InputError } from "../../formats/source/index.js";
+import type { ConfinedFolder } from "../folders/confined-folder.js";
+import { type InsideReader, programSources } from "../folders/program-sources.js";
+import type { Sources } from "../folders/sources.js";
+import type { AddedFile } from "../programs/disk-files.js";
+import { explainLinkErrors } from "../programs/link-errors.js";
 import { recoverable } from "./budget.js";
 import { type FileSystem, resolvePath, SYSTEM_HEADERS, TREE } from "./file-system.js";
 import { type HostHeaders, standInNote } from "./hosted/headers.js";
 import { callsHostPrintf, headerToBlame } from "./hosted/misuse.js";
-import type { Compilation, Linking, Workbench } from "./workbench.js";
+import type { Compilation, Linking, TreeToolchain } from "./toolchain.js";
 
 /** How one of the tree's programs was made. */
 interface Model {
@@ -37,7 +29,7 @@ export class ProgramMaker {
   private chosen: { model: Model; spare: Uint8Array } | undefined;
 
   constructor(
-    private readonly bench: Workbench,
+    private readonly toolchain: TreeToolchain,
     private readonly programs: readonly AddedFile[],
     private readonly files: FileSystem,
     private readonly tree: ConfinedFolder,
@@ -70,9 +62,9 @@ export class ProgramMaker {
   /** The tree's own programs build as they do with gcc, so the same slip is only a warning there. */
   hostPrintfWarnings(): Diagnostic[] {
     return this.programs.flatMap(({ elf }): Diagnostic[] => {
-      const linking = elf && this.bench.linkings.get(elf);
-      return (linking ? this.bench.inputsOf(linking) : []).flatMap(([, object]) => {
-        const made = this.bench.compilations.get(object);
+      const linking = elf && this.toolchain.linkings.get(elf);
+      return (linking ? this.toolchain.inputsOf(linking) : []).flatMap(([, object]) => {
+        const made = this.toolchain.compilations.get(object);
         if (!elf || !made || !callsHostPrintf(made.sources.text(made.path)?.text ?? "", elf, this.headers)) return [];
         const message = `this calls printf as the host's <stdio.h> declares it, but xv6's printf takes a file descriptor first. xv6 has no standard C library: include "types.h" and "user.h"`;
         return [{ severity: "warning", at: made.path, message }];
@@ -81,7 +73,7 @@ export class ProgramMaker {
   }
 
   private buildWith(user: Sources, path: string, readHeader: InsideReader): Uint8Array {
-    const { bench, tree, headers, files } = this;
+    const { toolchain, tree, headers, files } = this;
     this.chosen ??= this.choose(path);
     const { model, spare } = this.chosen;
     const folders = new Map([
@@ -89,7 +81,9 @@ export class ProgramMaker {
       [headers, readHeader],
     ]);
     const sources = programSources(user, path, folders);
-    const object = path.endsWith(".o") ? sources.require(path) : bench.compile(this.compilation(model, sources, path));
+    const object = path.endsWith(".o")
+      ? sources.require(path)
+      : toolchain.compile(this.compilation(model, sources, path));
 
     const { command } = model.linking;
     // The user's object must not be taken for a library object of the same name.
@@ -101,7 +95,7 @@ export class ProgramMaker {
     const extra = new Map([...model.library, [own, object], [SPARE_LIBRARY, spare]]);
     try {
       if (!definesMain(object, path)) fail(path, "undefined symbol 'main'");
-      return bench.link({
+      return toolchain.link({
         sources: model.linking.sources,
         quoted: sources,
         command: { ...command, inputs, output: path },
@@ -119,7 +113,7 @@ export class ProgramMaker {
       const full = resolvePath(folder, name);
       return full.startsWith(SYSTEM_HEADERS)
         ? join(this.headers.root, full.slice(SYSTEM_HEADERS.length))
-        : this.bench.hostPath(full);
+        : this.toolchain.hostPath(full);
     };
     const beside = onHost(posix.dirname(model.path));
     return {
@@ -161,11 +155,11 @@ export class ProgramMaker {
   }
 
   private modelOf({ elf }: AddedFile): Model | undefined {
-    const { bench } = this;
-    const linking = elf && bench.linkings.get(elf);
-    const inputs = linking ? bench.inputsOf(linking) : [];
+    const { toolchain } = this;
+    const linking = elf && toolchain.linkings.get(elf);
+    const inputs = linking ? toolchain.inputsOf(linking) : [];
     for (const [own, bytes] of inputs) {
-      const compilation = bench.compilations.get(bench.original(bytes));
+      const compilation = toolchain.compilations.get(toolchain.original(bytes));
       if (!linking || !compilation?.path.endsWith(".c") || !definesMain(bytes, own)) continue;
       return { compilation, linking, own, library: inputs.filter(([name]) => name !== own) };
     }

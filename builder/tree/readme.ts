@@ -1,8 +1,8 @@
 // xv6 puts its README on the disk, and students often hand a tree in without it.
 
 import { posix } from "node:path";
+import type { Host } from "../shell/shell.js";
 import type { FileSystem } from "./file-system.js";
-import type { Host } from "./shell/shell.js";
 
 export function isReadme(name: string): boolean {
   return posix.basename(name) === "README";

@@ -1,6 +1,6 @@
 // A position in a text, for the small parsers of this folder, whose tokens depend on what is being parsed.
 
-import { fail } from "../../assembler/index.js";
+import { fail } from "../../formats/source/index.js";
 import type { Budget } from "./budget.js";
 
 export abstract class Scanner {

@@ -1,10 +1,20 @@
 // `xv6ts check`: builds one program, searches its schedules or replays one, and reports.
 
-import { fail } from "../../assembler/index.js";
+import {
+  BOOT_SEED,
+  type CheckSetup,
+  cpuCountNote,
+  DEFAULT_CPUS,
+  option,
+  replayCommand,
+  SearchWorkers,
+  sameBuild,
+  startExplorer,
+} from "../../api/index.js";
+import { tuneHost } from "../../api/node/index.js";
 import { type Build, build, commandName, isProgramSource } from "../../builder/index.js";
 import {
-  type CheckResult,
-  commandProblem,
+  type Result as CheckResult,
   decodeReplay,
   encodeReplay,
   type FindingKind,
@@ -14,21 +24,16 @@ import {
   type SearchReport,
   StartFailure,
   search,
-} from "../../inspector/index.js";
-import { type BatchFlags, inShard } from "../batch-options.js";
-import { option, replayCommand, sameBuild } from "../command-line.js";
+} from "../../checker/index.js";
+import { fail, printable } from "../../formats/source/index.js";
+import { commandProblem } from "../../inspector/index.js";
 import { DEFAULT_TIMEOUT } from "../commands/check.js";
-import { cpuCountNote, DEFAULT_CPUS } from "../cpu-count.js";
-import { ExitCode } from "../exit-code.js";
-import { tuneHost } from "../host-tuning.js";
-import { type BuildFlags, buildOptions, type Given, type MachineFlags } from "../options.js";
-import { printError, tryPrint } from "../print.js";
-import { checkReportFiles, writeJson, writeJUnit } from "../reports.js";
-import { BOOT_SEED } from "../schedule.js";
-import { printable } from "../wording.js";
+import { type BatchFlags, inShard } from "../options/batch.js";
+import { type BuildFlags, buildOptions, type Given, type MachineFlags } from "../options/common.js";
+import { ExitCode } from "../output/exit-code.js";
+import { printError, tryPrint } from "../output/print.js";
+import { checkReportFiles, writeJson, writeJUnit } from "../output/reports.js";
 import { findingsText, jsonReport, junitCases, summaryText } from "./report.js";
-import { type CheckSetup, startExplorer } from "./setup.js";
-import { Team } from "./team.js";
 
 export interface CheckFlags extends BuildFlags, MachineFlags, BatchFlags {
   readonly timeout: number;
@@ -90,12 +95,12 @@ function setUp(file: string, { added, bootDisk, fileSystem, system }: Build, fla
 }
 
 async function runSearch(setup: CheckSetup, { seed, cpus, seeds, shard, jobs }: CheckFlags): Promise<SearchReport> {
-  const team = new Team(setup, jobs);
+  const workers = new SearchWorkers(setup, jobs);
   const status = (text: string): void => {
     if (process.stderr.isTTY) process.stderr.write(`\r${text}\x1b[K`);
   };
   try {
-    return await search((job) => team.run(job), {
+    return await search((job) => workers.run(job), {
       seed,
       cpus,
       schedules: seeds,
@@ -104,7 +109,7 @@ async function runSearch(setup: CheckSetup, { seed, cpus, seeds, shard, jobs }: 
     });
   } finally {
     status("");
-    await team.close();
+    await workers.close();
   }
 }
 

@@ -1,6 +1,6 @@
 // The machine's thread when a replay is opened in the full-screen interface: it runs to the finding and pauses.
 
-import { type CheckTarget, Explorer, type Replay, resultOf } from "../../inspector/index.js";
+import { type CheckTarget, Explorer, type Replay, resultOf } from "../../checker/index.js";
 import { serveTui } from "../tui/serve.js";
 import { describeFinding } from "./report.js";
 

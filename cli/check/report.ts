@@ -1,8 +1,9 @@
 // Findings as text for a person, and as JSON and JUnit.
 
-import { type CheckResult, formatFrame, type SearchReport } from "../../inspector/index.js";
-import type { JUnitCase } from "../reports.js";
-import { plural, printable } from "../wording.js";
+import type { Result as CheckResult, SearchReport } from "../../checker/index.js";
+import { plural, printable } from "../../formats/source/index.js";
+import { formatFrame } from "../../inspector/index.js";
+import type { JUnitCase } from "../output/reports.js";
 
 export interface Reported extends CheckResult {
   /** A shell command. */

@@ -1,8 +1,15 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { build } from "../../builder/index.js";
-import { addBuildOptions, type BuildFlags, buildOptions, examples, splitOperands, VARIABLES_HELP } from "../options.js";
-import { print } from "../print.js";
+import {
+  addBuildOptions,
+  type BuildFlags,
+  buildOptions,
+  examples,
+  splitOperands,
+  VARIABLES_HELP,
+} from "../options/common.js";
+import { print } from "../output/print.js";
 
 export const FILES_HELP = `a .c, .S or .o file becomes a program; any other file is copied to the disk; ${VARIABLES_HELP}`;
 

@@ -1,8 +1,15 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { FINDING_KINDS, type FindingKind } from "../../inspector/index.js";
-import { addBatchOptions } from "../batch-options.js";
+import { FINDING_KINDS, type FindingKind } from "../../checker/index.js";
 import type { CheckFlags } from "../check/check.js";
-import { addBuildOptions, addMachineOptions, examples, type Given, repeated, splitOperands } from "../options.js";
+import { addBatchOptions } from "../options/batch.js";
+import {
+  addBuildOptions,
+  addMachineOptions,
+  examples,
+  type Given,
+  repeated,
+  splitOperands,
+} from "../options/common.js";
 
 /** In guest seconds. */
 export const DEFAULT_TIMEOUT = 30;

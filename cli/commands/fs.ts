@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { examples } from "../options.js";
+import { examples } from "../options/common.js";
 
 const DISK_HELP = "a file-system image, such as one made by 'run --disk'";
 

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
-import { examples } from "../options.js";
-import { print } from "../print.js";
+import { shellCommand } from "../../api/index.js";
+import { examples } from "../options/common.js";
+import { print } from "../output/print.js";
 
 export function declareInit(program: Command): void {
   program
@@ -11,7 +12,6 @@ export function declareInit(program: Command): void {
     .action(async (folder: string) => {
       const { copyBundledTree } = await import("../../builder/index.js");
       const count = copyBundledTree(folder);
-      const { shellCommand } = await import("../command-line.js");
       print(
         `Copied ${count} files to ${folder}. Edit them, then: ${shellCommand(["xv6ts", "run", "--tree", folder])}\n`,
       );

@@ -1,5 +1,12 @@
 import type { Command } from "commander";
-import { addBuildOptions, addMachineOptions, examples, type Given, splitOperands, wholeNumber } from "../options.js";
+import {
+  addBuildOptions,
+  addMachineOptions,
+  examples,
+  type Given,
+  splitOperands,
+  wholeNumber,
+} from "../options/common.js";
 import type { RunFlags } from "../run/run.js";
 import type { Line } from "../run/script.js";
 import { FILES_HELP } from "./build.js";

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
-import { addBatchOptions } from "../batch-options.js";
+import { DEFAULT_TIMEOUT, SUITES } from "../../api/index.js";
+import { addBatchOptions } from "../options/batch.js";
 import {
   addBuildOptions,
   addMachineOptions,
@@ -8,8 +9,7 @@ import {
   splitOperands,
   VARIABLES_HELP,
   wholeNumber,
-} from "../options.js";
-import { DEFAULT_TIMEOUT, SUITES } from "../test/defaults.js";
+} from "../options/common.js";
 import type { TestFlags } from "../test/test.js";
 
 export function declareTest(program: Command): void {

@@ -2,7 +2,7 @@
 // are passed on as they are.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { examples, repeated } from "../options.js";
+import { examples, repeated } from "../options/common.js";
 import type { ObjdumpFlags } from "../tools/objdump.js";
 
 const CC_OPTIONS = `

@@ -3,22 +3,10 @@
 
 import { lstatSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
-import { fail, Reporter } from "../../assembler/index.js";
-import {
-  attempt,
-  type Inode,
-  InodeType,
-  makeFolder,
-  ROOT_INODE,
-  readDisk,
-  readInput,
-  requireInode,
-  requireUnclaimed,
-  type Volume,
-  walk,
-} from "../../builder/index.js";
-import { print, printError } from "../print.js";
-import { isSameFile } from "../same-file.js";
+import { attempt, isSameFile, makeFolder, readDisk, readInput, requireUnclaimed } from "../../api/node/index.js";
+import { type Inode, InodeType, ROOT_INODE, requireInode, type Volume, walk } from "../../formats/disk/index.js";
+import { fail, Reporter } from "../../formats/source/index.js";
+import { print, printError } from "../output/print.js";
 import { writeProduct } from "../tools/product.js";
 import { hostName, shownName } from "./names.js";
 

@@ -1,18 +1,9 @@
 // `xv6ts fs ls` and `xv6ts fs check`.
 
-import { InputError } from "../../assembler/index.js";
-import {
-  InodeType,
-  ROOT_INODE,
-  readDisk,
-  readInput,
-  requireInode,
-  requireUnclaimed,
-  Volume,
-  verify,
-  walk,
-} from "../../builder/index.js";
-import { print } from "../print.js";
+import { readDisk, readInput, requireUnclaimed } from "../../api/node/index.js";
+import { InodeType, ROOT_INODE, requireInode, Volume, verify, walk } from "../../formats/disk/index.js";
+import { InputError } from "../../formats/source/index.js";
+import { print } from "../output/print.js";
 import { shownName } from "./names.js";
 
 const MOST_PROBLEMS = 20;

@@ -2,23 +2,10 @@
 
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, posix, resolve } from "node:path";
-import { fail } from "../../assembler/index.js";
-import {
-  attempt,
-  checkedName,
-  claimDisk,
-  ensureDirectory,
-  fitting,
-  InodeType,
-  lookUp,
-  putFile,
-  ROOT_INODE,
-  readDisk,
-  readInput,
-  replaceDisk,
-  requireDistinctNames,
-  type Volume,
-} from "../../builder/index.js";
+import { attempt, claimDisk, readDisk, readInput, replaceDisk } from "../../api/node/index.js";
+import { checkedName, fitting, requireDistinctNames } from "../../builder/index.js";
+import { ensureDirectory, InodeType, lookUp, putFile, ROOT_INODE, type Volume } from "../../formats/disk/index.js";
+import { fail } from "../../formats/source/index.js";
 
 /** `to` is a directory on the disk, or the new name of a single file or folder. Missing directories are made. */
 export function put(disk: string, paths: readonly string[], { to = "/" }: { readonly to?: string }): void {

@@ -1,9 +1,9 @@
 // A run without a person: types commands at the shell and prints only what they print.
 
+import { BOOT_SECONDS, beginSchedule } from "../../api/index.js";
 import { describeOutcome, type Hang, type Outcome, ShellSession } from "../../inspector/index.js";
-import type { MachineFlags } from "../options.js";
-import { printError } from "../print.js";
-import { BOOT_SECONDS, beginSchedule } from "../schedule.js";
+import type { MachineFlags } from "../options/common.js";
+import { printError } from "../output/print.js";
 import { answeredLoginNote, unreadInputNote } from "./hints.js";
 import type { Script } from "./script.js";
 import type { Streams } from "./streams.js";

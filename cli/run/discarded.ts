@@ -1,7 +1,7 @@
 // What to tell a person whose run ends with the guest's files thrown away.
 
-import { InputError } from "../../assembler/index.js";
-import { InodeType, ROOT_INODE, Volume, walk } from "../../builder/index.js";
+import { InodeType, ROOT_INODE, Volume, walk } from "../../formats/disk/index.js";
+import { InputError } from "../../formats/source/index.js";
 import { shownName } from "../fs/names.js";
 import type { Disks } from "./disks.js";
 

@@ -2,25 +2,13 @@
 
 import { existsSync, openSync, writeSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { fail } from "../../assembler/index.js";
-import {
-  attempt,
-  type Build,
-  build,
-  claimDisk,
-  type Hardware,
-  putFile,
-  readDisk,
-  readInput,
-  replaceDisk,
-  requireBootable,
-  SECTOR_BYTES,
-  Volume,
-} from "../../builder/index.js";
+import { attempt, claimDisk, isSameFile, readDisk, readInput, replaceDisk } from "../../api/node/index.js";
+import { type Build, build, type Hardware } from "../../builder/index.js";
 import { MemoryDisk } from "../../emulator/index.js";
-import { type BuildFlags, buildOptions } from "../options.js";
-import { printError } from "../print.js";
-import { isSameFile } from "../same-file.js";
+import { putFile, requireBootable, SECTOR_BYTES, Volume } from "../../formats/disk/index.js";
+import { fail } from "../../formats/source/index.js";
+import { type BuildFlags, buildOptions } from "../options/common.js";
+import { printError } from "../output/print.js";
 
 export interface DiskFlags extends BuildFlags {
   readonly disk?: string;

@@ -1,7 +1,7 @@
 // Words the faults and the end of a run. It is loaded only when something has gone wrong.
 
+import { printable } from "../../formats/source/index.js";
 import { explainFault, explainOutcome, type Outcome, type SystemView, type UserFault } from "../../inspector/index.js";
-import { printable } from "../wording.js";
 
 const MOST_FAULTS_EXPLAINED = 10;
 

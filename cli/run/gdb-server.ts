@@ -1,10 +1,10 @@
 // The socket for `--gdb`. It listens on the loopback address only, since GDB's protocol has no authentication.
 
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
-import { fail } from "../../assembler/index.js";
-import { errorCode } from "../../builder/index.js";
+import { shellCommand } from "../../api/index.js";
+import { errorCode } from "../../api/node/index.js";
+import { fail } from "../../formats/source/index.js";
 import { GdbStub, type Outcome, Signal, type SystemView, type UserFault } from "../../inspector/index.js";
-import { shellCommand } from "../command-line.js";
 
 export interface GdbOptions {
   /** 0 takes any free one. */

@@ -1,10 +1,10 @@
 // What the user can do next: commands that repeat a run or attach GDB to it, and notes on lines that were given in vain.
 
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../builder/index.js";
+import { option, replayCommand, sameBuild } from "../../api/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
 import { describeLogin, type Login, type Outcome } from "../../inspector/index.js";
-import { option, replayCommand, sameBuild } from "../command-line.js";
-import { buildOptions } from "../options.js";
+import { buildOptions } from "../options/common.js";
 import type { Disks } from "./disks.js";
 import type { GdbOptions } from "./gdb-server.js";
 import type { RunFlags } from "./run.js";

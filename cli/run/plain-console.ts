@@ -2,8 +2,8 @@
 
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Outcome, stopsKernel, Terminal } from "../../inspector/index.js";
-import { printError } from "../print.js";
-import { Nap } from "./nap.js";
+import { printError } from "../output/print.js";
+import { IdleSleep } from "./idle-sleep.js";
 import type { Streams } from "./streams.js";
 import type { Supervisor } from "./supervisor.js";
 
@@ -28,11 +28,11 @@ export async function runPlainConsole(
   type(Buffer.from(input));
   let quit = false;
   let escaped = false;
-  const nap = new Nap();
+  const idleSleep = new IdleSleep();
   const stop = (): void => {
     quit = true;
     supervisor.abandon();
-    nap.wake();
+    idleSleep.wake();
   };
   const onKeys = (keys: Buffer): void => {
     const typed: number[] = [];
@@ -43,7 +43,7 @@ export async function runPlainConsole(
       escaped = !escaped && key === CTRL_A;
     }
     type(Buffer.from(typed));
-    nap.wake();
+    idleSleep.wake();
   };
 
   printError("xv6ts: press Ctrl-A then X to quit.");
@@ -58,7 +58,7 @@ export async function runPlainConsole(
       if (hang && stopsKernel(hang)) return { kind: "deadlock", hang };
       // The run goes on, since a kernel may have a key that kills a program.
       if (hang) streams.remark(await supervisor.explain({ kind: "deadlock", hang }));
-      await (step.kind === "busy" ? nextTurn() : nap.take(step.seconds));
+      await (step.kind === "busy" ? nextTurn() : idleSleep.take(step.seconds));
     }
     return { kind: "done" };
   } finally {

@@ -1,10 +1,9 @@
 // Makes a scripted run again on a new machine, to learn what its final state no longer shows.
 
+import { beginSchedule, type SymbolDisks, symbolSources } from "../../api/index.js";
 import type { Machine } from "../../emulator/index.js";
 import { type Outcome, ShellSession, SystemView, traceLock } from "../../inspector/index.js";
-import { beginSchedule } from "../schedule.js";
 import { Script } from "./script.js";
-import { type SymbolDisks, symbolSources } from "./symbols.js";
 
 export interface FinishedRun {
   readonly machine: Machine;

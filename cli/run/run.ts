@@ -1,16 +1,14 @@
 // `xv6ts run`: prepares the machine, hands it to a console, and says how it ended.
 
-import { fail } from "../../assembler/index.js";
+import { BOOT_SEED, DEFAULT_CPUS, equipment } from "../../api/index.js";
+import { favourWarmUp, keepHeapSmall, keepIdlingCheap, tuneHost } from "../../api/node/index.js";
 import { Machine } from "../../emulator/index.js";
+import { fail } from "../../formats/source/index.js";
 import { describeOutcome, keysOfInput, linesOf, type Outcome } from "../../inspector/index.js";
-import { DEFAULT_CPUS } from "../cpu-count.js";
-import { ExitCode } from "../exit-code.js";
-import { equipment } from "../hardware.js";
-import { favourWarmUp, keepHeapSmall, keepIdlingCheap, tuneHost } from "../host-tuning.js";
-import type { Given, MachineFlags } from "../options.js";
-import { printError } from "../print.js";
-import { checkReportFiles } from "../reports.js";
-import { BOOT_SEED } from "../schedule.js";
+import type { Given, MachineFlags } from "../options/common.js";
+import { ExitCode } from "../output/exit-code.js";
+import { printError } from "../output/print.js";
+import { checkReportFiles } from "../output/reports.js";
 import { Batch } from "./batch.js";
 import { attachDisks, type DiskFlags, type Disks, prepareDisks } from "./disks.js";
 import { commandsNotRunNote, gdbOptions, inputHint, replayHint } from "./hints.js";

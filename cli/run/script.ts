@@ -2,7 +2,7 @@
 
 import { createInterface } from "node:readline";
 import { setTimeout as delay } from "node:timers/promises";
-import { fail } from "../../assembler/index.js";
+import { fail } from "../../formats/source/index.js";
 import { commandProblem, linesOf } from "../../inspector/index.js";
 
 export interface Line {

@@ -1,7 +1,7 @@
 // The file that `--stats` writes.
 
 import type { Machine } from "../../emulator/index.js";
-import { writeJson } from "../reports.js";
+import { writeJson } from "../output/reports.js";
 import type { CommandTime } from "./batch.js";
 
 export type Counts = Pick<Machine, "instructions" | "userInstructions" | "guestSeconds">;

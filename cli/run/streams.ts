@@ -1,7 +1,7 @@
 // The guest's output and our own remarks, kept from running into each other.
 
 import { fstatSync } from "node:fs";
-import { print, printError } from "../print.js";
+import { print, printError } from "../output/print.js";
 
 const NEWLINE = 0x0a;
 

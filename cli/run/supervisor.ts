@@ -1,12 +1,12 @@
 // Looks after a machine between its runs: explains faults and hangs, and lets GDB have its turn.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { type SymbolDisks, symbolSources } from "../../api/index.js";
 import type { Machine } from "../../emulator/index.js";
 import { type Outcome, SystemView, type UserFault, watchFaults } from "../../inspector/index.js";
 import type { Examiner } from "./examiner.js";
 import type { GdbOptions, GdbServer } from "./gdb-server.js";
 import { HardwareNotes } from "./hardware-notes.js";
-import { type SymbolDisks, symbolSources } from "./symbols.js";
 
 /** In guest seconds: how long the machine may run between two calls of `attend`. */
 const STRIDE = 0.1;

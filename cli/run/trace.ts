@@ -1,10 +1,10 @@
 // The file that `--trace` writes.
 
 import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
-import { attempt } from "../../builder/index.js";
+import { type SymbolDisks, symbolSources } from "../../api/index.js";
+import { attempt } from "../../api/node/index.js";
 import type { Machine } from "../../emulator/index.js";
 import { ChromeTrace, type Run, ScheduleWatch, SystemView } from "../../inspector/index.js";
-import { type SymbolDisks, symbolSources } from "./symbols.js";
 
 const CHUNK_LENGTH = 1 << 16;
 

@@ -2,10 +2,9 @@
 // Standard output is the same for any number of workers. Only the progress line, on a terminal, is not.
 
 import { styleText } from "node:util";
-import { printError, tryPrint } from "../print.js";
-import { plural, printable } from "../wording.js";
-import type { Status } from "./judge.js";
-import type { TestResult } from "./plan.js";
+import type { Status, TestResult } from "../../api/index.js";
+import { plural, printable } from "../../formats/source/index.js";
+import { printError, tryPrint } from "../output/print.js";
 
 const STATUSES: readonly Status[] = ["pass", "fail", "timeout", "panic", "build-error"];
 const STATUS_WIDTH = 11;

@@ -1,14 +1,13 @@
 // `xv6ts test`: runs the tests, shows the verdicts, writes the reports and picks the exit code.
 
-import type { BatchFlags } from "../batch-options.js";
-import { ExitCode } from "../exit-code.js";
-import { type BuildFlags, buildOptions, type MachineFlags } from "../options.js";
-import { checkReportFiles, type JUnitCase, writeJson, writeJUnit } from "../reports.js";
-import { plural } from "../wording.js";
-import type { Suite } from "./defaults.js";
+import type { Suite, TestResult } from "../../api/index.js";
+import { runTests } from "../../api/index.js";
+import { plural } from "../../formats/source/index.js";
+import type { BatchFlags } from "../options/batch.js";
+import { type BuildFlags, buildOptions, type MachineFlags } from "../options/common.js";
+import { ExitCode } from "../output/exit-code.js";
+import { checkReportFiles, type JUnitCase, writeJson, writeJUnit } from "../output/reports.js";
 import { Display } from "./display.js";
-import type { TestResult } from "./plan.js";
-import { runTests } from "./run-tests.js";
 
 export interface TestFlags extends BuildFlags, BatchFlags, Omit<MachineFlags, "cpus"> {
   readonly cpus?: number | readonly number[];

@@ -1,7 +1,7 @@
 // `xv6ts as`: the assembler.
 
-import { fail } from "../../assembler/index.js";
 import { assembleSource, Sources, translate } from "../../builder/index.js";
+import { fail } from "../../formats/source/index.js";
 import { showWarnings, writeProduct } from "./product.js";
 import { readSource } from "./source.js";
 

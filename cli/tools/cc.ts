@@ -1,21 +1,21 @@
 // `xv6ts cc`: the compiler driver. Unless told otherwise it makes programs for xv6.
 
 import { basename, join } from "node:path";
-import { fail, InputError } from "../../assembler/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
 import {
+  BuildSteps,
   buildLibrary,
   type CcCommand,
   forEachInput,
-  PACKAGE_ROOT,
   parseCcArguments,
   Sources,
   type Stage,
   translate,
   USER_HEADERS,
-  Workshop,
   withoutDisabled,
 } from "../../builder/index.js";
-import { print } from "../print.js";
+import { fail, InputError } from "../../formats/source/index.js";
+import { print } from "../output/print.js";
 import { ld } from "./ld.js";
 import { renamed, writeRule } from "./make-rule.js";
 import { showWarnings, writeProduct } from "./product.js";
@@ -85,6 +85,6 @@ async function linkProgram(command: CcCommand, sources: Sources): Promise<void> 
   });
   const args = [...command.inputs.map(nameOf), ...command.linkerArguments, "-o", command.output ?? "a.out"];
   if (!command.standardLibrary || args.includes("-r")) return ld(args, made);
-  const library = await buildLibrary(new Workshop(), new Sources(PACKAGE_ROOT), 2);
+  const library = await buildLibrary(new BuildSteps(), new Sources(PACKAGE_ROOT), 2);
   return ld([...PROGRAM_ARGUMENTS, ...args, library.name], made.set(library.name, library.bytes));
 }

@@ -1,7 +1,7 @@
 // `xv6ts ld`: the linker.
 
-import { linkCommand, parseLinkerArguments } from "../../assembler/index.js";
-import { readIfPresent } from "../../builder/index.js";
+import { readIfPresent } from "../../api/node/index.js";
+import { linkCommand, parseLinkerArguments } from "../../linker/index.js";
 import { showWarnings, writeProduct } from "./product.js";
 
 /** `made` holds inputs that exist only in memory. */

@@ -1,7 +1,8 @@
 // `cc -M` and its kin: a rule that tells make which files an object depends on.
 
 import { basename, join } from "node:path";
-import { type CcCommand, PACKAGE_ROOT, USER_HEADERS } from "../../builder/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { type CcCommand, USER_HEADERS } from "../../builder/index.js";
 import { writeProduct } from "./product.js";
 
 /** `path` with another ending. */

@@ -1,8 +1,10 @@
 // `xv6ts objdump`.
 
-import { objdump as dump, fail, type ObjdumpOptions } from "../../assembler/index.js";
-import { PACKAGE_ROOT, readInput, Sources } from "../../builder/index.js";
-import { print } from "../print.js";
+import { PACKAGE_ROOT, readInput } from "../../api/node/index.js";
+import { objdump as dump, type ObjdumpOptions } from "../../assembler/index.js";
+import { Sources } from "../../builder/index.js";
+import { fail } from "../../formats/source/index.js";
+import { print } from "../output/print.js";
 
 export interface ObjdumpFlags {
   readonly disassemble?: boolean;

@@ -1,9 +1,8 @@
 // What the tools do with their result.
 
-import { type Diagnostic, fail, formatDiagnostic } from "../../assembler/index.js";
-import { writeAtomically } from "../../builder/index.js";
-import { print, printError } from "../print.js";
-import { isSameFile } from "../same-file.js";
+import { isSameFile, writeAtomically } from "../../api/node/index.js";
+import { type Diagnostic, fail, formatDiagnostic } from "../../formats/source/index.js";
+import { print, printError } from "../output/print.js";
 
 export function showWarnings(warnings: readonly Diagnostic[]): void {
   for (const warning of warnings) printError(formatDiagnostic(warning));

@@ -1,7 +1,7 @@
 // The source file that a tool is given.
 
-import { decodeSource, fail, MAX_SOURCE_BYTES, type SourceFile } from "../../assembler/index.js";
 import type { Sources } from "../../builder/index.js";
+import { decodeSource, fail, MAX_SOURCE_BYTES, type SourceFile } from "../../formats/source/index.js";
 
 export const STANDARD_INPUT = "<stdin>";
 

@@ -4,7 +4,7 @@
 // of the host's time however large the terminal and however busy the guest.
 
 import { isDeepStrictEqual } from "node:util";
-import { print } from "../print.js";
+import { print } from "../output/print.js";
 import { terminalSize } from "./host-terminal.js";
 import { Interface } from "./interface.js";
 import { KeyDecoder } from "./keys.js";

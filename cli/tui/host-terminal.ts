@@ -1,7 +1,7 @@
 // Takes over the user's terminal, and gives it back as it was.
 
 import { writeSync } from "node:fs";
-import { print } from "../print.js";
+import { print } from "../output/print.js";
 import type { Size } from "./layout.js";
 
 /** The alternate screen, no wrapping at the last column, and marks around pasted text. */

@@ -1,12 +1,12 @@
 // What the interface and the machine's worker thread say to each other. All of it is plain data.
 
-import type { InputError } from "../../assembler/index.js";
+import type { SymbolDisks } from "../../api/index.js";
 import type { Engine, Screen } from "../../emulator/index.js";
+import type { InputError } from "../../formats/source/index.js";
 import type { Backtrace, CpuView, Load, Outcome, Strips, Thread, ThreadRegisters } from "../../inspector/index.js";
 import type { Disks } from "../run/disks.js";
 import type { GdbOptions } from "../run/gdb-server.js";
 import type { Counts } from "../run/stats.js";
-import type { SymbolDisks } from "../run/symbols.js";
 
 export interface TuiOptions {
   readonly disks: Omit<Disks, "built"> & SymbolDisks;

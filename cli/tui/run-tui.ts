@@ -2,10 +2,9 @@
 
 import { join } from "node:path";
 import chalk from "chalk";
-import { InputError } from "../../assembler/index.js";
-import { PACKAGE_ROOT, startWorker } from "../../builder/index.js";
-import { favourWarmUp, keepIdlingCheap, tuneHost } from "../host-tuning.js";
-import { printError } from "../print.js";
+import { favourWarmUp, keepIdlingCheap, PACKAGE_ROOT, startWorker, tuneHost } from "../../api/node/index.js";
+import { InputError } from "../../formats/source/index.js";
+import { printError } from "../output/print.js";
 import { Display } from "./display.js";
 import { takeTerminal } from "./host-terminal.js";
 import type { Report, TuiEnd, TuiOptions, WorkerData } from "./protocol.js";

@@ -1,8 +1,8 @@
 // The entry to the interface for a worker thread, on which the machine runs.
 
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { InputError } from "../../assembler/index.js";
 import type { Machine } from "../../emulator/index.js";
+import { InputError } from "../../formats/source/index.js";
 import type { Notice, Report, Request, WorkerData } from "./protocol.js";
 import { Server } from "./worker/server.js";
 

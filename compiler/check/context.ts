@@ -1,6 +1,6 @@
 // The checker's state: scopes, the unit so far, and the function being checked.
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import type { Token } from "../preprocess/token.js";
 import type { Case, Cleanup, Expression, Global, Label, TranslationUnit, Variable } from "./tree.js";
 import type { FunctionType, IntegerType, RecordType, Type } from "./types.js";

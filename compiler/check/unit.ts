@@ -1,6 +1,6 @@
 // The checker's entry: a translation unit (C11 6.9), from syntax to the typed tree.
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import type * as Syntax from "../parse/syntax.js";
 import { checkStaticAssertion } from "./constants.js";
 import { type CheckOptions, Context } from "./context.js";

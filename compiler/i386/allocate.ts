@@ -3,7 +3,7 @@
 // Long intervals choose first. One that finds no free register takes that of lighter intervals, which then try again;
 // failing that it is spilled (spill.ts). Evictions end, because each goes from a greater weight to a smaller.
 
-import { fail } from "../../assembler/index.js";
+import { fail } from "../../formats/source/index.js";
 import type { Slot } from "../ir/index.js";
 import { coalesce } from "./coalesce.js";
 import { buildIntervals, Interval, Numbering } from "./liveness.js";

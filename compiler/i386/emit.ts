@@ -2,17 +2,16 @@
 
 import {
   type Operand as AssemblerOperand,
-  fail,
   gpr,
   imm,
   indirect,
   instruction,
-  type Location,
   label,
   type Memory,
   mem,
   type Register,
 } from "../../assembler/index.js";
+import { fail, type Location } from "../../formats/source/index.js";
 import { isSegmentName, labelName, NEGATED } from "../ir/index.js";
 import type { FunctionDescriber } from "./debug.js";
 import type { Frame } from "./frame.js";

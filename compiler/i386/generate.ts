@@ -1,13 +1,7 @@
 // The back end from top to bottom: a module of IR in, assembler statements out.
 
-import {
-  type DebugFunction,
-  type DebugGlobal,
-  minus,
-  type Reporter,
-  type Statement,
-  writeDebugInfo,
-} from "../../assembler/index.js";
+import { type DebugFunction, type DebugGlobal, minus, type Statement, writeDebugInfo } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import type { IrFunction, Module } from "../ir/index.js";
 import { type OptimiseOptions, optimise } from "../optimise/index.js";
 import { allocateRegisters } from "./allocate.js";

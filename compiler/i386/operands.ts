@@ -3,10 +3,8 @@
 import {
   type Operand as AssemblerOperand,
   type Expression,
-  fail,
   gpr,
   imm,
-  type Location,
   type Memory,
   mem,
   parseOperand,
@@ -14,6 +12,7 @@ import {
   printExpression,
   printOperand,
 } from "../../assembler/index.js";
+import { fail, type Location } from "../../formats/source/index.js";
 import { isSegmentName } from "../ir/index.js";
 import type { Frame } from "./frame.js";
 import { EBP, type MachineInstruction, NONE, type Operand, suffix } from "./machine.js";

@@ -1,6 +1,7 @@
 // The statements of one translation unit as they accumulate, with its labels, sections and line numbers.
 
-import { type Location, label, parseAssembly, type Reporter, type Statement, section } from "../../assembler/index.js";
+import { label, parseAssembly, type Statement, section } from "../../assembler/index.js";
+import type { Location, Reporter } from "../../formats/source/index.js";
 import type { Binding } from "../ir/index.js";
 
 export class Output {

@@ -1,6 +1,6 @@
 // Instruction selection where registers are prescribed: System V calls, string instructions, and inline assembly.
 
-import { fail } from "../../assembler/index.js";
+import { fail } from "../../formats/source/index.js";
 import type { AsmDetail, AsmOperand, CallDetail, Instruction } from "../ir/index.js";
 import {
   CALLER_SAVED,

@@ -5,7 +5,7 @@
 // A value may be used wherever its computation has certainly run. Integers narrower than int travel as words, already
 // extended as their type says; structs travel as their addresses. Code after a jump or return is dropped.
 
-import type { Location } from "../../assembler/index.js";
+import type { Location } from "../../formats/source/index.js";
 import { type AtomicOp, atomicCompareSwap, atomicUpdate } from "./atomics.js";
 import { type BitOp, bitOperation } from "./bits.js";
 import { evaluate } from "./evaluate.js";

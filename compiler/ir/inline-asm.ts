@@ -1,7 +1,7 @@
 // GNU inline assembly: settles each constraint as a register, memory or an immediate, and splits the template.
 // Every asm counts as volatile and as clobbering memory and the flags.
 
-import { fail } from "../../assembler/index.js";
+import { fail } from "../../formats/source/index.js";
 import type { FunctionBuilder } from "./builder.js";
 import { type AsmDetail, type AsmOperand, type Instruction, isConstant } from "./instruction.js";
 import { isWide, lowWord, type Size, type Value } from "./wide.js";

@@ -3,7 +3,7 @@
 // Every value is a 32-bit word. The builder splits 64-bit integers into two words, and narrower ones exist only in
 // memory and as the `size` of an extension.
 
-import type { Location } from "../../assembler/index.js";
+import type { Location } from "../../formats/source/index.js";
 import type { Block, Slot } from "./function.js";
 import type { FunctionAttributes } from "./module.js";
 

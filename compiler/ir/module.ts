@@ -1,7 +1,8 @@
 // A translation unit as the front end hands it to the back end. Symbols are known by their assembler names, and one
 // that is used but not defined here is external. Names that start with ".L" stay out of the symbol table.
 
-import type { DebugType, Location } from "../../assembler/index.js";
+import type { DebugType } from "../../formats/dwarf/index.js";
+import type { Location } from "../../formats/source/index.js";
 import type { IrFunction, Scope, Slot } from "./function.js";
 
 /** Local definitions that nothing refers to are dropped, unless they are marked `used`. */

@@ -1,6 +1,6 @@
 // C types as debug information describes them. Equal types give the same object, so each is written once.
 
-import type { DebugMember, DebugType } from "../../assembler/index.js";
+import type { DebugMember, DebugType } from "../../formats/dwarf/index.js";
 import * as T from "../check/types.js";
 
 const QUALIFIER_KINDS = [

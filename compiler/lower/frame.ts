@@ -1,6 +1,6 @@
 // The state of lowering one function: its builder, and what the typed tree's variables and labels have become.
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import type { Binding, Expression, Global, Label, Local } from "../check/tree.js";
 import { alignOf, isScalar, isVariableLength, sizeOf, type Type } from "../check/types.js";
 import type { Block, FunctionBuilder, Size, Slot, Value, VariableInfo } from "../ir/index.js";

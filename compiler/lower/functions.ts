@@ -1,6 +1,6 @@
 // Function definitions to IR, and the warnings that need a control-flow graph.
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import { spell } from "../check/spell.js";
 import type { Expression, FunctionDefinition, Global } from "../check/tree.js";
 import { isScalar, sizeOf } from "../check/types.js";

@@ -1,6 +1,6 @@
 // Lowering's entry: a checked translation unit to an IR module.
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import type { FunctionDefinition, Global, TranslationUnit } from "../check/tree.js";
 import { type Module, newModule } from "../ir/index.js";
 import { lowerData, symbolAttributes } from "./data.js";

@@ -12,7 +12,7 @@ import {
   type ParserMethod,
   type TokenType,
 } from "chevrotain";
-import { type Location, Reporter } from "../../assembler/index.js";
+import { type Location, Reporter } from "../../formats/source/index.js";
 import type { Token } from "../preprocess/token.js";
 import type { ParserToken } from "./input.js";
 import { didYouMean } from "./suggest.js";

@@ -3,7 +3,7 @@
 // A parse depends only on the tokens, on `#pragma pack` and on which of their names are typedefs. A tree is reused when
 // all three are as they were, so macros and the order of includes need no special care. No stage changes a syntax tree.
 
-import type { SourceFile } from "../../assembler/index.js";
+import type { SourceFile } from "../../formats/source/index.js";
 import type { Token } from "../preprocess/token.js";
 import type { ParserToken } from "./input.js";
 import type { ExternalDeclaration } from "./syntax.js";

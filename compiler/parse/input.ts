@@ -1,7 +1,7 @@
 // Turns preprocessing tokens into the parser's tokens (translation phase 7), and carries out `#pragma pack`.
 
 import type { IToken, TokenType } from "chevrotain";
-import { describeStray, type Reporter } from "../../assembler/index.js";
+import { describeStray, type Reporter } from "../../formats/source/index.js";
 import type { Token } from "../preprocess/token.js";
 import type { Vocabulary } from "./vocabulary.js";
 

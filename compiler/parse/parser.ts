@@ -1,7 +1,7 @@
 // The C parser: preprocessed tokens to a syntax tree. One instance is built on first use and then reused.
 
 import { EOF } from "chevrotain";
-import type { Reporter, SourceFile } from "../../assembler/index.js";
+import type { Reporter, SourceFile } from "../../formats/source/index.js";
 import type { Token } from "../preprocess/token.js";
 import type { Rule } from "./base.js";
 import { recall, remember } from "./header-memo.js";

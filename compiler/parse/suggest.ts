@@ -1,6 +1,6 @@
 // "Did you mean" for misspelt names.
 
-import { editDistance } from "../../assembler/index.js";
+import { editDistance } from "../../linker/index.js";
 
 /** The end of a message that offers the closest candidate, or "" if none is close. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {

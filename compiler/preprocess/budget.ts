@@ -1,6 +1,6 @@
 // Bounds on preprocessing. A few lines of macros or includes can ask for exponentially many tokens.
 
-import type { Location, Reporter } from "../../assembler/index.js";
+import type { Location, Reporter } from "../../formats/source/index.js";
 
 const MAX_WORK = 5_000_000;
 const MAX_NESTING = 256;

@@ -1,6 +1,6 @@
 // Reads files as one stream of tokens, carrying out the directives among them (C11 6.10).
 
-import type { SourceFile } from "../../assembler/index.js";
+import type { SourceFile } from "../../formats/source/index.js";
 import { evaluateCondition, isDefined } from "./condition.js";
 import { type Environment, expandAll, type TokenStream } from "./expander.js";
 import { findHeader, type HeaderName, headerName, type IncludeOptions, missingHeaderMessage } from "./include.js";

@@ -3,7 +3,7 @@
 // Replacements wait on a stack. A macro is active until its replacement has been read to the end, and its name is
 // painted if met meanwhile. That gives the standard's result without a hide set on every token.
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import type { Budget } from "./budget.js";
 import type { Language } from "./lexer.js";
 import type { Macro, MacroTable } from "./macro.js";

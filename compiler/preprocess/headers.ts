@@ -1,6 +1,6 @@
 // The headers of a freestanding implementation (C11 4p6), <inttypes.h> and <stdatomic.h>. They come with the compiler.
 
-import type { SourceFile } from "../../assembler/index.js";
+import type { SourceFile } from "../../formats/source/index.js";
 import { atomicHeader } from "./atomic-header.js";
 
 const WIDTHS = [

@@ -1,6 +1,6 @@
 // Finds the file that an `#include` names (C11 6.10.2).
 
-import type { SourceFile } from "../../assembler/index.js";
+import type { SourceFile } from "../../formats/source/index.js";
 import { missingHeaderAdvice } from "../standard-library.js";
 import { builtInHeader } from "./headers.js";
 import { type PpToken, spell } from "./token.js";

@@ -1,6 +1,6 @@
 // Translation phases 2 and 3 (C11 5.1.1.2): joins spliced lines, drops comments and cuts text into tokens.
 
-import type { Location, Reporter, SourceFile } from "../../assembler/index.js";
+import type { Location, Reporter, SourceFile } from "../../formats/source/index.js";
 import { makeToken, type PpToken, type TokenKind } from "./token.js";
 
 /** In assembly `$` marks an immediate, so it is no letter there. */

@@ -1,6 +1,6 @@
 // The values of number, character and string tokens (C11 6.4.4, 6.4.5).
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import type { Token } from "./token.js";
 
 export interface IntegerLiteral {

@@ -1,6 +1,6 @@
 // What a macro is, and how `#define` is read (C11 6.10.3).
 
-import type { Reporter } from "../../assembler/index.js";
+import type { Reporter } from "../../formats/source/index.js";
 import { butFoundStray, type PpToken, spell } from "./token.js";
 
 export interface Macro {

@@ -1,6 +1,6 @@
 // A file that the preprocessor is part-way through: its tokens, its `#line` state and its open conditionals.
 
-import type { SourceFile } from "../../assembler/index.js";
+import type { SourceFile } from "../../formats/source/index.js";
 import { makeToken, type PpToken } from "./token.js";
 
 export interface Conditional {

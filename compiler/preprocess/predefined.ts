@@ -1,6 +1,6 @@
 // The macros that are defined before a file is read: gcc's for i386, and those of the command line.
 
-import type { SourceFile } from "../../assembler/index.js";
+import type { SourceFile } from "../../formats/source/index.js";
 import type { Language } from "./lexer.js";
 
 /** The date is fixed, so that the same sources always give the same images. */

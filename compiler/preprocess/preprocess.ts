@@ -1,6 +1,6 @@
 // The preprocessor from end to end: a file in, its tokens out.
 
-import type { Reporter, SourceFile } from "../../assembler/index.js";
+import type { Reporter, SourceFile } from "../../formats/source/index.js";
 import { Budget } from "./budget.js";
 import { DirectiveReader } from "./directives.js";
 import { type Environment, Expander } from "./expander.js";

@@ -1,6 +1,6 @@
 // Tokens back to text, for `-E` and for the assembler, with line markers that keep each token's place.
 
-import { type Diagnostic, type Location, Reporter, type SourceFile } from "../../assembler/index.js";
+import { type Diagnostic, type Location, Reporter, type SourceFile } from "../../formats/source/index.js";
 import { type Language, scanToken } from "./lexer.js";
 import { type PreprocessOptions, preprocess } from "./preprocess.js";
 import { quote, type Token } from "./token.js";

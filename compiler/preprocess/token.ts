@@ -1,4 +1,4 @@
-import { describeStray, type Location } from "../../assembler/index.js";
+import { describeStray, type Location } from "../../formats/source/index.js";
 
 /** C11 6.4. Keywords are identifiers at this stage; `other` is a character that starts no token. */
 export type TokenKind = "identifier" | "number" | "character" | "string" | "punctuator" | "other" | "pragma";

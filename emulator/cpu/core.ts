@@ -3,7 +3,7 @@
 // Faults are precise because of one rule: an instruction changes no register or flag until its last access that can
 // fault has been made. %eip and %esp are exempt, since `undo` puts them back, and so is code inside `atomically`.
 
-import type { Operand } from "../../assembler/isa/index.js";
+import type { Operand } from "../../formats/i386/index.js";
 import { CR0_PE, type Mmu, PAGE_MASK, PAGE_SIZE, Segment, SegmentField, segmentWord, Word } from "../memory/index.js";
 import { Attribute, isReadable, isWritable } from "./descriptors.js";
 import { Exception, generalProtection, Vector } from "./faults.js";

@@ -1,6 +1,6 @@
 // A CPU as the machine sees it: its signals, runs, counts and saved state.
 
-import { REGISTERS_32 } from "../../assembler/isa/index.js";
+import { REGISTERS_32 } from "../../formats/i386/index.js";
 import { ARITHMETIC_FLAGS, Flag, Mmu, Pending, type PhysicalMemory, Segment, Word } from "../memory/index.js";
 import { Core, PrivateWord } from "./core.js";
 import { Attribute } from "./descriptors.js";

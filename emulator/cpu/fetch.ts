@@ -4,7 +4,7 @@
 // invalidated: self-modifying code is exact, stores near code cost nothing, and one cache serves every address space,
 // CPU and snapshot. A fetch touches only the pages that the instruction lies in.
 
-import { decode, type Instruction, MAX_INSTRUCTION_LENGTH } from "../../assembler/isa/index.js";
+import { decode, type Instruction, MAX_INSTRUCTION_LENGTH } from "../../formats/i386/index.js";
 import { PAGE_MASK, PAGE_SIZE } from "../memory/index.js";
 import type { Core } from "./core.js";
 import { generalProtection } from "./faults.js";

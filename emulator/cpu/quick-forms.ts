@@ -1,7 +1,7 @@
 // The commonest instructions of compiled 32-bit code, reduced to one shape that the loop in quick-loop.ts can run:
 // `target = action(target, source)`, where one of the two may be in memory.
 
-import type { Instruction, Operand } from "../../assembler/isa/index.js";
+import type { Instruction, Operand } from "../../formats/i386/index.js";
 import { Segment, Word } from "../memory/index.js";
 import { truncate } from "./flags.js";
 

@@ -4,7 +4,7 @@ export type { CpuStatus } from "./core.js";
 export type { FlatProgram } from "./firmware.js";
 export { Machine, type MachineSnapshot } from "./machine.js";
 export type { MissingUse } from "./missing-log.js";
-export type { MachineObserver, Supervisor } from "./observers.js";
+export type { MachineObserver, UserScheduler } from "./observers.js";
 export { type Engine, hostMemorySize, type MachineOptions } from "./options.js";
 export { AdaptivePolicy, type Situation, type Slice, type SlicePolicy } from "./policy.js";
 export { Random } from "./random.js";

@@ -18,7 +18,7 @@ import { Core, type CoreSnapshot, type CpuStatus } from "./core.js";
 import { BIOS_CALL_PORT, biosServiceName, bootFromDisk, bootProgram, installFirmware } from "./firmware.js";
 import { IdleDetector } from "./idle.js";
 import { MissingLog, type MissingUse } from "./missing-log.js";
-import { type MachineObserver, observersOfCpu, type Supervisor } from "./observers.js";
+import { type MachineObserver, observersOfCpu, type UserScheduler } from "./observers.js";
 import { checkSeed, type MachineOptions, withDefaults } from "./options.js";
 import type { SlicePolicy } from "./policy.js";
 import { PollDetector } from "./poll.js";
@@ -101,17 +101,17 @@ export class Machine {
     return () => this.setObservers(this.observers.filter((other) => other !== observer));
   }
 
-  /** Replaces the supervisor of ring 3, and releases all CPUs. Snapshots hold neither it nor its holds. */
-  supervise(supervisor: Supervisor | undefined): void {
+  /** Replaces the userScheduler of ring 3, and releases all CPUs. Snapshots hold neither it nor its holds. */
+  supervise(userScheduler: UserScheduler | undefined): void {
     for (const core of this.scheduler.cores) {
-      core.cpu.watchUser(supervisor);
+      core.cpu.watchUser(userScheduler);
       if (core.cpu.watched) core.release();
     }
-    this.scheduler.onIdle = supervisor && (() => supervisor.idle());
+    this.scheduler.onIdle = userScheduler && (() => userScheduler.idle());
     this.scheduler.cutSlice();
   }
 
-  /** Lets a CPU run again, if the supervisor holds it. */
+  /** Lets a CPU run again, if the userScheduler holds it. */
   release(cpu: number): void {
     if (this.processor(cpu).release()) this.scheduler.signalled(cpu);
   }

@@ -32,8 +32,8 @@ export interface MachineObserver {
   readonly slice?: (cpu: number, start: number, end: number) => void;
 }
 
-/** Unlike an observer, a supervisor changes the schedule. Any of its methods may call `Machine.requestStop`. */
-export interface Supervisor extends UserWatch {
+/** Unlike an observer, a userScheduler changes the schedule. Any of its methods may call `Machine.requestStop`. */
+export interface UserScheduler extends UserWatch {
   /** No CPU is ready. If this releases one or fires its timer, the run goes on and no time is skipped. */
   idle(): void;
 }

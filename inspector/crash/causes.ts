@@ -1,8 +1,9 @@
 // What an instruction did to fault, in words. Each phrase follows the name of whoever executed it, and says only what
 // the machine shows. Guesses at the mistake behind it are kept apart.
 
-import { disassembleAt, MAX_INSTRUCTION_LENGTH } from "../../assembler/index.js";
+import { disassembleAt } from "../../assembler/index.js";
 import type { Fault } from "../../emulator/index.js";
+import { MAX_INSTRUCTION_LENGTH } from "../../formats/i386/index.js";
 import { exceptionName } from "../outcome.js";
 import { hex, type Memory, PAGE_BYTES, type PageRights } from "../system/memory.js";
 import { BREAKPOINT, DIVIDE_ERROR, GENERAL_PROTECTION, INVALID_OPCODE, PAGE_FAULT, WAS_WRITE } from "../system/x86.js";

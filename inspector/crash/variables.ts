@@ -1,6 +1,6 @@
 // Reads the variables that a stopped kernel function can see, and writes their values as C would.
 
-import { type DebugType, enumeratorName, plainType, readValueAt, sizeOfType } from "../../assembler/index.js";
+import { type DebugType, enumeratorName, plainType, readValueAt, sizeOfType } from "../../formats/dwarf/index.js";
 import { hex, type Memory } from "../system/memory.js";
 import { nameAddress } from "../system/names.js";
 import { member, membersOf, part, pointeeOf, read, type Value } from "../system/records.js";

@@ -23,7 +23,7 @@ export interface Blocking {
   readonly on: Dependence;
 }
 
-const TIMED_CALL = /time|tick|alarm|poll|select|sleep|nap|delay|pause|period|until/i;
+const TIMED_CALL = /time|tick|alarm|poll|select|sleep|idleSleep|delay|pause|period|until/i;
 
 export const named = ({ pid, name }: ThreadName): ThreadName => ({ pid, name });
 

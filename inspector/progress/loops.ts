@@ -1,7 +1,7 @@
 // Proves that threads in user code only go round in circles.
 
-import { keyOf, type Point } from "../system/futures.js";
 import type { SystemView, Thread } from "../system/index.js";
+import { keyOf, type Point } from "../system/lookahead.js";
 
 /** A thread with more states than this is taken to be working. */
 const MOST_STEPS = 3000;
@@ -12,10 +12,10 @@ const MOST_ROUNDS = 8;
  * there, until no new write turns up. That covers every interleaving, and more. If no thread gets to do anything but
  * compute and pause even then, none ever will.
  */
-export function loopForEver({ machine, parts: { futures } }: SystemView, threads: readonly Thread[]): boolean {
+export function loopForEver({ machine, parts: { lookahead } }: SystemView, threads: readonly Thread[]): boolean {
   const starts = new Map<Thread, Point>();
   for (const thread of threads) {
-    const start = futures.start(thread);
+    const start = lookahead.start(thread);
     if (!start) return false;
     starts.set(thread, start);
   }
@@ -35,7 +35,7 @@ export function loopForEver({ machine, parts: { futures } }: SystemView, threads
     for (const { point, picks } of work) {
       if (work.length > MOST_STEPS) return false;
       const taken: number[] = [];
-      const step = futures.step(thread, point, (word, own) => {
+      const step = lookahead.step(thread, point, (word, own) => {
         const isOpen = taken.length >= picks.length;
         for (const other of isOpen ? foreign(word) : [])
           if (other !== own) work.push({ point, picks: [...taken, other] });

@@ -1,6 +1,6 @@
 // How much more input the kernel's console can hold, which lets a paste wait for a slow reader and lose nothing.
 
-import { sizeOfType } from "../../assembler/index.js";
+import { sizeOfType } from "../../formats/dwarf/index.js";
 import { member, read } from "./records.js";
 import type { SystemView } from "./view.js";
 

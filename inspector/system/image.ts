@@ -1,14 +1,8 @@
 // An executable that the guest runs, the kernel or a program, and how to tell it by its code.
 
-import {
-  DebugInfo,
-  type Executable,
-  InputError,
-  readElf,
-  type Section,
-  SHF_EXECINSTR,
-  type SourceFrame,
-} from "../../assembler/index.js";
+import { DebugInfo, type SourceFrame } from "../../formats/dwarf/index.js";
+import { type Executable, readElf, type Section, SHF_EXECINSTR } from "../../formats/elf/index.js";
+import { InputError } from "../../formats/source/index.js";
 import { type Memory, PAGE_BYTES } from "./memory.js";
 import type { ProgramFile } from "./model.js";
 

@@ -4,8 +4,8 @@
 // `pid`, `name`, `chan` and `pgdir`. A tree may move the last few to a struct of their own, or keep its threads in a
 // `struct thread` apart from `struct proc`.
 
-import { type DebugMember, type DebugType, enumeratorName, findMember, sizeOfType } from "../../assembler/index.js";
 import type { Machine } from "../../emulator/index.js";
+import { type DebugMember, type DebugType, enumeratorName, findMember, sizeOfType } from "../../formats/dwarf/index.js";
 import type { Image } from "./image.js";
 import { kernelMemory, type Memory, PAGE_BYTES } from "./memory.js";
 import type { Thread, ThreadState } from "./model.js";

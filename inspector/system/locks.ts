@@ -1,6 +1,6 @@
 // The kernel's spin locks and sleep locks: which are held, by whom, and since where.
 
-import { type DebugType, findMember, sizeOfType } from "../../assembler/index.js";
+import { type DebugType, findMember, sizeOfType } from "../../formats/dwarf/index.js";
 import type { Kernel } from "./kernel.js";
 import { hex } from "./memory.js";
 import type { Frame, HeldLock } from "./model.js";

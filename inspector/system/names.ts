@@ -1,6 +1,6 @@
 // Names an address as C would: a global, a local of some frame, or something that one of those points to.
 
-import { type DebugType, plainType, readValueAt, sizeOfType, type VariableInfo } from "../../assembler/index.js";
+import { type DebugType, plainType, readValueAt, sizeOfType, type VariableInfo } from "../../formats/dwarf/index.js";
 import type { AddressName } from "./model.js";
 import { element, follow, membersOf, part, pointeeOf, type Value } from "./records.js";
 import { type Context, type LiveFrame, ownFrame } from "./unwind.js";

@@ -1,7 +1,8 @@
 // Recovers a caller's registers from the pushes at the start of a function, for code with no call frame information.
 // xv6's linker script discards that of gcc.
 
-import { disassemble, type FrameState } from "../../assembler/index.js";
+import { disassemble } from "../../assembler/index.js";
+import type { FrameState } from "../../formats/dwarf/index.js";
 import type { Image } from "./image.js";
 import { EBP, GENERAL_REGISTERS } from "./x86.js";
 

@@ -7,7 +7,7 @@ import {
   type GlobalInfo,
   plainType,
   sizeOfType,
-} from "../../assembler/index.js";
+} from "../../formats/dwarf/index.js";
 import type { Memory } from "./memory.js";
 
 /** An object in guest memory, and the C expression for it. */

@@ -1,7 +1,7 @@
 // Finds where a thread or a CPU is: its registers, live or saved, and the stacks that they lead to.
 
-import { sizeOfType } from "../../assembler/index.js";
 import type { Machine } from "../../emulator/index.js";
+import { sizeOfType } from "../../formats/dwarf/index.js";
 import { SYSTEM_CALL_VECTOR } from "../system-call.js";
 import type { Image, Programs } from "./image.js";
 import type { Kernel } from "./kernel.js";

@@ -1,6 +1,6 @@
 // Walks a stack: by call frame information where there is some, and through the assembly that has none.
 
-import { type FrameState, findMember, type VariableInfo } from "../../assembler/index.js";
+import { type FrameState, findMember, type VariableInfo } from "../../formats/dwarf/index.js";
 import { type Image, unlessDamaged } from "./image.js";
 import { hex, Memory } from "./memory.js";
 import type { Frame, RegisterValues } from "./model.js";

@@ -1,11 +1,12 @@
 // A machine seen as xv6. It only reads, so it can be asked at any moment, also from an observer.
 
-import { type DebugInfo, InputError } from "../../assembler/index.js";
 import { type Machine, SECTOR_SIZE } from "../../emulator/index.js";
-import { Futures } from "./futures.js";
+import type { DebugInfo } from "../../formats/dwarf/index.js";
+import { InputError } from "../../formats/source/index.js";
 import { Image, Programs, unlessDamaged } from "./image.js";
 import { Kernel } from "./kernel.js";
 import { KernelLocks } from "./locks.js";
+import { Lookahead } from "./lookahead.js";
 import type {
   AddressName,
   Backtrace,
@@ -25,7 +26,7 @@ import { Waits } from "./waits.js";
 /** The layers under the view, for the rest of the inspector. The last three need the kernel's debug information. */
 export interface Parts {
   readonly stacks: Stacks;
-  readonly futures: Futures;
+  readonly lookahead: Lookahead;
   readonly limitation?: string;
   readonly kernel?: Kernel;
   readonly locks?: KernelLocks;
@@ -148,7 +149,7 @@ function assemble(machine: Machine, sources: SymbolSources): Parts {
   const programs = new Programs(() => sources.programs);
   const without = (limitation: string): Parts => {
     const stacks = new Stacks(machine, image, undefined, programs);
-    return { stacks, futures: new Futures(stacks), limitation };
+    return { stacks, lookahead: new Lookahead(stacks), limitation };
   };
   if (!image) return without("the boot disk has no readable ELF kernel after its boot sector");
   try {
@@ -156,9 +157,9 @@ function assemble(machine: Machine, sources: SymbolSources): Parts {
     const kernel = new Kernel(machine, image);
     if (kernel.slots.size === 0) return without("the kernel's debug information describes no array of struct proc");
     const stacks = new Stacks(machine, image, kernel, programs);
-    const futures = new Futures(stacks);
+    const lookahead = new Lookahead(stacks);
     const locks = new KernelLocks(kernel, stacks.kernelContext());
-    return { stacks, futures, kernel, locks, waits: new Waits(kernel, stacks, locks, futures) };
+    return { stacks, lookahead, kernel, locks, waits: new Waits(kernel, stacks, locks, lookahead) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return without(`the kernel's debug information is damaged (${error.diagnostics[0]?.message})`);

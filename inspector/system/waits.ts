@@ -1,10 +1,10 @@
 // Says in words what a thread is waiting for.
 
-import { findMember } from "../../assembler/index.js";
+import { findMember } from "../../formats/dwarf/index.js";
 import { SYSTEM_CALL_VECTOR } from "../system-call.js";
-import type { Futures } from "./futures.js";
 import type { Kernel } from "./kernel.js";
 import type { KernelLocks } from "./locks.js";
+import type { Lookahead } from "./lookahead.js";
 import { hex, type Memory, PAGE_BYTES } from "./memory.js";
 import type { Thread, Wait, WaitKind } from "./model.js";
 import { locateVariable, type Named, nameAddress } from "./names.js";
@@ -33,7 +33,7 @@ export class Waits {
     private readonly kernel: Kernel,
     private readonly stacks: Stacks,
     private readonly locks: KernelLocks,
-    private readonly futures: Futures,
+    private readonly lookahead: Lookahead,
   ) {}
 
   of(thread: Thread): Wait | undefined {
@@ -111,7 +111,7 @@ export class Waits {
   }
 
   private userSpin(thread: Thread): Wait | undefined {
-    const spin = this.futures.spin(thread);
+    const spin = this.lookahead.spin(thread);
     if (!spin) return undefined;
     if (spin.word === undefined) return { kind: "spin", text: "in an endless loop" };
     const context = this.stacks.userContext(thread.space);

@@ -5,7 +5,7 @@
 
 import type { Machine, MachineObserver } from "../../emulator/index.js";
 import type { SystemView } from "../system/index.js";
-import { Glance } from "./glance.js";
+import { ThreadSampler } from "./thread-sampler.js";
 
 /** In place of a pid. */
 export const IDLE = 0;
@@ -40,7 +40,7 @@ export class ScheduleWatch {
   /** Called at each change. Either pid may be IDLE. */
   onSwitch: ((cpu: number, from: number, to: number) => void) | undefined;
   private readonly machine: Machine;
-  private readonly glance: Glance | undefined;
+  private readonly sampler: ThreadSampler | undefined;
   private readonly occupants: Occupant[];
   /** For each CPU, its user instructions at its last sample. */
   private readonly userCounts: number[];
@@ -56,7 +56,7 @@ export class ScheduleWatch {
   ) {
     this.machine = view.machine;
     const { kernel } = view.parts;
-    this.glance = kernel && new Glance(this.machine, kernel);
+    this.sampler = kernel && new ThreadSampler(this.machine, kernel);
     this.occupants = Array.from({ length: this.machine.cpuCount }, () => NOBODY);
     this.userCounts = this.occupants.map(() => 0);
     this.setExact(true);
@@ -114,7 +114,7 @@ export class ScheduleWatch {
     const notify = (cpu: number): void => {
       const address = kernel.slotOn(cpu);
       this.credit--;
-      this.hand(cpu, this.glance?.isRunning(address) ? kernel.pidAt(address) : IDLE, address, machine.time);
+      this.hand(cpu, this.sampler?.isRunning(address) ? kernel.pidAt(address) : IDLE, address, machine.time);
     };
     for (const cpu of this.occupants.keys()) notify(cpu);
     return { entry: { address: swtch, notify } };
@@ -145,6 +145,6 @@ export class ScheduleWatch {
   /** The name is read last, since `exec` changes it. */
   private runOn(cpu: number, end: number): Run {
     const { pid, address, since } = this.occupants[cpu];
-    return { cpu, pid, name: this.glance?.nameOf(pid, address) ?? "space", start: since, end };
+    return { cpu, pid, name: this.sampler?.nameOf(pid, address) ?? "space", start: since, end };
   }
 }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { assemble, formatDiagnostic, InputError, parseAssembly, Reporter } from "../../assembler/index.js";
+import { assemble, parseAssembly } from "../../assembler/index.js";
+import { formatDiagnostic, InputError, Reporter } from "../../formats/source/index.js";
 import { ASSEMBLY_CASES } from "../support/assembly-cases.js";
 import { seedCount } from "../support/damage.js";
 

@@ -8,27 +8,29 @@ import {
   label,
   mem,
   minus,
-  type ObjectFile,
   parseAssembly,
   parseOperand,
   prefixed,
   printAssembly,
+  reg,
+  section,
+  uleb128,
+} from "../../assembler/index.js";
+import { Grammar } from "../../assembler/syntax/grammar.js";
+import {
+  type ObjectFile,
   R_386_16,
   R_386_32,
   R_386_GOTOFF,
   R_386_GOTPC,
   R_386_PC32,
   R_386_PLT32,
-  reg,
   SHF_ALLOC,
   SHF_EXECINSTR,
   SHF_MERGE,
   SHF_STRINGS,
   SHT_NOBITS,
-  section,
-  uleb128,
-} from "../../assembler/index.js";
-import { Grammar } from "../../assembler/syntax/grammar.js";
+} from "../../formats/elf/index.js";
 import { ASSEMBLY_CASES, expandBytes } from "../support/assembly-cases.js";
 
 const build = (text: string, options = {}) => assembleToObject({ name: "t.s", text }, options);

@@ -1,7 +1,7 @@
 // How fast `xv6ts check` goes through the schedules of a small two-thread program.
 
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../builder/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
 import type { Benchmark } from "./benchmark.js";
 import { timeXv6ts } from "./host.js";
 

@@ -2,7 +2,7 @@
 
 import { copyFileSync, mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../builder/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
 import { qemuArguments } from "../support/qemu.js";
 import type { Images, Setting } from "./benchmark.js";
 import type { Launch } from "./guest.js";

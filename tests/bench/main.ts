@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, loadavg, tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
-import { PACKAGE_ROOT, readInput } from "../../builder/index.js";
+import { PACKAGE_ROOT, readInput } from "../../api/node/index.js";
 import type { Benchmark, Images, Sample } from "./benchmark.js";
 import { checkBenchmark } from "./check.js";
 import { codeBenchmark } from "./code-quality.js";

@@ -2,7 +2,7 @@
 
 import { readdirSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { suiteFolders } from "../../cli/test/options.js";
+import { suiteFolders } from "../../api/test/options.js";
 import type { Benchmark } from "./benchmark.js";
 import { ourImages, qemu } from "./emulators.js";
 import { Guest, type Launch } from "./guest.js";

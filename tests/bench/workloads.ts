@@ -1,7 +1,7 @@
 // The guest programs that are timed, and what each must print.
 
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../builder/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
 import type { Setting } from "./benchmark.js";
 
 export interface Workload {

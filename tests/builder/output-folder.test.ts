@@ -3,7 +3,7 @@
 import fs, { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { OutputFolder } from "../../builder/output-folder.js";
+import { OutputFolder } from "../../builder/folders/output-folder.js";
 import { workspace } from "../support/workspace.js";
 
 beforeAll(() => {

@@ -1,8 +1,9 @@
 // Files as people save and paste them give the clean file's result, or a message that names the cause at its place.
 
 import { describe, expect, test } from "vitest";
-import { decodeSource, formatDiagnostic, link } from "../../assembler/index.js";
 import { translate } from "../../builder/index.js";
+import { decodeSource, formatDiagnostic } from "../../formats/source/index.js";
+import { link } from "../../linker/index.js";
 
 const NO_FILES = { root: "/", text: () => undefined, bytes: () => undefined };
 const objectOf = (name: string, bytes: Uint8Array) => translate(decodeSource(name, bytes), { debug: true }, NO_FILES);

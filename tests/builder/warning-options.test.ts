@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { disabledWarnings, withoutDisabled } from "../../builder/warning-options.js";
+import { disabledWarnings, withoutDisabled } from "../../builder/options/warning-options.js";
 import { compile } from "../../compiler/index.js";
 
 test.each([

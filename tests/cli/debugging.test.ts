@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { beforeAll, describe, expect, test } from "vitest";
-import { readDebugInfo } from "../../assembler/index.js";
+import { readDebugInfo } from "../../formats/dwarf/index.js";
 import { buggyBuild, lineOf } from "../support/buggy-system.js";
 import { CLI, execute, workspace } from "../support/workspace.js";
 

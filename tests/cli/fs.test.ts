@@ -1,5 +1,8 @@
 import { existsSync, linkSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { get } from "../../cli/fs/get.js";
+import { hostName } from "../../cli/fs/names.js";
+import { put } from "../../cli/fs/put.js";
 import {
   ensureDirectory,
   InodeType,
@@ -10,10 +13,7 @@ import {
   Volume,
   verify,
   walk,
-} from "../../builder/index.js";
-import { get } from "../../cli/fs/get.js";
-import { hostName } from "../../cli/fs/names.js";
-import { put } from "../../cli/fs/put.js";
+} from "../../formats/disk/index.js";
 import { mutate, seedCount, survey } from "../support/damage.js";
 import { workspace } from "../support/workspace.js";
 

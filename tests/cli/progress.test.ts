@@ -9,7 +9,7 @@ const { xv6ts, piping, write, path } = workspace();
 
 const PROGRAMS = {
   "ask.c": program('char name[32]; printf(1, "hello %s", gets(name, sizeof name));'),
-  "nap.c": program("sleep(atoi(argv[1]));"),
+  "idleSleep.c": program("sleep(atoi(argv[1]));"),
   "doze.c": program("for (int i = 0; i < 70; i++) sleep(100);"),
   // Three silent processes, of which one sleeps, for 2.5 guest seconds.
   "crunch.c": program(`int end = uptime() + 250;
@@ -46,7 +46,7 @@ describe("a right kernel whose scheduler counts and draws lots while idle", () =
     ["feedback", 4, experiment("feedback")],
   ])("%s, %i CPUs: sleeps and silent work end, and cat waits for input", async (_, cpus, setUp) => {
     const guest = await boot(images, { cpus });
-    for (const command of [setUp, "nap 3000", "crunch"])
+    for (const command of [setUp, "idleSleep 3000", "crunch"])
       expect([command, guest.run(command).status]).toEqual([command, "done"]);
     expect(guest.run("cat")).toMatchObject({
       waitingForInput: true,

@@ -58,9 +58,9 @@ describe("commands", () => {
   });
 
   test("sleeping takes guest time only", async () => {
-    write("nap.c", program('sleep(30000); printf(1, "awake\\n");'));
-    expect((await xv6ts("run", "nap.c", "-c", "nap", "--stats", "nap.json")).stdout).toBe("awake\n");
-    expect(JSON.parse(read("nap.json").toString()).guestSeconds).toBeCloseTo(300, 0);
+    write("idleSleep.c", program('sleep(30000); printf(1, "awake\\n");'));
+    expect((await xv6ts("run", "idleSleep.c", "-c", "idleSleep", "--stats", "idleSleep.json")).stdout).toBe("awake\n");
+    expect(JSON.parse(read("idleSleep.json").toString()).guestSeconds).toBeCloseTo(300, 0);
   });
 
   test.each([

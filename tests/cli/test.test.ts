@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { runTests } from "../../cli/test/run-tests.js";
+import { runTests } from "../../api/test/run-tests.js";
 import { CLI, execute, program, ROOT, workspace } from "../support/workspace.js";
 
 const { xv6ts, write, read, path, folder } = workspace();

@@ -1,8 +1,9 @@
 // Whatever is done to a source file, the result is an object or a diagnostic.
 
 import { expect, test } from "vitest";
-import { decodeSource, link } from "../../assembler/index.js";
 import { translate } from "../../builder/index.js";
+import { decodeSource } from "../../formats/source/index.js";
+import { link } from "../../linker/index.js";
 import { C_CASES, programOf } from "../support/c-cases/index.js";
 import { mutate, mutateText, piecesOf, seedCount, survey } from "../support/damage.js";
 import { QUICKLY_REFUSED } from "../support/oversized.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { type Diagnostic, InputError, Reporter } from "../../assembler/index.js";
 import { translate } from "../../compiler/compile.js";
 import { CParser } from "../../compiler/parse/parser.js";
+import { type Diagnostic, InputError, Reporter } from "../../formats/source/index.js";
 
 /** Each message as `line:column severity: text`. */
 function messages(text: string): string[] {

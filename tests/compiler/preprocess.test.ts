@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { formatDiagnostic, Reporter } from "../../assembler/index.js";
 import {
   characterLiteral,
   integerLiteral,
@@ -7,6 +6,7 @@ import {
   preprocessToText,
   stringLiteral,
 } from "../../compiler/preprocess/index.js";
+import { formatDiagnostic, Reporter } from "../../formats/source/index.js";
 
 function run(text, options = {}, files = {}) {
   const reporter = new Reporter();

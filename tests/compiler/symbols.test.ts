@@ -1,8 +1,8 @@
 // What declarations become in the object file.
 
 import { expect, test } from "vitest";
-import { readElf } from "../../assembler/index.js";
 import { type CompileOptions, compile, compileToAssembly } from "../../compiler/index.js";
+import { readElf } from "../../formats/elf/index.js";
 import { compileC, runC } from "../support/run-c.js";
 
 /** The binding of each of the names, or undefined for one that the object does not mention. */

@@ -1,9 +1,9 @@
 // Cuts the power after each disk write of a workload, boots what is left, and looks at the files.
 
 import { expect, test } from "vitest";
-import { planLayout } from "../../builder/fs/layout.js";
-import { lookUp, makeFileSystem, STOCK_FORMAT, Volume, verify } from "../../builder/index.js";
-import { Rig } from "../../cli/test/rig.js";
+import { BootCache } from "../../api/machine/boot-cache.js";
+import { lookUp, makeFileSystem, STOCK_FORMAT, Volume, verify } from "../../formats/disk/index.js";
+import { planLayout } from "../../formats/disk/layout.js";
 import { program, workspace } from "../support/workspace.js";
 
 const { xv6ts, read, write } = workspace();
@@ -39,9 +39,9 @@ test("after a power cut at any write the disk is sound, and holds what finished 
   // A small disk is quick to copy and to verify.
   const needed = ["init", "sh", "work"].map((name) => ({ name, bytes: contentOf(built, name) as Uint8Array }));
   const fresh = makeFileSystem(needed, planLayout(STOCK_FORMAT, 200, 16, 30));
-  const rig = new Rig(read("build/xv6.img"), fresh, 1);
-  const { disk, session } = rig;
-  rig.boot(fresh);
+  const boots = new BootCache(read("build/xv6.img"), fresh, 1);
+  const { disk, session } = boots;
+  boots.boot(fresh);
   const image = disk.bytes.slice();
 
   let finished = "";
@@ -59,7 +59,7 @@ test("after a power cut at any write the disk is sound, and holds what finished 
   let recoveries = 0;
   for (const [cut, { at, bytes, finished }] of writes.entries()) {
     image.set(bytes, at);
-    expect(rig.boot(image.slice()).outcome.kind).toBe("done");
+    expect(boots.boot(image.slice()).outcome.kind).toBe("done");
     recoveries += Number(Buffer.compare(image, disk.bytes) !== 0);
     const volume = Volume.open("the disk", disk.bytes);
     const where = `after write ${cut}`;

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
-import { strip } from "../../assembler/index.js";
-import { makeBootDisk } from "../../builder/boot-disk.js";
 import { Random } from "../../emulator/index.js";
+import { makeBootDisk } from "../../formats/disk/boot-disk.js";
+import { strip } from "../../formats/elf/index.js";
 import { explainOutcome, ownFrame, SystemView } from "../../inspector/index.js";
 import { type BuggySystem, buggySystem, lineOf } from "../support/buggy-system.js";
 

@@ -9,12 +9,11 @@ import {
   assemble,
   assembleToObject,
   disassemble,
-  type ObjectFile,
   objdump,
   parseAssembly,
   printAssembly,
-  readElf,
 } from "../../assembler/index.js";
+import { type ObjectFile, readElf } from "../../formats/elf/index.js";
 import { ASSEMBLY_CASES, expandBytes } from "../support/assembly-cases.js";
 import { samples } from "../support/machine-code.js";
 

@@ -10,14 +10,14 @@ import {
   type FrameState,
   findMember,
   readDebugInfo,
-  readElf,
   readValueAt,
   sizeOfType,
   spellType,
-} from "../../assembler/index.js";
+} from "../../formats/dwarf/index.js";
+import { readElf } from "../../formats/elf/index.js";
+import { workshop } from "../support/build-steps.js";
 import { askEverything, mutate, survey } from "../support/damage.js";
 import { sampleExecutable, sampleObject } from "../support/debug-sample.js";
-import { workshop } from "../support/workshop.js";
 
 const { folder, read, write, attempt, run, ourLd } = workshop();
 let sessions = 0;

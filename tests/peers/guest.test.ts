@@ -3,7 +3,7 @@
 import { readdirSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { expect, test } from "vitest";
-import { suiteFolders } from "../../cli/test/options.js";
+import { suiteFolders } from "../../api/test/options.js";
 import { runInQemu } from "../support/qemu.js";
 import { workspace } from "../support/workspace.js";
 

@@ -1,9 +1,9 @@
 // Our linker, archives and objcopy against binutils, in both directions.
 
 import { describe, expect, test } from "vitest";
-import { extractBinary, readArchive, readElf, strip, writeArchive, writeObject } from "../../assembler/index.js";
+import { extractBinary, readArchive, readElf, strip, writeArchive, writeObject } from "../../formats/elf/index.js";
+import { workshop } from "../support/build-steps.js";
 import { failure } from "../support/linking.js";
-import { workshop } from "../support/workshop.js";
 
 const { read, write, attempt, run, ourLd } = workshop();
 

@@ -28,7 +28,7 @@ const PROGRAMS = {
      void worker(void *arg) { for (;;) count++; }`,
   ),
   "vandal.c": program('printf(1, "\\033[2J\\033]2;owned\\007\\033[?1049l\\033[?1000h\\033[99;99H\\033[Hcorner\\n");'),
-  "nap.c": program("sleep(100);"),
+  "idleSleep.c": program("sleep(100);"),
   "crash.c": program("*(volatile int *)0x80000000 = 1;"),
   "flood.c": program('for (int i = 0;; i++) printf(1, "line %d\\n", i);'),
 };
@@ -140,7 +140,7 @@ test("--disk, --stats and --trace work, and a signal restores the terminal", asy
 test("a paste waits for a command that is slow to end, and loses nothing", async () => {
   const tui = await open(FILES);
   const lines = Array.from({ length: 30 }, (_, i) => `echo pasted line ${i} > file${i}\n`);
-  tui.tmux("set-buffer", `nap\n${lines.join("")}ls > all; grep file all | wc; cat file9 file29\n`);
+  tui.tmux("set-buffer", `idleSleep\n${lines.join("")}ls > all; grep file all | wc; cat file9 file29\n`);
   tui.tmux("paste-buffer", "-p");
   await tui.waitFor(/30 120 \d+\npasted line 9\npasted line 29\n/);
 });

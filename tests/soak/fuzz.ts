@@ -1,9 +1,10 @@
 // `npm run test:fuzz [-- CALLS [FIRST-SEED]]`: random system calls, a million by default, until one does harm.
 
 import { join } from "node:path";
-import { allowV8Flags, build, PACKAGE_ROOT } from "../../builder/index.js";
-import { tuneHost } from "../../cli/host-tuning.js";
-import { printable } from "../../cli/wording.js";
+import { allowV8Flags, PACKAGE_ROOT } from "../../api/node/index.js";
+import { tuneHost } from "../../api/node/v8-flags.js";
+import { build } from "../../builder/index.js";
+import { printable } from "../../formats/source/wording.js";
 import { FUZZ_PROGRAM, fuzzRuns } from "./fuzzer.js";
 
 const [wanted = 1_000_000, firstSeed = 0] = process.argv.slice(2).map(Number);

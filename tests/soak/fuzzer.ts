@@ -1,10 +1,11 @@
 // Runs fuzz.c under one seed after another, counts its calls, and verifies the disk that each run leaves.
 
 import { join } from "node:path";
-import { PACKAGE_ROOT, Volume, verify } from "../../builder/index.js";
-import { beginSchedule } from "../../cli/schedule.js";
-import { BoundedOutput } from "../../cli/test/output.js";
-import { Rig } from "../../cli/test/rig.js";
+import { BootCache } from "../../api/machine/boot-cache.js";
+import { beginSchedule } from "../../api/machine/schedule.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { Volume, verify } from "../../formats/disk/index.js";
+import { BoundedOutput } from "../../grader/output.js";
 import { describeOutcome } from "../../inspector/index.js";
 
 export const FUZZ_PROGRAM = join(PACKAGE_ROOT, "tests", "soak", "fuzz.c");
@@ -28,10 +29,10 @@ export interface FuzzRun {
 
 /** The file system must hold the program. Never ends. A seed alone decides its run. */
 export function* fuzzRuns(bootDisk: Uint8Array, fileSystem: Uint8Array, firstSeed: number): Generator<FuzzRun> {
-  const rigs: Rig[] = [];
+  const rigs: BootCache[] = [];
   for (let seed = firstSeed; ; seed++) {
     const cpus = CPU_COUNTS[seed % CPU_COUNTS.length];
-    rigs[cpus] ??= new Rig(bootDisk, fileSystem, cpus);
+    rigs[cpus] ??= new BootCache(bootDisk, fileSystem, cpus);
     const { session, disk } = rigs[cpus];
     rigs[cpus].boot(fileSystem);
     beginSchedule(session.machine, seed);

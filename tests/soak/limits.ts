@@ -5,8 +5,9 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { readElf } from "../../assembler/index.js";
-import { PACKAGE_ROOT, Sources } from "../../builder/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { Sources } from "../../builder/index.js";
+import { readElf } from "../../formats/elf/index.js";
 import { QUICKLY_REFUSED, SHAPES, SLOWLY_REFUSED } from "../support/oversized.js";
 
 const MOST_SECONDS = 10;

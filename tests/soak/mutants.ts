@@ -3,9 +3,9 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../builder/index.js";
-import type { TestResult } from "../../cli/test/plan.js";
-import { runTests } from "../../cli/test/run-tests.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
+import type { TestResult } from "../../api/test/plan.js";
+import { runTests } from "../../api/test/run-tests.js";
 import { BUGS, type Bug, plant } from "./bugs.js";
 
 /** Most bugs show with the default options. A race may need more schedules. */

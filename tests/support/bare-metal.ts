@@ -1,7 +1,8 @@
 // Assembly programs that run on the bare machine, and the start-up code that they share.
 
-import { assemble, link } from "../../assembler/index.js";
+import { assemble } from "../../assembler/index.js";
 import { Machine, type MachineOptions } from "../../emulator/index.js";
+import { link } from "../../linker/index.js";
 
 export const LOAD_ADDRESS = 0x100000;
 /** Zeroed memory in which programs leave their results. */

@@ -3,8 +3,8 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { symbolSources } from "../../api/machine/symbols.js";
 import { type Build, build } from "../../builder/index.js";
-import { symbolSources } from "../../cli/run/symbols.js";
 import { Machine, MemoryDisk } from "../../emulator/index.js";
 import { type SessionSnapshot, ShellSession, SystemView } from "../../inspector/index.js";
 import { ROOT } from "./workspace.js";

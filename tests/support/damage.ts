@@ -1,6 +1,7 @@
 // Seeded damage to files, and a reader that asks an executable every kind of question.
 
-import { type DebugInfo, findMember, InputError, partAt, spellType } from "../../assembler/index.js";
+import { type DebugInfo, findMember, partAt, spellType } from "../../formats/dwarf/index.js";
+import { InputError } from "../../formats/source/index.js";
 
 /** Gives whole numbers below a bound. */
 export function generator(seed: number): (bound: number) => number {

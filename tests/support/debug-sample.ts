@@ -2,15 +2,14 @@
 
 import {
   assembleStatements,
-  type DebugMember,
-  type DebugType,
   type DebugUnit,
   type FrameRow,
-  link,
   parseAssembly,
   writeDebugInfo,
-  writeObject,
 } from "../../assembler/index.js";
+import type { DebugMember, DebugType } from "../../formats/dwarf/index.js";
+import { writeObject } from "../../formats/elf/index.js";
+import { link } from "../../linker/index.js";
 
 export const SAMPLE_SOURCE = `enum colour { RED, BLACK = -2 };
 struct node { struct node *next; enum colour colour; unsigned flag : 3; int level : 9; union { const char tag[4]; } ; };

@@ -1,7 +1,9 @@
 /** Assembles test code for a bare CPU. */
 
-import { assembleToObject, link, readElf } from "../../assembler/index.js";
+import { assembleToObject } from "../../assembler/index.js";
 import type { Bus } from "../../emulator/cpu/index.js";
+import { readElf } from "../../formats/elf/index.js";
+import { link } from "../../linker/index.js";
 import { flatCpu } from "./bare-cpu.js";
 
 export const ORIGIN = 0x100000;

@@ -3,8 +3,10 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { makeBootDisk, signBootSector } from "../../builder/boot-disk.js";
-import { makeFileSystem, PACKAGE_ROOT, Sources } from "../../builder/index.js";
+import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { Sources } from "../../builder/index.js";
+import { makeBootDisk, signBootSector } from "../../formats/disk/boot-disk.js";
+import { makeFileSystem } from "../../formats/disk/index.js";
 
 const REQUIRED_FLAGS = "-m32 -O2 -ffreestanding -fno-pie -fno-stack-protector -fno-strict-aliasing";
 const LD = "ld -m elf_i386 --no-warn-rwx-segments -z noexecstack";

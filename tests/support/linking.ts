@@ -1,6 +1,9 @@
 // Small objects written in assembly, and ways to look at what the linker makes of them.
 
-import { assemble, InputError, type LinkInput, type LinkOptions, link, readElf } from "../../assembler/index.js";
+import { assemble } from "../../assembler/index.js";
+import { readElf } from "../../formats/elf/index.js";
+import { InputError } from "../../formats/source/index.js";
+import { type LinkInput, type LinkOptions, link } from "../../linker/index.js";
 
 export function object(name: string, text: string) {
   return { name, bytes: assemble({ name: name.replace(/\.o$/, ".s"), text: `${text}\n` }) };

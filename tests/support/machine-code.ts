@@ -1,6 +1,6 @@
 // Machine code for every row of the instruction table, in every operand size and addressing form.
 
-import { type Form, forms } from "../../assembler/isa/index.js";
+import { type Form, forms } from "../../formats/i386/forms.js";
 
 export interface Sample {
   form: Form;

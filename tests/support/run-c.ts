@@ -1,8 +1,10 @@
 // Compiles freestanding C with our toolchain and runs it on a bare emulated machine.
 
-import { assembleToObject, type LinkInput, link, readElf } from "../../assembler/index.js";
+import { assembleToObject } from "../../assembler/index.js";
 import { compile } from "../../compiler/index.js";
 import { type Engine, Machine } from "../../emulator/index.js";
+import { readElf } from "../../formats/elf/index.js";
+import { type LinkInput, link } from "../../linker/index.js";
 
 export interface RunOptions {
   readonly alignedCalls?: boolean;

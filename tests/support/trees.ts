@@ -2,11 +2,11 @@
 
 import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { ConfinedFolder } from "../../builder/confined-folder.js";
-import { Workshop } from "../../builder/index.js";
+import { ConfinedFolder } from "../../builder/folders/confined-folder.js";
+import { BuildSteps } from "../../builder/index.js";
+import { makeGoals, readMakefiles } from "../../builder/make/make.js";
 import { Budget } from "../../builder/tree/budget.js";
 import { startBuild } from "../../builder/tree/index.js";
-import { makeGoals, readMakefiles } from "../../builder/tree/make/make.js";
 import { runBare } from "../../inspector/index.js";
 
 export type Files = Record<string, string | Uint8Array>;
@@ -21,10 +21,10 @@ export function writeTree(parent: string, files: Files, folder = mkdtempSync(joi
 
 /** Makes the default goal, and returns the file `out`. */
 export function runMake(folder: string, work?: number, operands: string[] = []) {
-  const shop = new Workshop();
-  const { host, files } = startBuild(shop, new ConfinedFolder(folder), 2, runBare, new Budget(work));
+  const steps = new BuildSteps();
+  const { host, files } = startBuild(steps, new ConfinedFolder(folder), 2, runBare, new Budget(work));
   makeGoals(readMakefiles(host, files, { folder: "/xv6", operands }), []);
-  return { out: new TextDecoder().decode(files.read("/xv6/out")), warnings: [...shop.warnings].join("\n") };
+  return { out: new TextDecoder().decode(files.read("/xv6/out")), warnings: [...steps.warnings].join("\n") };
 }
 
 /** Takes files by name, or else a folder. Its constants come from the command line or from shape.h. */

@@ -2,9 +2,9 @@
 // gcc finds the host's headers when it compiles for xv6 too, so trees include some that they never use.
 
 import { join } from "node:path";
-import type { Diagnostic } from "../../../assembler/index.js";
-import { ConfinedFolder, type FileKind } from "../../confined-folder.js";
-import { PACKAGE_ROOT } from "../../package-root.js";
+import { PACKAGE_ROOT } from "../../../api/node/index.js";
+import type { Diagnostic } from "../../../formats/source/index.js";
+import { ConfinedFolder, type FileKind } from "../../folders/confined-folder.js";
 import { HOSTED_HEADERS } from "./library.js";
 
 const USUAL =

@@ -1,10 +1,10 @@
 // The C library of programs that a tree builds for its host. Its source is userland/hosted/.
 
 import { posix } from "node:path";
-import { writeArchive } from "../../../assembler/index.js";
-import { PACKAGE_ROOT } from "../../package-root.js";
-import { Sources } from "../../sources.js";
-import type { Workbench } from "../workbench.js";
+import { PACKAGE_ROOT } from "../../../api/node/index.js";
+import { writeArchive } from "../../../formats/elf/index.js";
+import { Sources } from "../../folders/sources.js";
+import type { TreeToolchain } from "../toolchain.js";
 
 const FOLDER = "userland/hosted";
 export const HOSTED_HEADERS = `${FOLDER}/include`;
@@ -12,7 +12,7 @@ export const HOSTED_HEADERS = `${FOLDER}/include`;
 const LOAD_ADDRESS = "0x200000";
 
 /** The linker's arguments and inputs that make objects into a program. The program's own names win, as with glibc. */
-export function hostedLibrary(bench: Workbench): { args: string[]; inputs: Map<string, Uint8Array> } {
+export function hostedLibrary(toolchain: TreeToolchain): { args: string[]; inputs: Map<string, Uint8Array> } {
   const sources = new Sources(PACKAGE_ROOT);
   const flags = { includePaths: [HOSTED_HEADERS], optimise: 0 } as const;
   const members = sources
@@ -20,7 +20,7 @@ export function hostedLibrary(bench: Workbench): { args: string[]; inputs: Map<s
     .filter((path) => path.endsWith(".c"))
     .map((path) => ({
       name: `${posix.parse(path).name}.o`,
-      bytes: bench.compile({ sources, folder: "/", path, flags }),
+      bytes: toolchain.compile({ sources, folder: "/", path, flags }),
     }));
   return {
     args: ["-N", "-Ttext", LOAD_ADDRESS, "-e", "_start", "--allow-multiple-definition", "<libc>"],

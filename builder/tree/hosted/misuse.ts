@@ -1,8 +1,9 @@
 // Finds where a program for xv6 takes a header of the host for xv6's own. gcc accepts that, but xv6's library is
 // what gets linked, and its functions are fewer and take other arguments.
 
-import { type Diagnostic, readDebugInfo } from "../../../assembler/index.js";
-import { undefinedName } from "../../link-errors.js";
+import { readDebugInfo } from "../../../formats/dwarf/index.js";
+import type { Diagnostic } from "../../../formats/source/index.js";
+import { undefinedName } from "../../programs/link-errors.js";
 import type { HostHeaders } from "./headers.js";
 
 /** The host's headers that a source names in angle brackets. */

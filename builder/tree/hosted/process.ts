@@ -4,10 +4,10 @@
 // The services see only the files that they are given. userland/hosted/host.h describes the other side.
 
 import { posix } from "node:path";
-import { readElf } from "../../../assembler/index.js";
-import type { BareMachine, BareMemory } from "../../bare-machine.js";
+import { readElf } from "../../../formats/elf/index.js";
 import { type Budget, Cost } from "../budget.js";
 import { bytesOf, format, stringOf } from "../format.js";
+import type { BareMachine, BareMemory } from "./bare-machine.js";
 
 /** What the program can read. Paths are absolute. */
 export interface Readable {

@@ -2,12 +2,12 @@
 
 import { posix } from "node:path";
 import { deserialize, serialize } from "node:v8";
-import { Sources } from "../../sources.js";
+import { Sources } from "../../folders/sources.js";
+import type { Call } from "../../shell/call.js";
 import type { Budget } from "../budget.js";
 import { type FileSystem, resolvePath, shown } from "../file-system.js";
 import { standInForReadme } from "../readme.js";
-import type { Call } from "../shell/call.js";
-import type { Workbench } from "../workbench.js";
+import type { TreeToolchain } from "../toolchain.js";
 import { type Ended, HostProcess } from "./process.js";
 
 export interface Launch {
@@ -22,17 +22,17 @@ export interface Launch {
 export type HostRun = Launch & Ended;
 
 /** As a command of the shell. The run is added to `runs`. */
-export function runHostProgram(call: Call, bench: Workbench, program: Uint8Array, runs: HostRun[]): number {
+export function runHostProgram(call: Call, toolchain: TreeToolchain, program: Uint8Array, runs: HostRun[]): number {
   const { name, args, streams, shell, budget } = call;
   for (const word of args) standInForReadme(shell.host, call.files, call.path(word));
   const launch = {
     program,
-    args: [name, ...args.filter((word) => !bench.isLeftOut(call.files.read(call.path(word))))],
+    args: [name, ...args.filter((word) => !toolchain.isLeftOut(call.files.read(call.path(word))))],
     input: streams.input.take(),
     folder: shell.folder,
     files: call.files.copy(),
   };
-  const ended = execute(launch, launch.args, bench, budget);
+  const ended = execute(launch, launch.args, toolchain, budget);
   const run = { ...launch, ...ended };
   runs.push(run);
   for (const [path, bytes] of ended.written) call.files.write(path, bytes);
@@ -85,31 +85,31 @@ function refusedArgument(run: HostRun): string | undefined {
  * The program sees the xv6 programs stripped, which is how they should go on a disk, and sees no stale product in a
  * folder. The cache keeps one result for each `slot`.
  */
-export function execute(launch: Launch, slot: unknown, bench: Workbench, budget: Budget): Ended {
+export function execute(launch: Launch, slot: unknown, toolchain: TreeToolchain, budget: Budget): Ended {
   const { program, args, input, folder, files } = launch;
   budget.useTool();
-  const isWanted = (path: string): boolean => !files.isLeftOver(path) && !bench.isLeftOut(files.read(path));
+  const isWanted = (path: string): boolean => !files.isLeftOver(path) && !toolchain.isLeftOut(files.read(path));
   // To the cache, a folder's listing is a file whose name ends in a slash.
-  const sources = new Sources(bench.hostPath(folder), (path) => {
+  const sources = new Sources(toolchain.hostPath(folder), (path) => {
     if (path.endsWith("/")) {
       const at = posix.resolve(path);
       if (files.kind(at) !== "folder") return undefined;
       return Buffer.from([".", "..", ...files.list(at).filter((name) => isWanted(posix.join(at, name)))].join("/"));
     }
     const bytes = files.read(path);
-    return bytes && bench.isExecutable(bytes) ? bench.stripped(shown(path), bytes) : bytes;
+    return bytes && toolchain.isExecutable(bytes) ? toolchain.stripped(shown(path), bytes) : bytes;
   });
   const given = [program, input, Buffer.from([process.versions.v8, ...args].join("\0"))].map((bytes) => ({
     name: "",
     bytes,
   }));
-  const { bytes } = bench.shop.cached(sources, args[0], ["run", slot], given, (access) => {
+  const { bytes } = toolchain.steps.cached(sources, args[0], ["run", slot], given, (access) => {
     const listing = (path: string): string[] | undefined => {
       const names = access.bytes(`${path}/`);
       return names && new TextDecoder().decode(names).split("/");
     };
     const running = new HostProcess(input, folder, { file: access.bytes, folder: listing }, budget);
-    return { bytes: serialize(running.run(bench.machine, program, args)), warnings: [] };
+    return { bytes: serialize(running.run(toolchain.machine, program, args)), warnings: [] };
   });
   const ended: Ended = deserialize(bytes);
   // Each file gets a buffer of its own, as the users of a disk image expect.

@@ -1,12 +1,12 @@
 // The machine's side of the interface: runs the guest from its boot to the user's quitting, and serves requests.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { equipment } from "../../../api/index.js";
 import { Machine, type MemoryDisk } from "../../../emulator/index.js";
 import { consoleRoom, type Outcome, type SystemView, stopsKernel, Terminal } from "../../../inspector/index.js";
-import { ExitCode } from "../../exit-code.js";
-import { equipment } from "../../hardware.js";
+import { ExitCode } from "../../output/exit-code.js";
 import { attachDisks } from "../../run/disks.js";
-import { Nap } from "../../run/nap.js";
+import { IdleSleep } from "../../run/idle-sleep.js";
 import { Supervisor } from "../../run/supervisor.js";
 import { startTrace } from "../../run/trace.js";
 import type { Notice, Pace, Report, Request, TuiEnd, TuiOptions } from "../protocol.js";
@@ -32,7 +32,7 @@ export class Server {
   private readonly explanations: string[] = [];
   private unconsumed = 0;
   private quit = false;
-  private readonly nap = new Nap();
+  private readonly idleSleep = new IdleSleep();
 
   constructor(
     private readonly options: TuiOptions,
@@ -76,7 +76,7 @@ export class Server {
       this.reporter.prompt(request.focus);
     } else if (request.kind === "drawn") this.reporter.drawn(request.restMs);
     else if (request.kind === "consumed") {
-      if (this.congested) this.nap.wake();
+      if (this.congested) this.idleSleep.wake();
       this.unconsumed -= request.bytes;
     } else {
       if (request.kind === "keys") this.terminal.type(request.bytes);
@@ -88,7 +88,7 @@ export class Server {
         this.pacer.control(request.control);
         this.reporter.prompt();
       }
-      this.nap.wake();
+      this.idleSleep.wake();
     }
   }
 
@@ -183,6 +183,6 @@ export class Server {
 
   /** Keys and controls end a sleep early. */
   private sleep(seconds: number): Promise<void> {
-    return this.nap.take(this.quit ? 0 : seconds);
+    return this.idleSleep.take(this.quit ? 0 : seconds);
   }
 }

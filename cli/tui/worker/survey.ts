@@ -1,7 +1,9 @@
 // Gathers what the panes show about the machine.
 
-import { disassembleAt, MAX_INSTRUCTION_LENGTH } from "../../../assembler/index.js";
+import { groupBy } from "../../../api/index.js";
+import { disassembleAt } from "../../../assembler/index.js";
 import { type Machine, TIME_PER_SECOND } from "../../../emulator/index.js";
+import { MAX_INSTRUCTION_LENGTH } from "../../../formats/i386/index.js";
 import {
   drawStrips,
   fittingCell,
@@ -12,7 +14,6 @@ import {
   ScheduleWatch,
   type SystemView,
 } from "../../../inspector/index.js";
-import { groupBy } from "../../group-by.js";
 import type { Focus, MachineView, Pace, Timeline } from "../protocol.js";
 
 /** On a slowed machine, the timeline moves by a cell at least this often, in seconds of real time. */

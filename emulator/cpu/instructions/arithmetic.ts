@@ -1,6 +1,6 @@
 // Binary arithmetic and logic, and the instructions that handle status flags directly.
 
-import type { Operand } from "../../../assembler/isa/index.js";
+import type { Operand } from "../../../formats/i386/index.js";
 import { ARITHMETIC_FLAGS, Flag, Word } from "../../memory/index.js";
 import type { Core } from "../core.js";
 import { Exception, Vector } from "../faults.js";

@@ -1,6 +1,6 @@
 // Shifts, rotations, bit tests and bit scans.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import { Flag } from "../../memory/index.js";
 import type { Core } from "../core.js";
 import { carry, setFlags, setResult, signExtend, topBit } from "../flags.js";

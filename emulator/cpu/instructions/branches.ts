@@ -1,6 +1,6 @@
 // Jumps, calls and returns within the code segment.
 
-import type { Instruction, Operand } from "../../../assembler/isa/index.js";
+import type { Instruction, Operand } from "../../../formats/i386/index.js";
 import { Flag, Word } from "../../memory/index.js";
 import type { Core } from "../core.js";
 import { holds } from "../flags.js";

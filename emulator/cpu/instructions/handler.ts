@@ -1,6 +1,6 @@
 // The form of an instruction's meaning.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import type { Core } from "../core.js";
 
 /** Called with %eip already past the instruction. `a` is the destination operand and `b` the source. */

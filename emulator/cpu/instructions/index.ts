@@ -1,6 +1,6 @@
 // The meaning of every instruction that the decoder can report.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import { arithmetic } from "./arithmetic.js";
 import { bits } from "./bits.js";
 import { branches } from "./branches.js";

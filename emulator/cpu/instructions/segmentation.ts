@@ -1,6 +1,6 @@
 // Instructions that use segment registers, descriptor tables and far pointers.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import { Flag, Segment, Word } from "../../memory/index.js";
 import type { Core } from "../core.js";
 import {

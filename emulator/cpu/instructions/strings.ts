@@ -1,7 +1,7 @@
 // String instructions and port I/O. Each iteration of a repeated one counts as an instruction, so the run can end
 // between any two; %eip then points at the instruction again.
 
-import type { Instruction, Operand } from "../../../assembler/isa/index.js";
+import type { Instruction, Operand } from "../../../formats/i386/index.js";
 import { Flag, PAGE_MASK, PAGE_SIZE, Word } from "../../memory/index.js";
 import type { Core } from "../core.js";
 import { subtract } from "../flags.js";

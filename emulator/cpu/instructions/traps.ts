@@ -1,6 +1,6 @@
 // Instructions that raise, mask or return from interrupts, and those whose only effect is an exception.
 
-import { describeUnsupported } from "../../../assembler/isa/index.js";
+import { describeUnsupported } from "../../../formats/i386/index.js";
 import { Flag, Word } from "../../memory/index.js";
 import type { Core } from "../core.js";
 import { interruptReturn } from "../far-transfers.js";

@@ -1,6 +1,6 @@
 // Collects the code of one block of a region, and gives instructions their operands.
 
-import type { Operand } from "../../../assembler/isa/index.js";
+import type { Operand } from "../../../formats/i386/index.js";
 import { Word } from "../../memory/index.js";
 import { accessMode, codeTable, Exit, Scratch, scratch, setScratch, setStateWord, tlbWord } from "../abi.js";
 import { Flags, type Shape } from "../flags.js";

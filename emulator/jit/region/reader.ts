@@ -1,7 +1,7 @@
 // Guest code as the translator sees it: decoded instructions, and where each may go next. Reading has no effect that
 // the guest can observe.
 
-import { decode, type Instruction, MAX_INSTRUCTION_LENGTH } from "../../../assembler/isa/index.js";
+import { decode, type Instruction, MAX_INSTRUCTION_LENGTH } from "../../../formats/i386/index.js";
 import { Entry, type Mmu, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from "../../memory/index.js";
 import type { CodePage, CodePages } from "../code-pages.js";
 import { canTranslate } from "../translate/index.js";

@@ -4,7 +4,7 @@
 // Such a group is checked once, at its first access, against the stack window (see abi.ts). The rest are plain loads
 // and stores. A group's extent grows as its accesses are translated, and is read when the module is encoded.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import { Word } from "../../memory/index.js";
 import type { Local } from "../wasm/code.js";
 

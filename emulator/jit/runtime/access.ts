@@ -1,6 +1,6 @@
 // The slow paths of memory access. They fill the TLB exactly as the interpreter would for the same access.
 
-import { MAX_INSTRUCTION_LENGTH } from "../../../assembler/isa/index.js";
+import { MAX_INSTRUCTION_LENGTH } from "../../../formats/i386/index.js";
 import { Entry, Flag, PAGE_MASK, PAGE_SIZE, Table, Word } from "../../memory/index.js";
 import { Access, accessMode, Helper, StackGroup, stateWord, tlbWord, Window, windowOf } from "../abi.js";
 import {

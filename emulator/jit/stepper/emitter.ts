@@ -1,7 +1,7 @@
 // Turns an instruction's rule into a handler of the stepper, which serves every instruction of the same shape.
 // Registers and flags stay in their homes, so that any operand is just a host address.
 
-import type { Instruction, Operand, OperandForm } from "../../../assembler/isa/index.js";
+import type { Instruction, Operand, OperandForm } from "../../../formats/i386/index.js";
 import { Word } from "../../memory/index.js";
 import { Access, Exit, setStateWord, stateWord } from "../abi.js";
 import { COMPARED, FLAGS_AT_HOME, FlagSlot, Flags, recipeOf } from "../flags.js";

@@ -1,7 +1,7 @@
 // The stepper is the same loop three times, each with some of the handlers. V8 optimises a function this large as soon
 // as it has run a little, and with all handlers in one that takes 20 MB and longer than a short run.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 
 export const PARTS = ["common", "occasional", "rare"] as const;
 

@@ -7,7 +7,7 @@ import {
   MAX_INSTRUCTION_LENGTH,
   type Operand,
   SEGMENT_PREFIXES,
-} from "../../../assembler/isa/index.js";
+} from "../../../formats/i386/index.js";
 import { Segment } from "../../memory/index.js";
 import { DECODE_TABLES, FIRST_RECORD } from "../abi.js";
 import { hasBase } from "../translate/emitter.js";

@@ -1,6 +1,6 @@
 // Shifts, rotations and single bits. Flags that Intel leaves undefined are the interpreter's.
 
-import type { Operand } from "../../../assembler/isa/index.js";
+import type { Operand } from "../../../formats/i386/index.js";
 import { Flag } from "../../memory/index.js";
 import { asFlag } from "../flags.js";
 import {

@@ -1,6 +1,6 @@
 // Jumps, calls and returns within the code segment.
 
-import type { Operand } from "../../../assembler/isa/index.js";
+import type { Operand } from "../../../formats/i386/index.js";
 import { Word } from "../../memory/index.js";
 import { add, eqz, sub } from "../wasm/code.js";
 import type { Emitter } from "./emitter.js";

@@ -5,7 +5,7 @@
 // page, a write to translated code) leaves it before the instruction, and the interpreter runs that. So a translation
 // must get all its operands and make all its checks before it changes anything.
 
-import type { Operand } from "../../../assembler/isa/index.js";
+import type { Operand } from "../../../formats/i386/index.js";
 import { Attribute } from "../../cpu/index.js";
 import { Segment, SegmentField, segmentWord } from "../../memory/index.js";
 import { stateWord } from "../abi.js";

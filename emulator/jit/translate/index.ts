@@ -1,6 +1,6 @@
 // Which instructions generated code runs itself, and how. The interpreter runs the rest.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import { Segment } from "../../memory/index.js";
 import { arithmetic } from "./arithmetic.js";
 import { bits } from "./bits.js";

@@ -1,6 +1,6 @@
 // Moves, exchanges and the stack.
 
-import { REGISTERS_32 } from "../../../assembler/isa/index.js";
+import { REGISTERS_32 } from "../../../formats/i386/index.js";
 import { Word } from "../../memory/index.js";
 import { stateWord } from "../abi.js";
 import { and, type Code, eq, ne, rarely, select, shrS, signExtend } from "../wasm/code.js";

@@ -1,6 +1,6 @@
 // The form in which each family of instructions gives its translations.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import type { Emitter } from "./emitter.js";
 
 export type Translation = (e: Emitter, instruction: Instruction) => void;

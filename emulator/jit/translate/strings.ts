@@ -1,6 +1,6 @@
 // String instructions. A repeated one is a block of its own that loops, doing up to a page each time round.
 
-import type { Instruction } from "../../../assembler/isa/index.js";
+import type { Instruction } from "../../../formats/i386/index.js";
 import { Flag, Word } from "../../memory/index.js";
 import { Helper, stateWord } from "../abi.js";
 import { add, and, type Code, call, eqz, minU, mul, or, select, sub, when } from "../wasm/code.js";

@@ -1,6 +1,6 @@
 // Panics of the file system, from the disk driver up to open files.
 
-import { plainType } from "../../../assembler/index.js";
+import { plainType } from "../../../formats/dwarf/index.js";
 import { element, member, read, type Value } from "../../system/records.js";
 import type { Cause } from "../causes.js";
 import type { Panic, Reading } from "./reading.js";

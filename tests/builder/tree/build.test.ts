@@ -1,9 +1,11 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readDebugInfo, readElf } from "../../../assembler/index.js";
-import { build, listDirectory, lookUp, putFile, ROOT_INODE, Volume, verify } from "../../../builder/index.js";
-import { loadMachine } from "../../../cli/bare-machine.js";
+import { loadMachine } from "../../../api/machine/bare-machine.js";
+import { build } from "../../../builder/index.js";
+import { listDirectory, lookUp, putFile, ROOT_INODE, Volume, verify } from "../../../formats/disk/index.js";
+import { readDebugInfo } from "../../../formats/dwarf/index.js";
+import { readElf } from "../../../formats/elf/index.js";
 import { mkfsFiles, TOY_TREE, writeTree } from "../../support/trees.js";
 import { program, workspace } from "../../support/workspace.js";
 

@@ -2,10 +2,11 @@
 
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { build, lookUp, Volume } from "../../../builder/index.js";
-import { loadMachine } from "../../../cli/bare-machine.js";
-import { equipment } from "../../../cli/hardware.js";
+import { loadMachine } from "../../../api/machine/bare-machine.js";
+import { equipment } from "../../../api/machine/hardware.js";
+import { build } from "../../../builder/index.js";
 import { MemoryDisk } from "../../../emulator/index.js";
+import { lookUp, Volume } from "../../../formats/disk/index.js";
 import { type Files, TOY_TREE, writeTree } from "../../support/trees.js";
 import { workspace } from "../../support/workspace.js";
 

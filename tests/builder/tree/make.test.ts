@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../../assembler/index.js";
+import { InputError } from "../../../formats/source/index.js";
 import { MAKE_CASES } from "../../support/make-cases.js";
 import { runMake, TOY_TREE, writeTree } from "../../support/trees.js";
 import { workspace } from "../../support/workspace.js";

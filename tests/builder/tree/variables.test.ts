@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { lookUp, Volume } from "../../../builder/index.js";
-import { build } from "../../../cli/library.js";
+import { build } from "../../../api/library.js";
+import { lookUp, Volume } from "../../../formats/disk/index.js";
 import { TOY_TREE, writeTree } from "../../support/trees.js";
 import { workspace } from "../../support/workspace.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { decode } from "../../../assembler/isa/index.js";
+import { decode } from "../../../formats/i386/decode.js";
 import { assembleAt } from "../../support/bare-metal.js";
 import { Random } from "../../support/random-instructions.js";
 import { inRegions, Lockstep, program, TABLES } from "./rig.js";

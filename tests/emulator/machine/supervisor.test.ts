@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Machine, type Supervisor, TIME_PER_TICK } from "../../../emulator/index.js";
+import { Machine, TIME_PER_TICK, type UserScheduler } from "../../../emulator/index.js";
 import { bareMetal, DATA, finish, result } from "../../support/bare-metal.js";
 
 /** Every CPU runs `text` in ring 3. `int $64` counts in the second word of DATA, and a tick in the third. */
@@ -18,9 +18,9 @@ const inUser = (text: string) => `
 const WARM_UP = `mov $0x400000, %edi; mov $300000, %ecx; mov $1, %eax; rep stosl
   mov $0x400000, %edi; mov $1200000, %ecx; xor %eax, %eax; rep stosb\n`;
 
-const idler: Supervisor = { entered() {}, instruction: () => false, access() {}, idle() {} };
+const idler: UserScheduler = { entered() {}, instruction: () => false, access() {}, idle() {} };
 
-describe("a supervisor", () => {
+describe("a userScheduler", () => {
   const MIXED =
     WARM_UP +
     inUser(`mov $DATA + 0x100, %esi; mov $DATA + 0x200, %edi

@@ -1,0 +1,43 @@
+// The worker thread of `xv6ts test`: one job is one run of one program.
+
+import type { Hardware } from "../../builder/index.js";
+import type { Engine } from "../../emulator/index.js";
+import { BootCache } from "../machine/boot-cache.js";
+import { favourWarmUp, tuneHost } from "../node/index.js";
+import { serve } from "../workers/pool.js";
+import { judge, type Trial, type Verdict } from "./judge.js";
+
+export interface TestSetup {
+  readonly bootDisk: Uint8Array;
+  readonly hardware: Hardware;
+  readonly engine: Engine;
+  readonly timeout: number;
+}
+
+export interface TestDisk extends Pick<Trial, "image" | "files"> {
+  /** The same for all jobs with this disk. */
+  readonly id: number;
+}
+
+export interface TestJob {
+  readonly disk: TestDisk;
+  readonly command: string;
+  readonly cpus: number;
+  readonly seed: number;
+}
+
+serve(({ bootDisk, hardware, engine, timeout }: TestSetup) => {
+  // Not before the worker has loaded: cached bytecode, Node's own included, is refused once a flag has changed.
+  tuneHost();
+  if (engine === "jit") favourWarmUp();
+  let boots: BootCache | undefined;
+  let disk: TestDisk | undefined;
+  return (job: TestJob): Verdict => {
+    if (disk?.id !== job.disk.id) disk = job.disk;
+    if (boots?.session.machine.cpuCount !== job.cpus || !boots.accepts(disk.image)) {
+      boots = undefined; // so that the old machine can be collected to make room for the new
+      boots = new BootCache(bootDisk, disk.image, job.cpus, engine, hardware);
+    }
+    return judge(boots, { ...disk, command: job.command, seed: job.seed, timeout });
+  };
+});

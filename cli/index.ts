@@ -1,0 +1,2 @@
+export { kindOf } from "./fs/inspect.js";
+export { inShard } from "./options/batch.js";

@@ -1,0 +1,3 @@
+// Verdicts on what a test printed.
+
+export { BoundedOutput, VerdictWatch } from "./output.js";
