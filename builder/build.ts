@@ -1,8 +1,8 @@
 // Sources to disk images.
 
-import { resolve } from "node:path";
 import { OutputFolder } from "./folders/output-folder.js";
 import { Sources } from "./folders/sources.js";
+import type { Host } from "./host/host.js";
 import {
   type AddedFile,
   diskName,
@@ -50,15 +50,15 @@ export interface Build {
 }
 
 /** Throws `InputError`, and the output folder then keeps the images that it had. */
-export async function build(options: BuildOptions = {}): Promise<Build> {
+export async function build(host: Host, options: BuildOptions = {}): Promise<Build> {
   const { files = [], names, out = "build", onWarning } = options;
-  const folder = new OutputFolder(out);
-  const steps = new BuildSteps(folder.cache);
+  const folder = new OutputFolder(host, out);
+  const steps = new BuildSteps(host, folder.cache);
   try {
     const system = await systemFor(steps, options);
-    const sources = new Sources(".");
-    const distinct = [...new Map(files.map((path) => [resolve(path), path])).values()];
-    for (const warning of distinct.flatMap((path) => notCompiledWarning(path) ?? [])) steps.warnings.add(warning);
+    const sources = new Sources(host, ".");
+    const distinct = [...new Map(files.map((path) => [host.path.resolve(path), path])).values()];
+    for (const warning of distinct.flatMap((path) => notCompiledWarning(host, path) ?? [])) steps.warnings.add(warning);
     const added = await forEachInput(distinct, (path) => addFile(system, sources, path, names?.get(path)));
     requireDistinctNames(added);
     for (const { name, path, elf } of added) {
@@ -86,18 +86,21 @@ export async function build(options: BuildOptions = {}): Promise<Build> {
 }
 
 /** The system alone, for a caller that makes disks of its own. `warnings` grows as programs are built against it. */
-export async function openSystem(options: BuildOptions): Promise<{ system: System; warnings: Set<string> }> {
-  const steps = new BuildSteps(new OutputFolder(options.out ?? "build").cache);
+export async function openSystem(
+  host: Host,
+  options: BuildOptions,
+): Promise<{ system: System; warnings: Set<string> }> {
+  const steps = new BuildSteps(host, new OutputFolder(host, options.out ?? "build").cache);
   return { system: await systemFor(steps, options), warnings: steps.warnings };
 }
 
 function systemFor(steps: BuildSteps, { tree, optimise = 2, make = [], loadMachine }: BuildOptions): Promise<System> {
-  return buildTree(steps, tree, { optimise, make, environment: process.env }, loadMachine);
+  return buildTree(steps, tree, { optimise, make, environment: steps.host.environment }, loadMachine);
 }
 
 export async function addFile(system: System, sources: Sources, path: string, name?: string): Promise<AddedFile> {
   if (isProgramSource(path)) return system.program(sources, path, name);
-  return fitting({ name: diskName(path), path, bytes: sources.require(path) }, system.format);
+  return fitting({ name: diskName(sources.host, path), path, bytes: sources.require(path) }, system.format);
 }
 
 /** The system's files and `added`, each of which takes the place of a system file of its name. */

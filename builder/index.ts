@@ -1,6 +1,8 @@
 export { addFile, type Build, type BuildOptions, build, openSystem, withFiles } from "./build.js";
 export { pathWithin } from "./folders/confined-folder.js";
-export { Sources } from "./folders/sources.js";
+export { bundledSources, Sources } from "./folders/sources.js";
+export type * from "./host/host.js";
+export * as posix from "./host/posix.js";
 export { type CcCommand, parseCcArguments } from "./options/cc-arguments.js";
 export { isMakeVariable } from "./options/make-variables.js";
 export { withoutDisabled } from "./options/warning-options.js";
@@ -19,5 +21,5 @@ export { assembleSource, type Product, type Stage, type TranslateFlags, translat
 export type { Hardware } from "./system/hardware.js";
 export { copyBundledTree } from "./system/init.js";
 export type { System } from "./system/system.js";
-export { buildLibrary, PROGRAM_LINK, USER_HEADERS } from "./system/system.js";
+export { buildLibrary, buildService, PROGRAM_LINK, USER_HEADERS } from "./system/system.js";
 export type { BareMachine } from "./tree/hosted/bare-machine.js";

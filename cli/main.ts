@@ -1,8 +1,10 @@
 #!/usr/bin/env node
+
 // The entry point: runs one command and turns how it ended into an exit code.
 
 import { CommanderError } from "commander";
-import { allowV8Flags, explainShortage } from "../api/node/index.js";
+import { explainShortage } from "../api/index.js";
+import { allowV8Flags, nodeHost } from "../api/node/index.js";
 import { InputError } from "../formats/source/index.js";
 import { ExitCode } from "./output/exit-code.js";
 import { printError } from "./output/print.js";
@@ -13,7 +15,7 @@ async function main(): Promise<void> {
   try {
     await createProgram().parseAsync();
   } catch (thrown) {
-    const error = explainShortage(thrown);
+    const error = explainShortage(nodeHost, thrown);
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? ExitCode.done : ExitCode.badInput;
     } else if (error instanceof InputError) {

@@ -1,5 +1,7 @@
 // What a test prints: a bounded copy for the report, and whether it held the words of a verdict.
 
+import { concatBytes, textOf } from "../formats/source/index.js";
+
 const PASSED = ["TEST PASSED", "ALL TESTS PASSED"];
 const FAILED = "TEST FAILED";
 const PHRASES = [...PASSED, FAILED];
@@ -22,14 +24,14 @@ export class BoundedOutput {
 
   get text(): string {
     const kept = this.dropMiddle();
-    if (this.dropped === 0) return kept.toString();
-    return `${kept.subarray(0, this.keptBytes)}\n[${this.dropped} bytes left out]\n${kept.subarray(this.keptBytes)}`;
+    if (this.dropped === 0) return textOf(kept);
+    return `${textOf(kept.subarray(0, this.keptBytes))}\n[${this.dropped} bytes left out]\n${textOf(kept.subarray(this.keptBytes))}`;
   }
 
-  private dropMiddle(): Buffer {
-    const all = Buffer.concat(this.pieces);
+  private dropMiddle(): Uint8Array {
+    const all = concatBytes(this.pieces);
     const excess = Math.max(0, all.length - 2 * this.keptBytes);
-    const kept = Buffer.concat([all.subarray(0, this.keptBytes), all.subarray(this.keptBytes + excess)]);
+    const kept = concatBytes([all.subarray(0, this.keptBytes), all.subarray(this.keptBytes + excess)]);
     this.pieces = [kept];
     this.held = kept.length;
     this.dropped += excess;

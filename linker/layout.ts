@@ -3,8 +3,8 @@
 // An expression may use an address that is only assigned later. The script is then run again, with the values of
 // the run before, until nothing changes.
 
-import * as Elf from "../formats/elf/constants.js";
 import type { ObjectSymbol, Section } from "../formats/elf/index.js";
+import * as Elf from "../formats/elf/index.js";
 import { alignUp, hex } from "../formats/elf/index.js";
 import { type Diagnostic, fail, InputError, type Location } from "../formats/source/index.js";
 import { type OutputSection, outputsOf, type Placement } from "./place.js";

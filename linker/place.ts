@@ -1,6 +1,6 @@
 // The second stage of a link: decides which output section each input section joins, and in what order.
 
-import * as Elf from "../formats/elf/constants.js";
+import * as Elf from "../formats/elf/index.js";
 import { createSection, type Section } from "../formats/elf/index.js";
 import type { Module } from "./resolve.js";
 import {

@@ -1,6 +1,6 @@
 // The fourth stage of a link: copies the input sections into the output and fills in the fields that hold addresses.
 
-import * as Elf from "../formats/elf/constants.js";
+import * as Elf from "../formats/elf/index.js";
 import {
   fieldSize,
   hex,

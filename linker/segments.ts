@@ -3,7 +3,7 @@
 // Only PT_LOAD headers are made, and they never cover the ELF header: xv6's boot loader copies every segment to
 // memory without looking at its type.
 
-import * as Elf from "../formats/elf/constants.js";
+import * as Elf from "../formats/elf/index.js";
 import { alignUp, hex, isLoaded, type Section, type Segment } from "../formats/elf/index.js";
 import { fail } from "../formats/source/index.js";
 import type { OutputSection } from "./place.js";

@@ -1,7 +1,7 @@
 // The sections that the linker makes itself: space for common symbols, and the global offset table. They join the
 // link as one more object, so no later stage treats them specially.
 
-import * as Elf from "../formats/elf/constants.js";
+import * as Elf from "../formats/elf/index.js";
 import {
   alignUp,
   createSection,

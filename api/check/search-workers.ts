@@ -1,28 +1,65 @@
 // The threads that do a search's jobs. This one is among them: it takes a job whenever the others have enough.
 
-import { type CheckJob, doJob, type Explorer, type JobResult } from "../../checker/index.js";
-import { defaultJobs, isShortage, workersThatFit } from "../node/index.js";
+import type { Host } from "../../builder/index.js";
+import {
+  type CheckJob,
+  doJob,
+  type Explorer,
+  type JobResult,
+  type SearchOptions,
+  type SearchReport,
+  search,
+} from "../../checker/index.js";
+import type { TestSettings } from "../test/options.js";
+import { inShard } from "../test/plan.js";
 import { Pool } from "../workers/pool.js";
+import { isShortage } from "../workers/shortage.js";
 import { type CheckSetup, startExplorer } from "./setup.js";
 
 /** Each worker has a job in hand and one in wait, since none is handed out while this thread works. */
 const JOBS_PER_WORKER = 2;
 
-export class SearchWorkers {
+export interface SearchChoices extends Pick<SearchOptions, "seed" | "onProgress"> {
+  /** How many schedules to try. */
+  readonly seeds?: number;
+  readonly shard?: TestSettings["shard"];
+  readonly jobs?: number;
+}
+
+/** Throws `StartFailure`. It leaves no worker behind. */
+export async function searchSchedules(
+  host: Host,
+  setup: CheckSetup,
+  { seed, seeds, shard, jobs, onProgress }: SearchChoices,
+): Promise<SearchReport> {
+  const workers = new SearchWorkers(host, setup, jobs);
+  const includes = (index: number): boolean => inShard(index, shard);
+  try {
+    return await search((job) => workers.run(job), { seed, cpus: setup.cpus, schedules: seeds, includes, onProgress });
+  } finally {
+    await workers.close();
+  }
+}
+
+class SearchWorkers {
   private readonly explorer: Explorer;
   private readonly pool: Pool<CheckSetup, CheckJob, JobResult>;
   private readonly queue: { job: CheckJob; resolve: (result: Promise<JobResult>) => void }[] = [];
   private inPool = 0;
 
   /** Throws `StartFailure`. */
-  constructor(setup: CheckSetup, threads = defaultJobs()) {
+  constructor(
+    private readonly host: Host,
+    setup: CheckSetup,
+    threads = host.workers.defaultCount(),
+  ) {
     this.explorer = startExplorer(setup);
-    this.pool = new Pool("check", workersThatFit(threads - 1, setup.cpus), setup);
+    this.pool = new Pool(host, "check", host.workers.countThatFits(threads - 1, setup.cpus), setup);
   }
 
   run(job: CheckJob): Promise<JobResult> {
     return new Promise((resolve) => {
-      if (this.queue.push({ job, resolve }) === 1) setImmediate(() => this.turn());
+      if (this.queue.push({ job, resolve }) === 1) void this.host.clock.nextTurn().then(() => this.turn());
     });
   }
 
@@ -49,6 +86,6 @@ export class SearchWorkers {
       );
     }
     own?.resolve(Promise.resolve().then(() => doJob(this.explorer, own.job)));
-    if (queue.length > 0) setImmediate(() => this.turn());
+    if (queue.length > 0) void this.host.clock.nextTurn().then(() => this.turn());
   }
 }

@@ -1,10 +1,10 @@
 // A booted machine that a script drives one command at a time.
 
+import type { Host } from "../../builder/index.js";
 import { checkedName, fitting } from "../../builder/index.js";
-import { kindOf } from "../../cli/index.js";
 import { Machine, MachineError, MemoryDisk } from "../../emulator/index.js";
-import { InodeType, putFile, requireBootable, requireInode, Volume, walk } from "../../formats/disk/index.js";
-import { fail } from "../../formats/source/index.js";
+import { InodeType, kindOf, putFile, requireBootable, requireInode, Volume, walk } from "../../formats/disk/index.js";
+import { fail, textOf, utf8 } from "../../formats/source/index.js";
 import { BoundedOutput } from "../../grader/index.js";
 import {
   describeMissing,
@@ -18,8 +18,8 @@ import {
 } from "../../inspector/index.js";
 import { equipment } from "../machine/hardware.js";
 import { BOOT_SECONDS, BOOT_SEED, beginSchedule } from "../machine/schedule.js";
-import { explainShortage } from "../node/index.js";
 import { DEFAULT_TIMEOUT } from "../test/defaults.js";
+import { explainShortage } from "../workers/shortage.js";
 import { GuestError } from "./errors.js";
 import type { BootOptions, Guest, GuestFile, Hardware, Images, RunOptions, RunResult, Snapshot } from "./types.js";
 
@@ -34,8 +34,7 @@ const STATUS: Partial<Record<Outcome["kind"], RunResult["status"]>> = {
   reset: "panic",
 };
 
-/** Boots to the shell. Throws `GuestError` if the kernel does not get there, and `InputError` for a bad argument. */
-export async function boot(images: Images, options: BootOptions = {}): Promise<Guest> {
+export async function boot(host: Host, images: Images, options: BootOptions = {}): Promise<Guest> {
   const { cpus = 2, seed = 0, engine, timeout = BOOT_SECONDS, files = {} } = options;
   checkSeed(seed);
   requireBootable("bootDisk", images.bootDisk);
@@ -43,18 +42,18 @@ export async function boot(images: Images, options: BootOptions = {}): Promise<G
   const { hardware } = images;
   const equipped = equipment(disks, hardware);
   const extraDisks = equipped.disks.filter((disk) => !disk || !disks.includes(disk));
-  const machine = blaming("boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, ...equipped }));
+  const machine = blaming(host, "boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, ...equipped }));
   const view = new SystemView(machine, { bootDisk: images.bootDisk, programs: [] });
   const session = new ShellSession(machine, () => view);
   const log = new BoundedOutput();
   const answers = inputLines("boot", options.input);
-  let outcome = blaming("boot", () => session.boot({ timeout, onOutput: log.add }));
+  let outcome = blaming(host, "boot", () => session.boot({ timeout, onOutput: log.add }));
   while (outcome.kind === "done" && session.answer(answers)) outcome = session.resume({ timeout, onOutput: log.add });
   if (outcome.kind === "done" && session.login && options.input) outcome = { kind: "login", login: session.login };
   if (outcome.kind === "done" && answers.length > 0) {
     fail("boot", `the shell has started, and no program read the input ${JSON.stringify(answers[0])}`);
   }
-  if (outcome.kind === "done") return new BootedGuest({ session, view, disks, hardware, extraDisks }, seed);
+  if (outcome.kind === "done") return new BootedGuest({ host, session, view, disks, hardware, extraDisks }, seed);
   throw new GuestError(`the machine did not reach a shell: ${describeOutcome(outcome)}`, log.text);
 }
 
@@ -74,6 +73,7 @@ class SavedGuest implements Snapshot {
 }
 
 interface Parts {
+  readonly host: Host;
   readonly session: ShellSession;
   readonly view: SystemView;
   readonly disks: readonly MemoryDisk[];
@@ -104,7 +104,9 @@ class BootedGuest implements Guest {
       output.add(bytes);
       onOutput?.(bytes);
     };
-    const outcome = blaming("run", () => session.run(command, { timeout, onOutput: collect, input: lines }));
+    const outcome = blaming(this.#open().host, "run", () =>
+      session.run(command, { timeout, onOutput: collect, input: lines }),
+    );
     const { login } = session;
     const reason = describeOutcome(outcome.kind === "done" && login ? { kind: "login", login } : outcome);
     if (outcome.kind !== "done") this.#progress = { stuck: reason };
@@ -129,7 +131,7 @@ class BootedGuest implements Guest {
   restore(snapshot: Snapshot, { seed }: { readonly seed?: number } = {}): void {
     if (!(snapshot instanceof SavedGuest)) fail("restore", "give it what snapshot() returned");
     if (seed !== undefined) checkSeed(seed);
-    blaming("restore", () => this.#open().session.restore(snapshot.session));
+    blaming(this.#open().host, "restore", () => this.#open().session.restore(snapshot.session));
     this.#progress = { ...snapshot.progress, seed: seed ?? snapshot.progress.seed };
   }
 
@@ -140,7 +142,7 @@ class BootedGuest implements Guest {
   }
 
   readText(path: string): string {
-    return Buffer.from(this.readFile(path)).toString();
+    return textOf(this.readFile(path));
   }
 
   listFiles(directory = "/"): GuestFile[] {
@@ -182,7 +184,7 @@ function withFiles(image: Uint8Array, files: NonNullable<BootOptions["files"]>):
   if (Object.keys(files).length === 0) return image;
   const volume = Volume.open("fs.img", image);
   for (const [name, content] of Object.entries(files)) {
-    const bytes = typeof content === "string" ? Buffer.from(content) : "bytes" in content ? content.bytes : content;
+    const bytes = typeof content === "string" ? utf8(content) : "bytes" in content ? content.bytes : content;
     putFile(volume, fitting({ name: checkedName(name, name), path: name, bytes }, volume.layout));
   }
   return volume.bytes;
@@ -199,11 +201,11 @@ function checkSeed(seed: number): void {
 }
 
 /** The machine and the session have errors of their own for a wrong call. A script needs only one kind. */
-function blaming<T>(call: string, action: () => T): T {
+function blaming<T>(host: Host, call: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
     if (error instanceof MachineError || error instanceof SessionError) fail(call, error.message);
-    throw explainShortage(error);
+    throw explainShortage(host, error);
   }
 }

@@ -6,6 +6,7 @@
 
 import type { Hardware } from "../../builder/index.js";
 import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/index.js";
+import { sameBytes } from "../../formats/source/index.js";
 import { BoundedOutput } from "../../grader/index.js";
 import { type Outcome, type SessionSnapshot, ShellSession, SystemView } from "../../inspector/index.js";
 import { equipment } from "./hardware.js";
@@ -68,7 +69,7 @@ export class BootCache {
 
   /** Whether the kernel, by the first snapshot, could not have told this disk from the one that it booted with. */
   accepts(image: Uint8Array): boolean {
-    const same = [...this.seen].every(([sector, bytes]) => Buffer.compare(bytes, sectorOf(image, sector)) === 0);
+    const same = [...this.seen].every(([sector, bytes]) => sameBytes(bytes, sectorOf(image, sector)));
     return same && image.length === this.disk.bytes.length;
   }
 

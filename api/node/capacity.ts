@@ -1,7 +1,6 @@
-// How many machines the host has room for, and what to say when it has none. A shortage is never the guest's fault.
+// How many machines the host has room for, and what to say when it has none.
 
 import { hostMemorySize } from "../../emulator/index.js";
-import { InputError } from "../../formats/source/index.js";
 import { freeAddressSpace, mappingLimits, usableCpus, usableMemory } from "./limits.js";
 import { THREAD_ADDRESS_SPACE } from "./threads.js";
 
@@ -30,6 +29,7 @@ export function defaultJobs(cpus = usableCpus(), memory = usableMemory()): numbe
 }
 
 export function machineAddressSpace(cpus: number): number {
+  if (cpus === 0) return 0;
   return usesGuards() ? 2 * GUARDED_MEMORY : hostMemorySize({ cpus }) + SANDBOX_ADDRESS_SPACE;
 }
 
@@ -39,28 +39,9 @@ export function workersThatFit(wanted: number, cpus: number): number {
   return Math.max(0, Math.min(wanted, Math.floor(room / (THREAD_ADDRESS_SPACE + machineAddressSpace(cpus)))));
 }
 
-/** The host has too little of something. */
-export class Shortage extends Error {
-  override readonly name = "Shortage";
-}
-
-/** Whether an error, from this thread or a worker, says that the host refused memory or a thread. */
-export function isShortage(error: unknown): error is Error {
-  if (!(error instanceof Error)) return false;
-  if (error instanceof Shortage) return true;
-  if ("code" in error && /^ERR_WORKER_(INIT_FAILED|OUT_OF_MEMORY)$/.test(String(error.code))) return true;
-  return error.name === "RangeError" && /could not allocate|allocation failed|out of memory/i.test(error.message);
-}
-
-/** Turns a shortage into an `InputError` that names the limit. Any other error stays as it is. */
-export function explainShortage(error: unknown): unknown {
-  if (!isShortage(error)) return error;
+export function shortageAdvice(): string {
   const limits = mappingLimits().map(({ command, bytes }) => `\`${command} ${Math.floor(bytes / 1024)}\``);
-  const seen = error instanceof Shortage ? error.message : `the host refused memory or a thread (${error.message})`;
+  if (limits.length === 0) return "Look at the host's limits on memory and on processes (`ulimit -u`)";
   const guards = usesGuards() ? `, or start Node with ${NO_GUARDS_FLAG}: without it each machine reserves 10 GB` : "";
-  const advice =
-    limits.length === 0
-      ? "Look at the host's limits on memory and on processes (`ulimit -u`)"
-      : `This process is limited by ${limits.join(" and ")}. Raise the limit${guards}`;
-  return new InputError([{ severity: "error", at: "xv6ts", message: `${seen}. ${advice}` }]);
+  return `This process is limited by ${limits.join(" and ")}. Raise the limit${guards}`;
 }

@@ -3,7 +3,10 @@
 import { createHash, randomBytes } from "node:crypto";
 import {
   chmodSync,
+  type Dirent,
+  lstatSync,
   mkdirSync,
+  readdirSync,
   readFileSync,
   realpathSync,
   renameSync,
@@ -13,6 +16,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import type { EntryKind } from "../../builder/index.js";
 import { fail } from "../../formats/source/index.js";
 
 const MAX_INPUT_BYTES = 1024 * 1024 * 1024;
@@ -101,4 +105,22 @@ export function makeFolder(path: string): void {
 
 export function digest(content: Uint8Array | string): string {
   return createHash("sha1").update(content).digest("hex");
+}
+
+export function entryKind(path: string): EntryKind | undefined {
+  try {
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    return stats && kindOf(stats);
+  } catch {
+    return undefined;
+  }
+}
+
+export function listFolder(path: string): { name: string; kind: EntryKind }[] {
+  const entries = attempt(path, "list it", () => readdirSync(path, { withFileTypes: true }));
+  return entries.map((entry) => ({ name: entry.name, kind: kindOf(entry) }));
+}
+
+function kindOf(entry: Stats | Dirent): EntryKind {
+  return entry.isFile() ? "file" : entry.isDirectory() ? "folder" : entry.isSymbolicLink() ? "link" : "other";
 }

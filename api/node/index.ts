@@ -1,21 +1,12 @@
 // The host that Node gives, and what else the command needs of Node.
 
-export {
-  defaultJobs,
-  explainShortage,
-  isShortage,
-  machineAddressSpace,
-  NO_GUARDS_FLAG,
-  Shortage,
-  SPARE_ADDRESS_SPACE,
-  usesGuards,
-  workersThatFit,
-} from "./capacity.js";
+export { defaultJobs, machineAddressSpace, NO_GUARDS_FLAG, SPARE_ADDRESS_SPACE, usesGuards } from "./capacity.js";
+export { shellCommand } from "./command-line.js";
 export { claimDisk, readDisk, replaceDisk, requireUnclaimed } from "./disk-image.js";
-export { attempt, digest, errorCode, makeFolder, readIfPresent, readInput, writeAtomically } from "./files.js";
-export { cgroupCpus, cgroupMemory, freeAddressSpace, mappingLimits, usableCpus } from "./limits.js";
-export { withLock } from "./lock.js";
+export { attempt, errorCode, makeFolder, readIfPresent, readInput, writeAtomically } from "./files.js";
+export { nodeHost } from "./host.js";
+export { cgroupCpus, cgroupMemory, mappingLimits } from "./limits.js";
 export { PACKAGE_ROOT } from "./package-root.js";
 export { isSameFile } from "./same-file.js";
-export { allowV8Flags, setV8Flags, startWorker, THREAD_ADDRESS_SPACE } from "./threads.js";
+export { allowV8Flags, startWorker, THREAD_ADDRESS_SPACE } from "./threads.js";
 export { favourWarmUp, keepHeapSmall, keepIdlingCheap, tuneHost } from "./v8-flags.js";

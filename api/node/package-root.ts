@@ -2,5 +2,5 @@
 
 import { fileURLToPath } from "node:url";
 
-/** Both this file and the bundles in dist/ are one folder below the root. */
-export const PACKAGE_ROOT = fileURLToPath(new URL("..", import.meta.url));
+/** The bundles in dist/ are one folder below the root, and this file is two. */
+export const PACKAGE_ROOT = fileURLToPath(new URL(import.meta.url.endsWith(".ts") ? "../.." : "..", import.meta.url));

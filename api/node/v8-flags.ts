@@ -4,6 +4,7 @@
 // They are changed while V8's own threads run, which is safe only for a flag that V8 reads once for each decision.
 // --incremental-marking and --max-inlined-bytecode-size are not such flags: changing either can crash the process.
 
+import type { Host } from "../../builder/index.js";
 import { setV8Flags } from "./threads.js";
 
 const release = (): number => Number.parseInt(process.versions.v8, 10);
@@ -43,4 +44,13 @@ export function keepIdlingCheap(): void {
   if (release() > 11) return;
   setV8Flags("--no-memory-reducer");
   setV8Flags("--memory-reducer-single-gc");
+}
+
+/** For the host interface. */
+export function tune(work: Parameters<Host["tune"]>[0]): void {
+  // In a build, V8's optimising compiler takes more CPU time than it saves, and the young generation grows too slowly.
+  if (work === "build") setV8Flags("--no-opt --semi-space-growth-factor=16");
+  else if (work === "build-done") setV8Flags("--opt --semi-space-growth-factor=2");
+  else tuneHost();
+  if (work === "jit") favourWarmUp();
 }

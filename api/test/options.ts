@@ -1,10 +1,9 @@
 // What a caller may choose about a run of tests, and the defaults.
 
-import { join } from "node:path";
+import type { Host } from "../../builder/index.js";
 import { fail } from "../../formats/source/index.js";
 import type { TestOptions as LibraryOptions } from "../library/types.js";
 import { DEFAULT_CPUS } from "../machine/cpu-count.js";
-import { defaultJobs, PACKAGE_ROOT } from "../node/index.js";
 import { DEFAULT_TIMEOUT, SUITES, type Suite } from "./defaults.js";
 import { shortPath } from "./discover.js";
 
@@ -18,9 +17,15 @@ export interface TestSettings extends Required<Omit<TestOptions, "suite" | "tree
 }
 
 /** Fills in the defaults, and turns a suite into its folders. Throws `InputError` for a value out of range. */
-export function settle(options: TestOptions): TestSettings {
+export function settle(host: Host, options: TestOptions): TestSettings {
   const { files = [], suite = files.length === 0 ? "threads" : undefined, with: helpers = [] } = options;
-  const { seed = 0, seeds = 1, timeout = DEFAULT_TIMEOUT, jobs = defaultJobs(), engine = "jit" } = options;
+  const {
+    seed = 0,
+    seeds = 1,
+    timeout = DEFAULT_TIMEOUT,
+    jobs = host.workers.defaultCount(),
+    engine = "jit",
+  } = options;
   const { shard = { index: 1, count: 1 }, out = "build", tree, make = [], optimise = 2 } = options;
   const cpus = [...new Set([options.cpus ?? DEFAULT_CPUS].flat())];
   const cpusGiven = options.cpus !== undefined;
@@ -35,7 +40,7 @@ export function settle(options: TestOptions): TestSettings {
   requireWithin("jobs", jobs, 1, 1024);
   requireWithin("shard", shard.index, 1, shard.count);
 
-  const inputs = [...files, ...(suite === undefined ? [] : suiteFolders(suite))];
+  const inputs = [...files, ...(suite === undefined ? [] : suiteFolders(host, suite))];
   return {
     files: inputs,
     with: helpers,
@@ -54,8 +59,8 @@ export function settle(options: TestOptions): TestSettings {
   };
 }
 
-export function suiteFolders(suite: Suite): string[] {
-  return SUITES[suite].map((folder) => shortPath(join(PACKAGE_ROOT, "tests", "guest", folder)));
+export function suiteFolders(host: Host, suite: Suite): string[] {
+  return SUITES[suite].map((folder) => shortPath(host, host.path.join(host.packageRoot, "tests", "guest", folder)));
 }
 
 function requireWithin(option: string, value: number, least: number, most: number): void {

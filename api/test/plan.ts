@@ -1,6 +1,6 @@
 // The runs to make, their order, and the result of each.
 
-import { inShard } from "../../cli/index.js";
+import type { Host } from "../../builder/index.js";
 import { option, replayCommand, sameBuild } from "../command-line.js";
 import { DEFAULT_TIMEOUT } from "./defaults.js";
 import type { TestProgram } from "./discover.js";
@@ -36,6 +36,7 @@ export function plan(programs: readonly TestProgram[], settings: TestSettings): 
 
 /** `extras` are the other files on the program's disk. */
 export function resultOf(
+  host: Host,
   { test, cpus }: Group,
   seed: number,
   { status, ...details }: Verdict,
@@ -45,6 +46,7 @@ export function resultOf(
   const result = { name: test.name, status, seed, cpus, path: test.path, ...details };
   if (status === "pass") return result;
   const replay = replayCommand(
+    host,
     "test",
     [test.path],
     [
@@ -57,4 +59,9 @@ export function resultOf(
     ],
   );
   return { ...result, replay };
+}
+
+/** Whether item `position` of the whole work, counted from 0, is this shard's. Items are dealt like cards. */
+export function inShard(position: number, shard: TestSettings["shard"] | undefined): boolean {
+  return shard === undefined || position % shard.count === shard.index - 1;
 }

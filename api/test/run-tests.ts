@@ -1,6 +1,6 @@
 // Builds test programs and runs them on a pool of machines. It prints nothing, and leaves no worker behind.
 
-import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Host } from "../../builder/index.js";
 import {
   type AddedFile,
   addFile,
@@ -14,14 +14,13 @@ import {
 import { InputError } from "../../formats/source/index.js";
 import { loadMachine } from "../machine/bare-machine.js";
 import { cpuCountNote } from "../machine/cpu-count.js";
-import { usableCpus, workersThatFit } from "../node/index.js";
 import { Pool, WorkerCrash } from "../workers/pool.js";
 import { discover, type TestProgram } from "./discover.js";
 import { buildTest, makeImage, orInputError, type TestFiles } from "./disk.js";
 import type { Verdict } from "./judge.js";
 import { settle, type TestOptions, type TestSettings } from "./options.js";
 import { type Group, plan, resultOf, type TestResult } from "./plan.js";
-import type { TestJob, TestSetup } from "./test.worker.js";
+import type { TestJob, TestSetup } from "./service.js";
 
 export interface TestListener {
   /** Comes before any work, with the number of runs and every file met. It may throw to call the work off. */
@@ -42,32 +41,32 @@ const WARM_UP_MS = 2000;
  * The results are ordered by number of CPUs, then program, then seed, and do not depend on `jobs`. A tree that does
  * not build gives every run a build error. Throws `InputError` for a bad option or a missing file.
  */
-export async function runTests(options: TestOptions & TestListener = {}): Promise<TestResult[]> {
-  const settings = settle(options);
-  const { programs, shared, all } = discover(settings.files, settings.with, settings.out);
+export async function runTests(host: Host, options: TestOptions & TestListener = {}): Promise<TestResult[]> {
+  const settings = settle(host, options);
+  const { programs, shared, all } = discover(host, settings.files, settings.with, settings.out);
   const groups = plan(programs, settings);
   const runs = groups.reduce((sum, { seeds }) => sum + seeds.length, 0);
   options.onStart?.(runs, all);
-  for (const warning of all.flatMap((path) => notCompiledWarning(path) ?? [])) options.onWarning?.(warning);
+  for (const warning of all.flatMap((path) => notCompiledWarning(host, path) ?? [])) options.onWarning?.(warning);
 
-  const grader = new Grader(settings, shared, options);
+  const runner = new TestRunner(host, settings, shared, options);
   const finished: TestResult[][] = [];
   const running = new Set<Promise<void>>();
   let reported = 0;
   try {
     for (const [index, group] of groups.entries()) {
-      const prepared = await grader.prepare(group, index);
-      const work = grader.run(group, prepared).then((results) => {
+      const prepared = await runner.prepare(group, index);
+      const work = runner.run(group, prepared).then((results) => {
         finished[index] = results;
         for (; finished[reported]; reported++) options.onGroup?.(finished[reported]);
         running.delete(work);
       });
       running.add(work);
-      await Promise.race(running.size < LOOKAHEAD * settings.jobs ? [...running, nextTurn()] : running);
+      await Promise.race(running.size < LOOKAHEAD * settings.jobs ? [...running, host.clock.nextTurn()] : running);
     }
     await Promise.all(running);
   } finally {
-    await grader.close();
+    await runner.close();
   }
   return finished.flat();
 }
@@ -87,11 +86,12 @@ interface Prepared {
 }
 
 /** Builds the system and each program once, and hands runs to the pool. */
-class Grader {
+class TestRunner {
   private base?: Base | InputError;
   private readonly built = new Map<TestProgram, TestFiles | InputError>();
 
   constructor(
+    private readonly host: Host,
     private readonly settings: TestSettings,
     private readonly sharedPaths: readonly string[],
     private readonly listener: TestListener,
@@ -101,7 +101,8 @@ class Grader {
     this.base ??= await orInputError(() => this.buildBase());
     const { base } = this;
     if (base instanceof InputError) return this.unbuilt(base);
-    const files = this.built.get(test) ?? (await orInputError(() => buildTest(base.system, test, base.shared)));
+    const files =
+      this.built.get(test) ?? (await orInputError(() => buildTest(this.host, base.system, test, base.shared)));
     this.built.set(test, files);
     for (const warning of base.warnings) this.listener.onWarning?.(warning);
     base.warnings.clear();
@@ -117,7 +118,7 @@ class Grader {
 
   run(group: Group, prepared: Prepared): Promise<TestResult[]> {
     const runOne = async (seed: number): Promise<TestResult> => {
-      const result = resultOf(group, seed, await prepared.verdict(seed), prepared.extras, this.settings);
+      const result = resultOf(this.host, group, seed, await prepared.verdict(seed), prepared.extras, this.settings);
       this.listener.onResult?.(result);
       return result;
     };
@@ -129,17 +130,18 @@ class Grader {
   }
 
   private async buildBase(): Promise<Base> {
+    const { host } = this;
     const { jobs, engine, timeout } = this.settings;
-    const { system, warnings } = await openSystem({ ...this.settings, loadMachine });
-    const sources = new Sources(".");
+    const { system, warnings } = await openSystem(host, { ...this.settings, loadMachine });
+    const sources = new Sources(host, ".");
     const shared = await forEachInput(this.sharedPaths, (path) => addFile(system, sources, path));
     requireDistinctNames(shared);
     const note = this.settings.cpusGiven ? undefined : cpuCountNote("test", system.hardware);
     if (note !== undefined) warnings.add(note);
     const setup = { bootDisk: system.bootDisk, hardware: system.hardware, engine, timeout };
-    const growth = { atFirst: Math.ceil(usableCpus() / 2), afterMs: WARM_UP_MS };
-    const workers = Math.max(1, workersThatFit(jobs, Math.max(...this.settings.cpus)));
-    return { system, warnings, shared, pool: new Pool("test", workers, setup, growth) };
+    const growth = { atFirst: Math.ceil(host.workers.cpus() / 2), afterMs: WARM_UP_MS };
+    const workers = Math.max(1, host.workers.countThatFits(jobs, Math.max(...this.settings.cpus)));
+    return { system, warnings, shared, pool: new Pool(host, "test", workers, setup, growth) };
   }
 
   private unbuilt({ message }: InputError): Prepared {

@@ -1,20 +1,9 @@
 // A pool of worker threads. A worker that throws or exits fails its one job and is replaced. If the host refuses a
 // worker its thread or its memory, the pool shrinks and the job waits for another.
-//
-// The pool's side:    const pool = new Pool<Setup, Job, Result>("name", 4, setup); await pool.run(job);
-// name.worker.ts:     serve((setup: Setup) => (job: Job): Result => ...);
-// Setups, jobs and results are plain data, since they are copied between threads.
+// services.ts lists the kinds of worker.
 
-import { join } from "node:path";
-import { parentPort, type Worker, workerData } from "node:worker_threads";
-import {
-  freeAddressSpace,
-  isShortage,
-  PACKAGE_ROOT,
-  Shortage,
-  startWorker,
-  THREAD_ADDRESS_SPACE,
-} from "../node/index.js";
+import type { Host, HostWorker } from "../../builder/index.js";
+import { isShortage } from "./shortage.js";
 
 /** A job ended its worker. That is a fault of xv6ts or of the host, never of the guest. */
 export class WorkerCrash extends Error {
@@ -37,24 +26,23 @@ export interface Growth {
 
 export class Pool<Setup, Job, Result> {
   /** Each live worker, and what it is doing. */
-  private readonly workers = new Map<Worker, Task<Job, Result> | undefined>();
+  private readonly workers = new Map<HostWorker<Job>, Task<Job, Result> | undefined>();
   private readonly waiting: Task<Job, Result>[] = [];
-  private readonly script: string | URL;
   /** The most workers for now. */
   private limit: number;
-  private growthTimer: NodeJS.Timeout | undefined;
+  private growthTimer: ReturnType<typeof setTimeout> | undefined;
   /** Set once the host has refused even a lone worker. */
   private shortage: Error | undefined;
 
-  /** `script` is the NAME of a NAME.worker.ts, or the address of a module. Workers start only as jobs call for them. */
+  /** Workers start only as jobs call for them. */
   constructor(
-    script: string | URL,
+    private readonly host: Host,
+    private readonly service: string,
     public size: number,
     private readonly setup: Setup,
     private readonly growth: Growth = { atFirst: size, afterMs: 0 },
   ) {
     this.limit = Math.min(size, growth.atFirst);
-    this.script = typeof script === "string" ? join(PACKAGE_ROOT, "dist", `${script}.worker.js`) : script;
   }
 
   /** Jobs start in the order given. Rejects with `WorkerCrash`, or with an error that `isShortage`. */
@@ -72,7 +60,7 @@ export class Pool<Setup, Job, Result> {
     clearTimeout(this.growthTimer);
     this.workers.clear();
     this.waiting.length = 0;
-    await Promise.all(workers.map((worker) => worker.terminate()));
+    await Promise.all(workers.map((worker) => worker.stop()));
   }
 
   private dispatch(): void {
@@ -80,7 +68,7 @@ export class Pool<Setup, Job, Result> {
     if (idle === undefined && this.workers.size >= this.limit) return;
     const task = this.waiting.shift();
     if (task === undefined) return;
-    let worker: Worker;
+    let worker: HostWorker<Job>;
     try {
       worker = idle ?? this.start();
     } catch (error) {
@@ -89,7 +77,7 @@ export class Pool<Setup, Job, Result> {
       return;
     }
     this.workers.set(worker, task);
-    worker.postMessage(task.job);
+    worker.post(task.job);
   }
 
   /** After a shortage. `alone` says that no other worker can have taken what this task's worker lacked. */
@@ -109,41 +97,25 @@ export class Pool<Setup, Job, Result> {
     }
   }
 
-  private start(): Worker {
+  private start(): HostWorker<Job> {
     if (this.limit < this.size) this.growthTimer ??= setTimeout(() => this.grow(), this.growth.afterMs);
-    if (freeAddressSpace() < THREAD_ADDRESS_SPACE) throw new Shortage("there is no room for a worker thread");
-    const worker = startWorker(this.script, this.setup);
     const alone = this.size === 1 && this.workers.size === 0;
-    let failure: unknown;
-    // Only once it has exited is its memory free for another.
-    const exited = (code: number): void => {
-      const task = this.workers.get(worker);
-      if (!this.workers.delete(worker)) return;
-      if (isShortage(failure)) {
-        this.shrink(task, failure, alone);
-        return;
-      }
-      const cause = failure instanceof Error ? (failure.stack ?? failure.message) : failure;
-      task?.reject(new WorkerCrash(String(cause ?? `the worker thread exited with code ${code}`)));
-      this.dispatch();
-    };
-    return worker
-      .on("message", (result: Result) => {
+    const worker = this.host.workers.start<Job, Result>(this.service, this.setup, {
+      onResult: (result) => {
         const task = this.workers.get(worker);
         if (task === undefined) return;
         this.workers.set(worker, undefined);
         task.resolve(result);
         this.dispatch();
-      })
-      .on("error", (error) => {
-        failure = error;
-      })
-      .on("exit", exited);
+      },
+      onExit: (cause) => {
+        const task = this.workers.get(worker);
+        if (!this.workers.delete(worker)) return;
+        if (isShortage(cause)) return this.shrink(task, cause, alone);
+        task?.reject(new WorkerCrash(String(cause instanceof Error ? (cause.stack ?? cause.message) : cause)));
+        this.dispatch();
+      },
+    });
+    return worker;
   }
-}
-
-/** The whole of a worker's script. `start` runs once, and returns the function that does a job. */
-export function serve<Setup, Job, Result>(start: (setup: Setup) => (job: Job) => Result): void {
-  const work = start(workerData);
-  parentPort?.on("message", (job: Job) => parentPort?.postMessage(work(job)));
 }

@@ -1,6 +1,6 @@
 // The last step: laid-out fragments become section contents, and what only the linker can know becomes relocations.
 
-import * as elf from "../../formats/elf/constants.js";
+import * as elf from "../../formats/elf/index.js";
 import { createSymbol, type ObjectFile, type ObjectSymbol, type Section } from "../../formats/elf/index.js";
 import { calculate, fits, type Integer, leb128, store, toInt32 } from "./arithmetic.js";
 import { type Anchor, describeAnchor, Evaluator, sectionOf, type Value } from "./evaluate.js";

@@ -1,7 +1,7 @@
 // Sections under construction. Each is a list of fragments: a run of finished bytes, then one item whose size
 // cannot be known until addresses are, such as a branch or an alignment.
 
-import * as elf from "../../formats/elf/constants.js";
+import * as elf from "../../formats/elf/index.js";
 import { ByteWriter, createSection, type Section } from "../../formats/elf/index.js";
 import type { SectionDirective } from "../statement.js";
 import { type Origin, reject } from "./rejection.js";

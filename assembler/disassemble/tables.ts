@@ -1,6 +1,6 @@
 // The section, symbol and relocation tables of an ELF file, laid out as GNU objdump prints them.
 
-import * as elf from "../../formats/elf/constants.js";
+import * as elf from "../../formats/elf/index.js";
 import { type ElfFile, isDebugSection, type ObjectSymbol, type Section } from "../../formats/elf/index.js";
 
 export function hex8(value: number): string {

@@ -2,10 +2,9 @@
 // Names are looked up in listings, so their case matters on every host, as it does where the tree is graded.
 // What xv6ts itself has written there is not seen, so an output folder inside a tree does not change the next build.
 
-import { readdirSync, realpathSync, statSync } from "node:fs";
-import { dirname, isAbsolute, join, posix, relative, resolve, sep } from "node:path";
-import { attempt, readInput } from "../../api/node/index.js";
 import { fail } from "../../formats/source/index.js";
+import type { EntryKind, Host } from "../host/host.js";
+import * as posix from "../host/posix.js";
 import { productsIn } from "./output-folder.js";
 
 export type FileKind = "file" | "folder";
@@ -17,7 +16,8 @@ interface Entry {
 }
 
 /** `path` from `folder`, with `/` between names, if it is inside. */
-export function pathWithin(folder: string, path: string): string | undefined {
+export function pathWithin(host: Host, folder: string, path: string): string | undefined {
+  const { isAbsolute, relative, sep } = host.path;
   const way = relative(folder, path);
   return isAbsolute(way) || way.split(sep)[0] === ".." ? undefined : way.replaceAll(sep, "/");
 }
@@ -32,10 +32,13 @@ export class ConfinedFolder {
   private readonly productFolders = new Set<string>();
   private readonly contents = new Map<string, Uint8Array>();
 
-  constructor(path: string) {
-    this.root = resolve(path);
-    this.top = { kind: "folder", real: attempt(path, "open it", () => realpathSync(path)) };
-    if (!statSync(path).isDirectory()) fail(path, "this is a file, but a tree is a folder");
+  constructor(
+    readonly host: Host,
+    path: string,
+  ) {
+    this.root = host.path.resolve(path);
+    this.top = { kind: "folder", real: host.files.realPath(path, "open it") };
+    if (host.files.kind(this.top.real) !== "folder") fail(path, "this is a file, but a tree is a folder");
   }
 
   kind(path: string): FileKind | undefined {
@@ -46,7 +49,7 @@ export class ConfinedFolder {
   read(path: string): Uint8Array | undefined {
     const entry = this.find(path);
     if (entry?.kind !== "file") return undefined;
-    if (!this.contents.has(entry.real)) this.contents.set(entry.real, readInput(entry.real, path));
+    if (!this.contents.has(entry.real)) this.contents.set(entry.real, this.host.files.read(entry.real, path));
     return this.contents.get(entry.real);
   }
 
@@ -57,7 +60,7 @@ export class ConfinedFolder {
 
   /** The path inside this folder of a host path, which may reach it under either of its names. */
   locate(hostPath: string): string | undefined {
-    return pathWithin(this.root, hostPath) ?? pathWithin(this.top.real, hostPath);
+    return pathWithin(this.host, this.root, hostPath) ?? pathWithin(this.host, this.top.real, hostPath);
   }
 
   private find(path: string): Entry | undefined {
@@ -73,15 +76,16 @@ export class ConfinedFolder {
   private listing(folder: string): Map<string, Entry> {
     let listing = this.listings.get(folder);
     if (listing === undefined) {
+      const { dirname, join } = this.host.path;
       listing = new Map();
-      for (const product of productsIn(folder).map((name) => join(folder, name))) {
+      for (const product of productsIn(this.host, folder).map((name) => join(folder, name))) {
         this.products.add(product);
         this.productFolders.add(dirname(product));
       }
-      for (const found of attempt(folder, "list it", () => readdirSync(folder, { withFileTypes: true }))) {
+      for (const found of this.host.files.list(folder)) {
         const real = join(folder, found.name);
-        if (this.products.has(real) || (found.isDirectory() && this.holdsOnlyProducts(real))) continue;
-        const entry = found.isSymbolicLink() ? this.follow(real, folder) : entryOf(found, real);
+        if (this.products.has(real) || (found.kind === "folder" && this.holdsOnlyProducts(real))) continue;
+        const entry = found.kind === "link" ? this.follow(real, folder) : entryOf(found.kind, real);
         if (entry !== undefined) listing.set(found.name, entry);
       }
       this.listings.set(folder, listing);
@@ -90,16 +94,17 @@ export class ConfinedFolder {
   }
 
   private holdsOnlyProducts(folder: string): boolean {
-    const hasProducts = this.productFolders.has(folder) || productsIn(folder).length > 0;
+    const hasProducts = this.productFolders.has(folder) || productsIn(this.host, folder).length > 0;
     return hasProducts && this.listing(folder).size === 0;
   }
 
   /** A dangling link is no entry, and nor is one to a folder above it, which a walk would never leave. */
   private follow(link: string, folder: string): Entry | undefined {
+    const { host } = this;
     try {
-      const real = realpathSync(link);
-      if (pathWithin(this.top.real, real) === undefined) return { kind: "outside", real };
-      return pathWithin(real, folder) === undefined ? entryOf(statSync(real), real) : undefined;
+      const real = host.files.realPath(link, "follow it");
+      if (pathWithin(host, this.top.real, real) === undefined) return { kind: "outside", real };
+      return pathWithin(host, real, folder) === undefined ? entryOf(host.files.kind(real), real) : undefined;
     } catch {
       return undefined;
     }
@@ -107,7 +112,6 @@ export class ConfinedFolder {
 }
 
 /** Pipes and devices are left out: reading one might never end. */
-function entryOf(found: { isFile(): boolean; isDirectory(): boolean }, real: string): Entry | undefined {
-  if (found.isDirectory()) return { kind: "folder", real };
-  return found.isFile() ? { kind: "file", real } : undefined;
+function entryOf(kind: EntryKind | undefined, real: string): Entry | undefined {
+  return kind === "file" || kind === "folder" ? { kind, real } : undefined;
 }

@@ -1,9 +1,7 @@
 // The `--out` folder. It may hold the user's own files, so a ledger records which ones a build wrote.
 
-import { existsSync, lstatSync, renameSync, rmSync, type Stats } from "node:fs";
-import { dirname, join } from "node:path";
-import { attempt, digest, makeFolder, readIfPresent, withLock, writeAtomically } from "../../api/node/index.js";
-import { fail } from "../../formats/source/index.js";
+import { fail, sameBytes } from "../../formats/source/index.js";
+import type { Host } from "../host/host.js";
 import { Cache } from "../steps/cache.js";
 
 /** For each file written, the digests that it may have: two while it is being replaced. */
@@ -13,18 +11,17 @@ const OWN_FOLDER = ".xv6ts";
 const LEDGER = "written";
 
 /** What builds have put in `folder`, by relative path. For a folder that is no build's output, nothing. */
-export function productsIn(folder: string): string[] {
-  const own = join(folder, OWN_FOLDER);
+export function productsIn(host: Host, folder: string): string[] {
+  const own = host.path.join(folder, OWN_FOLDER);
   // The folder may be a stranger's, so no link is followed.
-  const find = (path: string): Stats | undefined => (existsSync(path) ? lstatSync(path) : undefined);
-  if (!find(own)?.isDirectory()) return [];
-  const ledger = join(own, LEDGER);
-  return [OWN_FOLDER, ...(find(ledger)?.isFile() ? readLedger(ledger).keys() : [])];
+  if (host.files.kind(own) !== "folder") return [];
+  const ledger = host.path.join(own, LEDGER);
+  return [OWN_FOLDER, ...(host.files.kind(ledger) === "file" ? readLedger(host, ledger).keys() : [])];
 }
 
 /** One line for each file: its digests, a tab, its name. */
-function readLedger(path: string): Ledger {
-  const text = new TextDecoder().decode(readIfPresent(path));
+function readLedger(host: Host, path: string): Ledger {
+  const text = new TextDecoder().decode(host.files.readIfPresent(path));
   const lines = [...text.matchAll(/^([\da-f,]+)\t((?:programs\/)?[^/\\\n]+)$/gm)];
   return new Map(lines.map(([, digests, name]) => [name, digests.split(",")]));
 }
@@ -35,25 +32,27 @@ function folded(name: string): string {
 
 export class OutputFolder {
   readonly cache: Cache;
-  private readonly own: string;
 
-  constructor(readonly path: string) {
-    this.own = join(path, OWN_FOLDER);
-    makeFolder(path);
-    makeFolder(join(this.own, "cache"));
-    this.cache = new Cache(join(this.own, "cache"));
+  constructor(
+    private readonly host: Host,
+    readonly path: string,
+  ) {
+    host.files.makeFolder(path);
+    host.files.makeFolder(this.pathOf(OWN_FOLDER, "cache"));
+    this.cache = new Cache(host, this.pathOf(OWN_FOLDER, "cache"));
   }
 
   /** Makes `files`, by relative path, the build's products. Returns a note for each file that had to be set aside. */
   publish(files: ReadonlyMap<string, Uint8Array>): Promise<string[]> {
-    return withLock(join(this.own, "lock"), () => {
-      const ledger = readLedger(join(this.own, LEDGER));
+    const { host } = this;
+    return host.files.withLock(this.pathOf(OWN_FOLDER, "lock"), () => {
+      const ledger = readLedger(host, this.pathOf(OWN_FOLDER, LEDGER));
       if (
         ledger.size === files.size &&
         [...files].every(([name, bytes]) => ledger.has(name) && this.holds(name, bytes))
       )
         return [];
-      const wanted = new Map([...files].map(([name, bytes]) => [name, digest(bytes)]));
+      const wanted = new Map([...files].map(([name, bytes]) => [name, host.digest(bytes)]));
       const present = new Map(
         [...files.keys(), ...ledger.keys()].map((name) => [name, undefined as string | undefined]),
       );
@@ -70,7 +69,7 @@ export class OutputFolder {
       for (const [name] of stale) {
         if (recorded(name).length > 0 || present.get(name) === undefined) continue;
         fail(
-          join(this.path, name),
+          this.pathOf(name),
           "xv6ts did not write this file and will not replace it. Move it, or choose another --out",
         );
       }
@@ -81,11 +80,11 @@ export class OutputFolder {
       const during: Ledger = new Map(ledger);
       for (const [name, hash] of wanted) during.set(name, [hash, ...recorded(name)]);
       this.writeLedger(during);
-      for (const name of obsolete.filter(untouched)) rmSync(join(this.path, name), { force: true });
+      for (const name of obsolete.filter(untouched)) host.files.remove(this.pathOf(name));
       for (const [name, bytes] of files) {
         if (this.holds(name, bytes)) continue;
-        makeFolder(dirname(join(this.path, name)));
-        writeAtomically(join(this.path, name), bytes);
+        host.files.makeFolder(host.path.dirname(this.pathOf(name)));
+        host.files.replace(this.pathOf(name), bytes);
       }
       this.writeLedger(new Map([...wanted].map(([name, hash]) => [name, [hash]])));
       return notes;
@@ -94,30 +93,30 @@ export class OutputFolder {
 
   /** A product that something else has changed, as QEMU does to `fs.img`, may hold work that its owner wants. */
   private setAside(name: string): string {
-    const from = join(this.path, name);
+    const from = this.pathOf(name);
     let number = 1;
-    while (existsSync(`${from}.changed-${number}`)) number++;
-    attempt(from, "move it", () => renameSync(from, `${from}.changed-${number}`));
+    while (this.host.files.kind(`${from}.changed-${number}`)) number++;
+    this.host.files.rename(from, `${from}.changed-${number}`);
     return `${from}: note: changed since it was built; that version is now ${name}.changed-${number}`;
   }
 
   /** Comparing is several times quicker than making two digests. */
   private holds(name: string, bytes: Uint8Array): boolean {
-    const path = join(this.path, name);
-    const stats = attempt(path, "write it", () => lstatSync(path, { throwIfNoEntry: false }));
-    const present = stats?.isFile() ? readIfPresent(path) : undefined;
-    return present !== undefined && Buffer.compare(present, bytes) === 0;
+    const { files } = this.host;
+    return files.kind(this.pathOf(name)) === "file" && sameBytes(files.read(this.pathOf(name)), bytes);
   }
 
   private digestOf(name: string): string | undefined {
-    const path = join(this.path, name);
-    const stats = attempt(path, "write it", () => lstatSync(path, { throwIfNoEntry: false }));
-    if (stats === undefined) return undefined;
-    return stats.isFile() ? digest(readIfPresent(path) ?? "") : "not a file";
+    const kind = this.host.files.kind(this.pathOf(name));
+    return kind === "file" ? this.host.digest(this.host.files.read(this.pathOf(name))) : kind && "not a file";
+  }
+
+  private pathOf(...names: string[]): string {
+    return this.host.path.join(this.path, ...names);
   }
 
   private writeLedger(ledger: Ledger): void {
     const lines = [...ledger].map(([name, digests]) => `${digests.join()}\t${name}\n`);
-    writeAtomically(join(this.own, LEDGER), lines.join(""));
+    this.host.files.replace(this.pathOf(OWN_FOLDER, LEDGER), lines.join(""));
   }
 }

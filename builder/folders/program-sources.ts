@@ -3,7 +3,6 @@
 // The user's file may include anything. The tree's headers must not, and the compiler does not say who is asking. So a
 // file outside the tree can be read only if another such file, or the command line, names it.
 
-import { dirname, resolve } from "node:path";
 import type { ConfinedFolder } from "./confined-folder.js";
 import { Sources } from "./sources.js";
 
@@ -17,9 +16,10 @@ export function programSources(
   program: string,
   folders: ReadonlyMap<ConfinedFolder, InsideReader>,
 ): Sources {
-  const named = new Set([resolve(user.root, program)]);
-  const sources = new Sources(user.root, (path) => {
-    const hostPath = resolve(user.root, path);
+  const { host } = user;
+  const named = new Set([user.hostPath(program)]);
+  const sources = new Sources(host, user.root, (path) => {
+    const hostPath = user.hostPath(path);
     for (const [folder, read] of folders) {
       const inside = folder.locate(hostPath);
       if (inside !== undefined) return read(inside);
@@ -28,7 +28,7 @@ export function programSources(
     const bytes = path === program ? user.require(path) : user.bytes(path);
     // Without its NULs, UTF-16 reads as ASCII.
     const text = new TextDecoder().decode(bytes).replaceAll("\0", "");
-    for (const [, name] of text.matchAll(NAMED_FILE)) named.add(resolve(dirname(hostPath), name));
+    for (const [, name] of text.matchAll(NAMED_FILE)) named.add(host.path.resolve(host.path.dirname(hostPath), name));
     return bytes;
   });
   sources.require(program);

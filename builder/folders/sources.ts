@@ -1,9 +1,7 @@
 // The source files under one folder. Each is read once, so a build sees one version even while an editor saves.
 
-import { readdirSync } from "node:fs";
-import { resolve } from "node:path";
-import { attempt, digest, readIfPresent, readInput } from "../../api/node/index.js";
 import { decodeSource, fail, type SourceFile } from "../../formats/source/index.js";
+import type { Host } from "../host/host.js";
 
 /** In the order in which make looks for them. */
 export const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
@@ -12,10 +10,13 @@ export const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
 const digests = new WeakMap<Uint8Array, string>();
 const texts = new WeakMap<Uint8Array, Map<string, SourceFile>>();
 
-export function digestOf(bytes: Uint8Array): string {
-  if (!digests.has(bytes)) digests.set(bytes, digest(bytes));
+export function digestOf(host: Host, bytes: Uint8Array): string {
+  if (!digests.has(bytes)) digests.set(bytes, host.digest(bytes));
   return digests.get(bytes) as string;
 }
+
+/** The kernel, userland and tests that come with xv6ts. */
+export const bundledSources = (host: Host): Sources => new Sources(host, host.packageRoot);
 
 export class Sources {
   readonly root: string;
@@ -23,22 +24,30 @@ export class Sources {
 
   /** If `confined` is given, it does all the reading, and what it does not give is not there. */
   constructor(
+    readonly host: Host,
     root: string,
     readonly confined?: (path: string) => Uint8Array | undefined,
   ) {
-    this.root = resolve(root);
+    this.root = host.path.resolve(root);
+  }
+
+  hostPath(path: string): string {
+    return this.host.path.resolve(this.root, path);
   }
 
   /** Throws `InputError` if the file cannot be read. */
   require(path: string): Uint8Array {
     if (this.confined) return this.bytes(path) ?? fail(path, "cannot read it: there is no such file inside the tree");
-    if (this.loaded.get(path) === undefined) this.loaded.set(path, readInput(resolve(this.root, path), path));
+    if (this.loaded.get(path) === undefined) this.loaded.set(path, this.host.files.read(this.hostPath(path), path));
     return this.loaded.get(path) as Uint8Array;
   }
 
   bytes(path: string): Uint8Array | undefined {
     if (!this.loaded.has(path)) {
-      this.loaded.set(path, this.confined ? this.confined(path) : readIfPresent(resolve(this.root, path), path));
+      this.loaded.set(
+        path,
+        this.confined ? this.confined(path) : this.host.files.readIfPresent(this.hostPath(path), path),
+      );
     }
     return this.loaded.get(path);
   }
@@ -54,15 +63,17 @@ export class Sources {
   /** Stands for a file's content, or for its absence. */
   fingerprint(path: string): string {
     const bytes = this.bytes(path);
-    return bytes === undefined ? "absent" : digestOf(bytes);
+    return bytes === undefined ? "absent" : digestOf(this.host, bytes);
   }
 
   /** The paths of the files in and below `folder`, with `/` between names, in an order that no host changes. */
   list(folder: string): string[] {
-    const path = resolve(this.root, folder);
-    return attempt(path, "list it", () => readdirSync(path, { withFileTypes: true }))
+    return this.host.files
+      .list(this.hostPath(folder))
       .filter((entry) => !entry.name.startsWith("."))
-      .flatMap((entry) => (entry.isDirectory() ? this.list(`${folder}/${entry.name}`) : [`${folder}/${entry.name}`]))
+      .flatMap((entry) =>
+        entry.kind === "folder" ? this.list(`${folder}/${entry.name}`) : [`${folder}/${entry.name}`],
+      )
       .sort();
   }
 }

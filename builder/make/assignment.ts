@@ -60,5 +60,5 @@ function noteUse(make: Makefile, name: string, { modifiers, operator }: Assignme
   if (origin === undefined && buildsOn) make.lookUp(name, into);
   if (origin !== "command line" || !modifiers.includes("override")) return;
   if (buildsOn) make.lookUp(name, into);
-  else make.host.variableUse.override(name, make.budget.place);
+  else make.context.variableUse.override(name, make.budget.place);
 }

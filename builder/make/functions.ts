@@ -1,7 +1,7 @@
 // The functions of GNU make.
 
-import { fail } from "../../formats/source/index.js";
-import { textOf } from "../shell/streams.js";
+import { concatBytes, fail, utf8 } from "../../formats/source/index.js";
+import { scriptText } from "../shell/streams.js";
 import type { Budget } from "../tree/budget.js";
 import type { Makefile } from "./makefile.js";
 import { isPattern, splitPath, stemOf, withStem, wordsOf } from "./text.js";
@@ -140,7 +140,7 @@ function file([request, text]: readonly string[], { make }: Context): string {
     /^(>>|>|<)(.+)$/s.exec(request.trim()) ?? fail(make.budget.place, "'file' takes >, >> or <, and then a name");
   const path = make.path(name.trim());
   const old = (operator !== ">" && make.files.read(path)) || new Uint8Array();
-  if (operator === "<") return textOf(old, make.budget).replace(/\n$/, "");
-  make.files.write(path, Buffer.concat([old, Buffer.from(text?.replace(/\n?$/, "\n") ?? "")]));
+  if (operator === "<") return scriptText(old, make.budget).replace(/\n$/, "");
+  make.files.write(path, concatBytes([old, utf8(text?.replace(/\n?$/, "\n") ?? "")]));
   return "";
 }

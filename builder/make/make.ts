@@ -3,7 +3,7 @@
 import { fail } from "../../formats/source/index.js";
 import { MAKEFILE_NAMES } from "../folders/sources.js";
 import type { Call } from "../shell/call.js";
-import type { Host } from "../shell/shell.js";
+import type { BuildContext } from "../shell/shell.js";
 import { recoverable } from "../tree/budget.js";
 import { type FileSystem, resolvePath, shown } from "../tree/file-system.js";
 import { assign, parseAssignment } from "./assignment.js";
@@ -23,7 +23,7 @@ export interface Invocation {
   readonly operands?: readonly string[];
 }
 
-export function readMakefiles(host: Host, files: FileSystem, invocation: Invocation): Makefile {
+export function readMakefiles(context: BuildContext, files: FileSystem, invocation: Invocation): Makefile {
   const { folder, environment = new Map<string, string>(), operands = [] } = invocation;
   const usual = MAKEFILE_NAMES.find((name) => files.kind(resolvePath(folder, name)) === "file");
   const names = invocation.names?.length ? invocation.names : [usual ?? "Makefile"];
@@ -32,7 +32,7 @@ export function readMakefiles(host: Host, files: FileSystem, invocation: Invocat
   const overrides = words.flatMap((word) => parseAssignment(word) ?? []);
   const tried = new Set<string>();
   for (;;) {
-    const make = new Makefile(host, files, folder, environment);
+    const make = new Makefile(context, files, folder, environment);
     make.define("MAKECMDGOALS", goalsIn(operands).join(" "), "default");
     make.define("MAKELEVEL", String(Number(environment.get("MAKELEVEL") ?? -1) + 1), "environment");
     make.exported.add(PASSED_DOWN).add("MAKELEVEL").add("MAKEFLAGS");
@@ -113,7 +113,7 @@ export function makeCommand(call: Call): void {
     "no-builtin-rules": "r",
   };
   const { all, options, operands } = call.parse("C:f:iskwBrR", long, args);
-  const { host, files, variables, folder } = call.shell;
+  const { context, files, variables, folder } = call.shell;
   const flags = [..."ir"].filter((letter) => options.has(letter)).map((letter) => `-${letter}`);
   const invocation = {
     folder: all("C").reduce(resolvePath, folder),
@@ -125,5 +125,5 @@ export function makeCommand(call: Call): void {
     names: all("f"),
     operands,
   };
-  makeGoals(readMakefiles(host, files, invocation), goalsIn(operands));
+  makeGoals(readMakefiles(context, files, invocation), goalsIn(operands));
 }

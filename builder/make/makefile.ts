@@ -1,8 +1,8 @@
 // One run of make in one folder: all that its Makefiles have said, and its way to the files and the shell.
 
 import { decodeSource, type Location } from "../../formats/source/index.js";
-import { type Host, notOurs, Shell, type Trouble } from "../shell/shell.js";
-import { Input, Output, textOf, withoutLastNewlines } from "../shell/streams.js";
+import { type BuildContext, notOurs, Shell, type Trouble } from "../shell/shell.js";
+import { Input, Output, scriptText, withoutLastNewlines } from "../shell/streams.js";
 import { type Budget, Cost } from "../tree/budget.js";
 import { type FileSystem, resolvePath, shown } from "../tree/file-system.js";
 import { glob, hasWildcard } from "../tree/glob.js";
@@ -42,12 +42,12 @@ export class Makefile {
   readonly included: Included[] = [];
 
   constructor(
-    readonly host: Host,
+    readonly context: BuildContext,
     readonly files: FileSystem,
     readonly folder: string,
     private readonly environment: ReadonlyMap<string, string>,
   ) {
-    this.budget = host.budget;
+    this.budget = context.budget;
     this.rules = new Rules(this.budget);
     for (const [name, value] of Object.entries(BUILT_IN_VARIABLES)) this.define(name, value, "default", false);
     for (const [name, value] of new Map([["PWD", folder], ...environment])) {
@@ -68,7 +68,7 @@ export class Makefile {
     if (name === ".VARIABLES") this.define(name, this.budget.join(this.globals.own.keys(), " ", String), "default");
     const variable = scope.get(name);
     const source = variable === undefined ? "nowhere" : variable.origin === "command line" ? "outside" : "makefile";
-    this.host.variableUse.read(name, source, this.budget.place);
+    this.context.variableUse.read(name, source, this.budget.place);
     return variable;
   }
 
@@ -127,7 +127,7 @@ export class Makefile {
   }
 
   warn(message: string): void {
-    this.host.warn({ severity: "warning", at: this.budget.place, message });
+    this.context.warn({ severity: "warning", at: this.budget.place, message });
   }
 
   /** Whether `MAKEFLAGS` holds this option, by its letter or its long name. */
@@ -146,7 +146,7 @@ export class Makefile {
   }
 
   run(script: string, environment: ReadonlyMap<string, string>, heeded: boolean, provide?: Shell["provide"]): Finished {
-    const shell = new Shell(this.host, this.files, this.folder, new Map(environment));
+    const shell = new Shell(this.context, this.files, this.folder, new Map(environment));
     // A shell corrects PWD, but make runs a plain command without one. The makes below it then inherit its PWD.
     if (NEEDS_SHELL.test(script)) shell.variables.delete("PWD");
     shell.provide = provide;
@@ -162,6 +162,6 @@ export class Makefile {
     const { status, output, unknown } = this.run(script, this.environment, true);
     for (const command of unknown) this.warn(notOurs(command));
     this.define(".SHELLSTATUS", String(status), "override");
-    return withoutLastNewlines(textOf(output, this.budget)).replaceAll("\n", " ");
+    return withoutLastNewlines(scriptText(output, this.budget)).replaceAll("\n", " ");
   }
 }

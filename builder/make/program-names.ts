@@ -1,7 +1,7 @@
 // Explains the usual slips in xv6's list of programs, where `_hello` is the program that is made from hello.c.
 
 import { fail } from "../../formats/source/index.js";
-import { textOf } from "../shell/streams.js";
+import { scriptText } from "../shell/streams.js";
 import { recoverable } from "../tree/budget.js";
 import type { Makefile } from "./makefile.js";
 import { isBuiltIn, type Rule } from "./rules.js";
@@ -17,7 +17,7 @@ export function lacksUnderscore(
   const source = isBuiltIn(rule) ? make.files.read(make.path(`${target}.c`)) : undefined;
   return (
     source !== undefined &&
-    /#\s*include\s*"[^"\n]*\buser\.h"/.test(textOf(source, make.budget)) &&
+    /#\s*include\s*"[^"\n]*\buser\.h"/.test(scriptText(source, make.budget)) &&
     canMake(underscored(target))
   );
 }

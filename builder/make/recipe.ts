@@ -2,7 +2,7 @@
 
 import { type Diagnostic, InputError, type Location } from "../../formats/source/index.js";
 import { notOurs } from "../shell/shell.js";
-import { textOf } from "../shell/streams.js";
+import { scriptText } from "../shell/streams.js";
 import type { Finished, Makefile } from "./makefile.js";
 import { refusePastedCommand } from "./pasted.js";
 import { isBuiltIn, type Rule } from "./rules.js";
@@ -83,7 +83,7 @@ function failure(
   const at = budget.place;
   if (unknown.length > 0) return new UnknownCommandError([{ severity: "error", at, message: notOurs(unknown[0]) }]);
   if (faults.length === 0) {
-    const said = textOf((errors.length > 0 ? errors : output).subarray(-QUOTED_BYTES), budget).trim();
+    const said = scriptText((errors.length > 0 ? errors : output).subarray(-QUOTED_BYTES), budget).trim();
     const quote = said && `: ${said.replace(/\p{Cc}+/gu, " ")}`;
     return new InputError([
       { severity: "error", at, message: `making '${target}' failed with status ${status}${quote}` },

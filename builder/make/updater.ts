@@ -3,8 +3,8 @@
 // The tree's dates are never looked at. Whatever a rule can make from other files is made again, once, so the
 // products that a tree was handed in with do not matter. The steps themselves are cached by content.
 
-import { posix } from "node:path";
 import { type Diagnostic, fail, formatDiagnostic, InputError, type Location } from "../../formats/source/index.js";
+import * as posix from "../host/posix.js";
 import { Cost, recoverable } from "../tree/budget.js";
 import { isInTree } from "../tree/file-system.js";
 import { isReadme, standInForReadme } from "../tree/readme.js";
@@ -90,7 +90,7 @@ export class Updater {
     // A list of dependencies that was made on another machine names that machine's headers.
     if (!isInTree(path) && target.endsWith(".h")) return;
     const refusal = make.files.whyRefused(path);
-    if (standInForReadme(make.host, make.files, path)) return;
+    if (standInForReadme(make.context, make.files, path)) return;
     const cause = refusal ?? `there is no such file, and no rule makes it${missingSourceHint(make, target)}`;
     fail(at, by === undefined ? `cannot make '${target}': ${cause}` : `'${by}' needs '${target}', but ${cause}`);
   }
@@ -121,7 +121,7 @@ export class Updater {
         throw error;
       }
       const [{ at: line, message }] = error.diagnostics;
-      make.host.warn({
+      make.context.warn({
         severity: "warning",
         at: line,
         message: `${message}. Using the tree's own copy of '${target}'`,

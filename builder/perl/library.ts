@@ -1,9 +1,10 @@
 // Perl's values and built-in functions. A string holds one byte in each character.
 
+import { latin1, latin1Of } from "../../formats/source/index.js";
 import type { Call } from "../shell/call.js";
 import { Jump } from "../shell/shell.js";
 import { Cost } from "../tree/budget.js";
-import { bytesOf, format, stringOf } from "../tree/format.js";
+import { format } from "../tree/format.js";
 
 export type Value = string | number | undefined;
 
@@ -71,7 +72,7 @@ export class Library {
     const path = call.path(name.trim());
     const old = mode === ">" ? new Uint8Array() : call.files.read(path);
     if (old === undefined && mode !== ">>") return "";
-    this.open.set(handle, { path, writing: mode[0] === ">", content: call.budget.text(old ? stringOf(old) : "") });
+    this.open.set(handle, { path, writing: mode[0] === ">", content: call.budget.text(old ? latin1Of(old) : "") });
     return 1;
   }
 
@@ -88,7 +89,7 @@ export class Library {
 
   private close(handle: string): Value {
     const file = this.open.get(handle);
-    if (file?.writing) this.call.files.write(file.path, bytesOf(file.content));
+    if (file?.writing) this.call.files.write(file.path, latin1(file.content));
     return this.open.delete(handle) ? 1 : "";
   }
 
@@ -97,7 +98,7 @@ export class Library {
     const file = this.open.get(text(handle));
     if (file?.writing) file.content += budget.text(content);
     else if (handle === "STDOUT" || handle === "STDERR") {
-      streams[handle === "STDOUT" ? "output" : "errors"].write(bytesOf(content));
+      streams[handle === "STDOUT" ? "output" : "errors"].write(latin1(content));
     } else return "";
     return 1;
   }
@@ -112,7 +113,7 @@ export class Library {
     return this.call.budget.join(text(template).matchAll(/(\S)(\*|\d*)/g), "", ([, letter, count]) => {
       const size = PACKED_BYTES[letter] ?? this.call.fail(`pack's '${letter}' is not supported`);
       return this.call.budget.join(values.splice(0, count === "*" ? Infinity : Number(count || 1)), "", (value) =>
-        stringOf(new Uint8Array(Uint32Array.of(number(value)).buffer, 0, size)),
+        latin1Of(new Uint8Array(Uint32Array.of(number(value)).buffer, 0, size)),
       );
     });
   }

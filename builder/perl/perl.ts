@@ -1,9 +1,9 @@
 // `perl`: runs the scripts that make a kernel's trap vectors and system-call stubs, and sign its boot block.
 
+import { latin1Of, utf8 } from "../../formats/source/index.js";
 import type { Call } from "../shell/call.js";
 import { Jump } from "../shell/shell.js";
 import { Cost } from "../tree/budget.js";
-import { stringOf } from "../tree/format.js";
 import { operate } from "../tree/operators.js";
 import { isTrue, Library, number, text, type Value } from "./library.js";
 import { parsePerl } from "./parse.js";
@@ -24,7 +24,7 @@ class Leaving {
 }
 
 export function runPerl(call: Call, name: string, script: string, args: readonly string[]): number {
-  const program = parsePerl(name, stringOf(Buffer.from(script)), call.budget);
+  const program = parsePerl(name, latin1Of(utf8(script)), call.budget);
   const library = new Library(call);
   try {
     new Interpreter(call, name, library, args).execute(program);

@@ -1,9 +1,9 @@
 // The rules that a host file must meet to go on an xv6 disk.
 
-import { basename } from "node:path";
 import type { DiskFile } from "../../formats/disk/index.js";
 import { type Format, maxFileBytes, NAME_BYTES } from "../../formats/disk/index.js";
-import { fail, Reporter } from "../../formats/source/index.js";
+import { fail, Reporter, utf8 } from "../../formats/source/index.js";
+import type { Host } from "../host/host.js";
 
 export interface AddedFile extends DiskFile {
   /** Where it came from. */
@@ -19,8 +19,8 @@ export function isProgramSource(path: string): boolean {
 }
 
 /** A warning for a file that looks like a program's source, but whose ending makes it data. */
-export function notCompiledWarning(path: string): string | undefined {
-  const [, stem, ending] = /^(.+)\.(c|s|o|cc|cpp|cxx|c\+\+|asm)$/i.exec(basename(path)) ?? [];
+export function notCompiledWarning(host: Host, path: string): string | undefined {
+  const [, stem, ending] = /^(.+)\.(c|s|o|cc|cpp|cxx|c\+\+|asm)$/i.exec(host.path.basename(path)) ?? [];
   if (ending === undefined || isProgramSource(path)) return undefined;
   const wanted = { C: ".c", s: ".S", O: ".o" }[ending];
   const advice = wanted ? `. To make it a program, rename it to ${stem}${wanted}` : "";
@@ -33,14 +33,14 @@ export function shellCanStart(name: string): boolean {
 }
 
 /** A program is named after its source; any other file keeps its name. */
-export function diskName(path: string): string {
-  return checkedName(basename(path).replace(PROGRAM_ENDING, ""), path);
+export function diskName(host: Host, path: string): string {
+  return checkedName(host.path.basename(path).replace(PROGRAM_ENDING, ""), path);
 }
 
 /** `name`, if an entry of a directory can have it. `path` is what a message blames. */
 export function checkedName(name: string, path: string, inRoot = true): string {
   if (/^\.{0,2}$|[/\0]/.test(name)) fail(path, `'${name}' cannot be the name of an xv6 file`);
-  const length = Buffer.byteLength(name);
+  const length = utf8(name).length;
   if (length > NAME_BYTES) {
     const unit = length === name.length ? "characters" : "bytes in UTF-8";
     fail(

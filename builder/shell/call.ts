@@ -1,10 +1,10 @@
 // What a command of the shell is given. A command that cannot do its job throws `InputError`.
 
-import { fail } from "../../formats/source/index.js";
+import { concatBytes, fail } from "../../formats/source/index.js";
 import type { Budget } from "../tree/budget.js";
 import { type FileSystem, resolvePath } from "../tree/file-system.js";
 import type { Shell } from "./shell.js";
-import { type Streams, textOf } from "./streams.js";
+import { type Streams, scriptText } from "./streams.js";
 
 /** Returns its exit status, or true or nothing for 0 and false for 1. */
 export type Command = (call: Call) => unknown;
@@ -51,11 +51,11 @@ export class Call {
     const parts = (names.length > 0 ? names : ["-"]).map((name) => this.read(name));
     if (parts.length === 1) return parts[0];
     this.budget.store(parts.reduce((sum, part) => sum + part.length, 0));
-    return Buffer.concat(parts);
+    return concatBytes(parts);
   }
 
   readLines(names: readonly string[]): string[] {
-    const lines = textOf(this.readAll(names), this.budget).split("\n");
+    const lines = scriptText(this.readAll(names), this.budget).split("\n");
     return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
   }
 

@@ -1,19 +1,19 @@
 // Runs shell commands inside this process, on the build's own file system. No program of the host is ever started.
 
-import { posix } from "node:path";
-import { type Diagnostic, fail } from "../../formats/source/index.js";
+import { type Diagnostic, fail, utf8 } from "../../formats/source/index.js";
+import * as posix from "../host/posix.js";
 import type { VariableUse } from "../make/variable-use.js";
 import { type Budget, Cost, recoverable } from "../tree/budget.js";
 import { type FileSystem, NULL_DEVICE, resolvePath } from "../tree/file-system.js";
 import { matchesPattern } from "../tree/glob.js";
 import { Call, type Command } from "./call.js";
 import { parseShell } from "./parse.js";
-import { Input, Output, type Streams, textOf, withoutLastNewlines } from "./streams.js";
+import { Input, Output, type Streams, scriptText, withoutLastNewlines } from "./streams.js";
 import type { Node, Redirection, SimpleCommand } from "./syntax.js";
 import { expandPattern, expandText, expandWords } from "./words.js";
 
 /** What all the shells and makes of one build share. */
-export interface Host {
+export interface BuildContext {
   readonly budget: Budget;
   readonly variableUse: VariableUse;
   /** The command of this name, or the one that runs the file at this path. */
@@ -52,19 +52,19 @@ export class Shell {
   private functions = new Map<string, Node>();
 
   constructor(
-    readonly host: Host,
+    readonly context: BuildContext,
     readonly files: FileSystem,
     public folder: string,
     readonly variables: Map<string, string>,
     readonly trouble: Trouble = { faults: [], unknown: [] },
   ) {
-    this.budget = host.budget;
+    this.budget = context.budget;
   }
 
   /** A script reads a variable. make exports the command line's, so the value may be one of those. */
   variable(name: string): string | undefined {
     const value = this.variables.get(name);
-    this.host.variableUse.read(name, value === undefined ? "nowhere" : "outside", this.budget.place);
+    this.context.variableUse.read(name, value === undefined ? "nowhere" : "outside", this.budget.place);
     return value;
   }
 
@@ -76,7 +76,7 @@ export class Shell {
   /** Gives `action` a copy of this shell, which an `exit` or a fault ends. */
   subshell(action: (shell: Shell) => number, files = this.files): number {
     this.budget.spend(this.variables.size * Cost.step);
-    const shell = new Shell(this.host, files, this.folder, new Map(this.variables), this.trouble);
+    const shell = new Shell(this.context, files, this.folder, new Map(this.variables), this.trouble);
     const { parameters, status, strict, provide } = this;
     Object.assign(shell, { parameters, status, strict, provide, functions: new Map(this.functions) });
     return this.guarded(() => catching(() => action(shell))[0]);
@@ -85,15 +85,15 @@ export class Shell {
   outputOf(command: Node): string {
     const streams = { input: new Input(), output: new Output(this.budget), errors: new Output(this.budget, false) };
     this.status = this.subshell((shell) => shell.run(command, streams, false));
-    return withoutLastNewlines(textOf(streams.output.bytes, this.budget));
+    return withoutLastNewlines(scriptText(streams.output.bytes, this.budget));
   }
 
   call([name, ...args]: readonly string[], streams: Streams): number {
     this.budget.spend(Cost.command);
     const body = this.functions.get(name);
     if (body !== undefined) return this.callFunction(body, args, streams);
-    if (!streams.output.heeded && this.host.isListing(name)) return 0;
-    const command = this.host.find(name, this, args);
+    if (!streams.output.heeded && this.context.isListing(name)) return 0;
+    const command = this.context.find(name, this, args);
     if (command === undefined) {
       this.trouble.unknown.push(name);
       return NOT_FOUND;
@@ -216,7 +216,7 @@ export class Shell {
       const name = expandText(this, target);
       const path = resolvePath(this.folder, name);
       const copied = operator === ">&" && /^\d$/.test(name) ? +name : ["/dev/stdout", "/dev/stderr"].indexOf(path) + 1;
-      if (operator.startsWith("<<")) input = new Input(Buffer.from(name));
+      if (operator.startsWith("<<")) input = new Input(utf8(name));
       else if (operator === "<") input = new Input(new Call("sh", [], this, streams).read(name));
       else if (copied > 0) outputs[descriptor] = outputs[copied] ?? fail("sh", `descriptor ${name} is not open`);
       else {
@@ -246,9 +246,9 @@ export class Shell {
     const program = bare[0].kind === "simple" ? bare[0].words[0]?.[0] : undefined;
     if (descriptor !== 1 || operator !== ">" || program?.kind !== "text") return false;
     const path = resolvePath(this.folder, expandText(this, target));
-    if (!this.host.isListing(program.text) || path.startsWith("/dev/")) return false;
+    if (!this.context.isListing(program.text) || path.startsWith("/dev/")) return false;
 
-    const later = new Shell(this.host, this.files.copy(), this.folder, new Map(this.variables));
+    const later = new Shell(this.context, this.files.copy(), this.folder, new Map(this.variables));
     const { place } = this.budget;
     this.files.write(path, () => {
       const streams = { input: new Input(), output: new Output(this.budget), errors: new Output(this.budget, false) };

@@ -1,5 +1,6 @@
 // Standard input and output. A stage of a pipeline runs to its end before the next one starts.
 
+import { concatBytes, utf8 } from "../../formats/source/index.js";
 import type { Budget } from "../tree/budget.js";
 
 export class Input {
@@ -27,13 +28,13 @@ export class Output {
   ) {}
 
   write(content: Uint8Array | string): void {
-    const bytes = typeof content === "string" ? Buffer.from(content) : content;
+    const bytes = typeof content === "string" ? utf8(content) : content;
     this.budget.store(bytes.length);
     this.chunks.push(bytes);
   }
 
   get bytes(): Uint8Array {
-    return this.chunks.length === 1 ? this.chunks[0] : Buffer.concat(this.chunks);
+    return this.chunks.length === 1 ? this.chunks[0] : concatBytes(this.chunks);
   }
 }
 
@@ -44,7 +45,7 @@ export interface Streams {
 }
 
 /** Bytes as text, with the line ends that they had before Windows saved them. */
-export function textOf(bytes: Uint8Array, budget: Budget): string {
+export function scriptText(bytes: Uint8Array, budget: Budget): string {
   budget.allowText(bytes.length);
   return new TextDecoder().decode(bytes).replaceAll("\r\n", "\n");
 }

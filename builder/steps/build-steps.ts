@@ -3,6 +3,7 @@
 import { type Diagnostic, formatDiagnostic, InputError, type SourceFile } from "../../formats/source/index.js";
 import type { LinkOptions } from "../../linker/index.js";
 import { digestOf, type Sources } from "../folders/sources.js";
+import type { Host } from "../host/host.js";
 import type { Cache, Entry } from "./cache.js";
 import type { StepLocks } from "./step-locks.js";
 import type * as tools from "./tools.js";
@@ -28,7 +29,10 @@ export class BuildSteps {
   /** Set while another thread works on the same cache. */
   locks?: StepLocks;
 
-  constructor(readonly cache?: Cache) {}
+  constructor(
+    readonly host: Host,
+    readonly cache?: Cache,
+  ) {}
 
   /** Whether `object` would find its result in the cache. */
   hasObject(sources: Sources, path: string, flags: TranslateFlags): boolean {
@@ -130,7 +134,8 @@ function keyOf(sources: Sources, name: string, settings: unknown): string {
 }
 
 function fingerprinter(sources: Sources, given: readonly Artefact[]): (input: string) => string {
-  return (input) => (input === GIVEN ? given.map(({ bytes }) => digestOf(bytes)).join() : sources.fingerprint(input));
+  return (input) =>
+    input === GIVEN ? given.map(({ bytes }) => digestOf(sources.host, bytes)).join() : sources.fingerprint(input);
 }
 
 /** Runs a recipe, and notes every file that it reads or looks for. */

@@ -3,9 +3,8 @@
 // One file per step, carrying its own checksum. Staleness is judged by content alone, so
 // neither a clock, nor an interrupted build, nor two builds at once can make an entry give a wrong result.
 
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { attempt, digest, readIfPresent } from "../../api/node/index.js";
+import { concatBytes, latin1Of, textOf, utf8 } from "../../formats/source/index.js";
+import type { Host } from "../host/host.js";
 
 /** The bundler puts in a digest of the toolchain's sources, so that a new release rebuilds everything. */
 declare const TOOLCHAIN_DIGEST: string | undefined;
@@ -21,20 +20,24 @@ export interface Entry {
   readonly warnings: readonly string[];
 }
 
-const CHECKSUM_LENGTH = digest("").length;
+const CHECKSUM_LENGTH = 40;
+const NEWLINE = 0x0a;
 
 export class Cache {
-  constructor(readonly folder: string) {}
+  constructor(
+    private readonly host: Host,
+    readonly folder: string,
+  ) {}
 
   /** The entry for `step`, if each input still has the fingerprint that it had. */
   get(step: string, fingerprint: (input: string) => string | undefined): Entry | undefined {
-    const stored = readIfPresent(this.pathOf(step));
-    if (stored === undefined) return undefined;
-    const file = Buffer.from(stored.buffer, stored.byteOffset, stored.length);
-    if (file.toString("latin1", 0, CHECKSUM_LENGTH) !== digest(file.subarray(CHECKSUM_LENGTH))) return undefined;
-    const headerEnd = file.indexOf("\n");
+    const file = this.host.files.readIfPresent(this.pathOf(step));
+    if (file === undefined) return undefined;
+    if (latin1Of(file.subarray(0, CHECKSUM_LENGTH)) !== this.host.digest(file.subarray(CHECKSUM_LENGTH)))
+      return undefined;
+    const headerEnd = file.indexOf(NEWLINE);
     const header: Omit<Entry, "bytes"> & { toolchain: string } = JSON.parse(
-      file.toString("utf8", CHECKSUM_LENGTH, headerEnd),
+      textOf(file.subarray(CHECKSUM_LENGTH, headerEnd)),
     );
     if (header.toolchain !== toolchain) return undefined;
     if (Object.entries(header.inputs).some(([input, was]) => fingerprint(input) !== was)) return undefined;
@@ -42,13 +45,12 @@ export class Cache {
   }
 
   set(step: string, { bytes, inputs, warnings }: Entry): void {
-    const body = Buffer.concat([Buffer.from(`${JSON.stringify({ toolchain, inputs, warnings })}\n`), bytes]);
-    const path = this.pathOf(step);
+    const body = concatBytes([utf8(`${JSON.stringify({ toolchain, inputs, warnings })}\n`), bytes]);
     // A file that is half written fails its checksum, and counts as absent.
-    attempt(path, "write it", () => writeFileSync(path, Buffer.concat([Buffer.from(digest(body)), body])));
+    this.host.files.write(this.pathOf(step), concatBytes([utf8(this.host.digest(body)), body]));
   }
 
   private pathOf(step: string): string {
-    return join(this.folder, digest(step));
+    return this.host.path.join(this.folder, this.host.digest(step));
   }
 }

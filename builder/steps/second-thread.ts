@@ -1,16 +1,10 @@
 // Shares a cold build with a second thread, which goes through the same steps from the other end and fills the cache.
 // The first thread still takes every step in order, so results and messages do not depend on who was quicker.
 
-import { join } from "node:path";
-import {
-  freeAddressSpace,
-  PACKAGE_ROOT,
-  setV8Flags,
-  startWorker,
-  THREAD_ADDRESS_SPACE,
-  usableCpus,
-} from "../../api/node/index.js";
-import type { BuildSteps } from "./build-steps.js";
+import { Sources } from "../folders/sources.js";
+import type { Host } from "../host/host.js";
+import { BuildSteps } from "./build-steps.js";
+import { Cache } from "./cache.js";
 import { StepLocks } from "./step-locks.js";
 
 export interface SharedBuild {
@@ -20,16 +14,10 @@ export interface SharedBuild {
   readonly slots: Int32Array<SharedArrayBuffer>;
 }
 
-/**
- * V8's flags while the build lasts, and its defaults. Its optimising compiler takes more CPU time than the build itself
- * and saves a tenth, and its young generation grows too slowly for so short a job.
- */
-const FLAGS = { building: "--no-opt --semi-space-growth-factor=16", usual: "--opt --semi-space-growth-factor=2" };
-
 /** In this order: flags hold for all threads, and code that is loaded under other flags cannot use cached bytecode. */
-export async function loadToolchainAndTune(): Promise<void> {
+async function loadToolsAndTune(host: Host): Promise<void> {
   await import("./tools.js");
-  setV8Flags(FLAGS.building);
+  host.tune("build");
 }
 
 export async function withSecondThread<T>(
@@ -37,23 +25,40 @@ export async function withSecondThread<T>(
   build: Omit<SharedBuild, "slots">,
   work: () => Promise<T>,
 ): Promise<T> {
-  const hasRoom = usableCpus() > 1 && freeAddressSpace() > 2 * THREAD_ADDRESS_SPACE;
-  const helped = hasRoom ? share(steps, build) : loadToolchainAndTune();
+  const { host } = steps;
+  const hasRoom = host.workers.cpus() > 1 && host.workers.countThatFits(1, 0) > 0;
+  const helped = hasRoom ? share(steps, build) : loadToolsAndTune(host);
   try {
     return await work();
   } finally {
     await helped;
-    setV8Flags(FLAGS.usual);
+    host.tune("build-done");
   }
 }
 
+/** The second thread's side. It answers with the sources that `work` compiled. */
+export async function helpBuild(
+  host: Host,
+  { root, optimise, cacheFolder, slots }: SharedBuild,
+  work: (steps: BuildSteps, tree: Sources, optimise: 0 | 2) => Promise<void>,
+): Promise<string[]> {
+  const steps = new BuildSteps(host, new Cache(host, cacheFolder));
+  steps.locks = new StepLocks(host, slots);
+  await loadToolsAndTune(host);
+  await work(steps, new Sources(host, root), optimise);
+  return steps.compiled;
+}
+
 function share(steps: BuildSteps, build: Omit<SharedBuild, "slots">): Promise<void> {
-  steps.locks = new StepLocks();
-  const workerData: SharedBuild = { ...build, slots: steps.locks.slots };
-  const finished = new Promise<readonly string[]>((resolve, reject) => {
-    startWorker(join(PACKAGE_ROOT, "dist", "build.worker.js"), workerData)
-      .once("message", resolve)
-      .once("error", reject);
+  steps.locks = new StepLocks(steps.host);
+  const job: SharedBuild = { ...build, slots: steps.locks.slots };
+  const finished = new Promise<readonly string[]>((resolve, onExit) => {
+    const onResult = (compiled: readonly string[]): void => {
+      resolve(compiled);
+      void worker.stop();
+    };
+    const worker = steps.host.workers.start<SharedBuild, readonly string[]>("build", undefined, { onResult, onExit });
+    worker.post(job);
   });
   // Whatever stops the worker, or keeps it from starting, the first thread meets it too or does the step without it.
   return finished

@@ -1,7 +1,7 @@
 // Keeps two threads that share a cache from doing the same step at once. The result passes through the cache, whose
 // own checks decide whether it is used, so a claim that goes wrong costs only time.
 
-import { digest } from "../../api/node/index.js";
+import type { Host } from "../host/host.js";
 
 /** Steps are hashed to slots. Two that share a slot take turns. */
 const SLOTS = 4096;
@@ -10,11 +10,14 @@ const [FREE, TAKEN] = [0, 1];
 const PATIENCE_MS = 5000;
 
 export class StepLocks {
-  constructor(readonly slots = new Int32Array(new SharedArrayBuffer(4 * SLOTS))) {}
+  constructor(
+    private readonly host: Host,
+    readonly slots = new Int32Array(new SharedArrayBuffer(4 * SLOTS)),
+  ) {}
 
   /** Calls `work` when the other thread is not at this step. */
   exclusively<T>(step: string, work: () => T): T {
-    const slot = Number.parseInt(digest(step).slice(0, 6), 16) % SLOTS;
+    const slot = Number.parseInt(this.host.digest(step).slice(0, 6), 16) % SLOTS;
     while (Atomics.exchange(this.slots, slot, TAKEN) === TAKEN) {
       if (Atomics.wait(this.slots, slot, TAKEN, PATIENCE_MS) === "timed-out") break;
     }

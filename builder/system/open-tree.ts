@@ -1,11 +1,9 @@
 // Chooses the recipe for a source tree, and keeps a tree that is not ours from reading outside itself.
 
-import { join, resolve } from "node:path";
-import { PACKAGE_ROOT } from "../../api/node/index.js";
 import { fail } from "../../formats/source/index.js";
 import { ConfinedFolder } from "../folders/confined-folder.js";
 import { programSources } from "../folders/program-sources.js";
-import { MAKEFILE_NAMES, Sources } from "../folders/sources.js";
+import { bundledSources, MAKEFILE_NAMES, Sources } from "../folders/sources.js";
 import { variableNames } from "../options/make-variables.js";
 import type { BuildSteps } from "../steps/build-steps.js";
 import type { BareMachine } from "../tree/hosted/bare-machine.js";
@@ -37,9 +35,9 @@ export async function buildTree(
   const names = variableNames(choices.make);
   if (path === undefined) {
     warnOfVariables(steps, names, "the bundled system has no Makefile");
-    return buildSystem(steps, new Sources(PACKAGE_ROOT), optimise);
+    return buildSystem(steps, bundledSources(steps.host), optimise);
   }
-  const tree = new ConfinedFolder(path);
+  const tree = new ConfinedFolder(steps.host, path);
   try {
     if (OWN_FOLDERS.every((name) => tree.kind(name) === "folder")) {
       warnOfVariables(steps, names, "a tree with kernel-src and userland is built without a Makefile");
@@ -75,8 +73,8 @@ async function buildCopy(steps: BuildSteps, tree: ConfinedFolder, optimise: 0 | 
 /** Sources that neither read nor list anything outside a tree. */
 class TreeSources extends Sources {
   constructor(private readonly tree: ConfinedFolder) {
-    super(tree.root, (path) => {
-      const inside = tree.locate(resolve(tree.root, path));
+    super(tree.host, tree.root, (path) => {
+      const inside = tree.locate(tree.host.path.resolve(tree.root, path));
       return inside === undefined ? undefined : tree.read(inside);
     });
   }
@@ -93,7 +91,7 @@ function hasMakefile(tree: ConfinedFolder, folder: string): boolean {
 
 function refuse(path: string, tree: ConfinedFolder): never {
   const below = (folder: string, depth: number): string[] => {
-    if (hasMakefile(tree, folder)) return [join(path, folder)];
+    if (hasMakefile(tree, folder)) return [tree.host.path.join(path, folder)];
     return depth === 0 ? [] : tree.list(folder).flatMap((name) => below(`${folder}/${name}`, depth - 1));
   };
   const found = below(".", HINT_DEPTH).slice(0, MOST_HINTS);

@@ -1,14 +1,16 @@
 // A built operating system, and the recipe for one that is laid out as kernel-src/ and userland/.
 
-import { join, posix } from "node:path";
 import type { DiskFile } from "../../formats/disk/index.js";
 import { type Format, makeBootDisk, makeFileSystem, STOCK_FORMAT, signBootSector } from "../../formats/disk/index.js";
 import type { LinkOptions } from "../../linker/index.js";
 import type { Sources } from "../folders/sources.js";
+import type { Host } from "../host/host.js";
+import * as posix from "../host/posix.js";
 import { type AddedFile, diskName, fitting } from "../programs/disk-files.js";
 import { explainLinkErrors } from "../programs/link-errors.js";
 import { type Artefact, type BuildSteps, forEachInput } from "../steps/build-steps.js";
 import { IS_BUNDLED } from "../steps/cache.js";
+import { helpBuild, type SharedBuild, withSecondThread } from "../steps/second-thread.js";
 import type { TranslateFlags } from "../steps/translate.js";
 import type { Hardware } from "./hardware.js";
 
@@ -37,12 +39,16 @@ export async function buildSystem(steps: BuildSteps, tree: Sources, optimise: 0 
   // What makes the first object stale makes all stale: a new folder, a new release or another level.
   if (!IS_BUNDLED || !steps.cache || tree.confined || steps.hasObject(tree, BOOT_SOURCE, kernelFlags(optimise)))
     return build();
-  const { withSecondThread } = await import("../steps/second-thread.js");
   return withSecondThread(steps, { root: tree.root, optimise, cacheFolder: steps.cache.folder }, build);
 }
 
-/** The second thread's part. The two meet in the kernel, and each reads mostly its own set of headers. */
-export async function buildFromOtherEnd(steps: BuildSteps, tree: Sources, optimise: 0 | 2): Promise<void> {
+/** The worker that is the second thread. */
+export function buildService(host: Host): (job: SharedBuild) => Promise<string[]> {
+  return (job) => helpBuild(host, job, buildFromOtherEnd);
+}
+
+/** The two threads meet in the kernel, and each reads mostly its own set of headers. */
+async function buildFromOtherEnd(steps: BuildSteps, tree: Sources, optimise: 0 | 2): Promise<void> {
   await buildUserland(steps, tree, optimise);
   for (const path of kernelSources(tree).reverse()) await steps.object(tree, path, kernelFlags(optimise));
 }
@@ -74,13 +80,13 @@ async function buildUserland(
   optimise: 0 | 2,
 ): Promise<{ program: System["program"]; programs: AddedFile[] }> {
   const library = await buildLibrary(steps, tree, optimise);
-  const program = async (sources: Sources, path: string, name = diskName(path)): Promise<AddedFile> => {
+  const program = async (sources: Sources, path: string, name = diskName(steps.host, path)): Promise<AddedFile> => {
     const object = path.endsWith(".o")
       ? { name: path, bytes: sources.require(path) }
       : await steps.object(
           sources,
           path,
-          flags(optimise, sources === tree ? USER_HEADERS : join(tree.root, USER_HEADERS)),
+          flags(optimise, sources === tree ? USER_HEADERS : tree.hostPath(USER_HEADERS)),
         );
     const elf = await steps.link(sources, path, [object, library], PROGRAM_LINK).catch(explainLinkErrors(path));
     const { bytes } = await steps.stripped(sources, elf);

@@ -1,7 +1,7 @@
 // Bounds the time and memory that a stranger's Makefile can take, and knows which of its lines is at work.
 
-import { type Context, createContext, Script } from "node:vm";
 import { InputError, type Location } from "../../formats/source/index.js";
+import type { Clock } from "../host/host.js";
 
 const MEGABYTE = 1 << 20;
 /** A unit of work is about the cost of handling one character. Stock xv6 takes five million. */
@@ -24,10 +24,14 @@ export class Budget {
   place: Location | string = "make";
   private depth = 0;
   private written = 0;
-  private realm: Context | undefined;
-  private readonly start = process.cpuUsage();
+  private readonly start: number;
 
-  constructor(private work = MAX_WORK) {}
+  constructor(
+    private readonly clock: Clock,
+    private work = MAX_WORK,
+  ) {
+    this.start = clock.cpuSeconds();
+  }
 
   spend(units: number): void {
     this.work -= units;
@@ -69,8 +73,8 @@ export class Budget {
   /** Pays for a run of the compiler or another tool, whose work is not counted in units. */
   useTool(): void {
     this.spend(Cost.tool);
-    const { user, system } = process.cpuUsage(this.start);
-    if (user + system > MAX_TOOL_SECONDS * 1e6) this.exceeded(`the build has taken over ${MAX_TOOL_SECONDS} seconds`);
+    if (this.clock.cpuSeconds() - this.start > MAX_TOOL_SECONDS)
+      this.exceeded(`the build has taken over ${MAX_TOOL_SECONDS} seconds`);
   }
 
   nested<T>(action: () => T): T {
@@ -94,18 +98,11 @@ export class Budget {
     }
   }
 
-  /** Runs a regular expression of the tree's, which may backtrack for years. Only V8 can interrupt that. */
+  /** Runs a regular expression of the tree's, which may backtrack for years. */
   matching<T>(action: () => T): T {
     this.useTool();
-    try {
-      this.realm ??= createContext();
-      this.realm.action = action;
-      return new Script("action()").runInContext(this.realm, { timeout: MAX_MATCH_SECONDS * 1000 });
-    } catch (error) {
-      // The error is of the script's own realm, and so no instance of our Error.
-      if (Object(error).code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-      return this.exceeded(`a regular expression has taken over ${MAX_MATCH_SECONDS} seconds`);
-    }
+    const done = this.clock.within(MAX_MATCH_SECONDS, action);
+    return done ? done.value : this.exceeded(`a regular expression has taken over ${MAX_MATCH_SECONDS} seconds`);
   }
 
   exceeded(message: string): never {

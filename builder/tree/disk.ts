@@ -1,6 +1,5 @@
 // A tree's file system: what its mkfs put on it, and the same disk with other files.
 
-import { posix } from "node:path";
 import {
   addressDepths,
   type DiskFile,
@@ -12,7 +11,8 @@ import {
   STOCK_FORMAT,
   Volume,
 } from "../../formats/disk/index.js";
-import { fail } from "../../formats/source/index.js";
+import { fail, sameBytes } from "../../formats/source/index.js";
+import * as posix from "../host/posix.js";
 import type { AddedFile } from "../programs/disk-files.js";
 import { Budget, recoverable } from "./budget.js";
 import { resolvePath, shown } from "./file-system.js";
@@ -61,7 +61,7 @@ export class TreeDisk {
       return volume.bytes;
     }
 
-    const budget = new Budget();
+    const budget = new Budget(this.toolchain.steps.host.clock);
     budget.place = mkfs.args[0];
     const files = mkfs.files.copy(budget);
     for (const { at } of dropped) files.remove(at);
@@ -105,7 +105,7 @@ function holds(image: Uint8Array, name: string, bytes: Uint8Array): boolean {
   try {
     const volume = Volume.open("fs.img", image);
     const inode = lookUp(volume, name);
-    return inode !== undefined && Buffer.compare(volume.read(inode.number), bytes) === 0;
+    return inode !== undefined && sameBytes(volume.read(inode.number), bytes);
   } catch (error) {
     return !recoverable(error);
   }

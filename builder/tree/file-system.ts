@@ -1,10 +1,10 @@
 // The files that a tree's build sees: the tree and our C headers, read-only, under all that the build has written.
 // What is written stays in memory. Paths are absolute and normalised, and mean nothing to the host.
 
-import { posix } from "node:path";
 import { isArchive, isElf } from "../../formats/elf/index.js";
 import { fail } from "../../formats/source/index.js";
 import type { ConfinedFolder, FileKind } from "../folders/confined-folder.js";
+import * as posix from "../host/posix.js";
 import { type Budget, Cost } from "./budget.js";
 
 export const TREE = "/xv6";

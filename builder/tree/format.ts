@@ -12,10 +12,6 @@ const CONVERSION = /%([-+ #0]{0,8})(\*|\d+)?(?:\.(\*|\d*))?(hh?|ll?|[zjt])?([%cs
 const RADIX: Readonly<Record<string, number>> = { x: 16, X: 16, p: 16, o: 8 };
 const ESCAPES: Readonly<Record<string, string>> = { a: "\x07", b: "\b", e: "\x1b", f: "\f", n: "\n", r: "\r", t: "\t" };
 
-export const bytesOf = (text: string): Uint8Array => Buffer.from(text, "latin1");
-export const stringOf = (bytes: Uint8Array): string =>
-  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
-
 export function format(template: string, args: FormatArguments, budget: Budget): string {
   let length = template.length;
   return template.replace(CONVERSION, (_, flags: string, width = "0", precision, size, kind: string) => {

@@ -1,12 +1,12 @@
 // Does what `make qemu` does, up to the moment that QEMU would start, and collects the disks.
 
-import { posix } from "node:path";
 import { fail, type InputError, type Location } from "../../formats/source/index.js";
+import * as posix from "../host/posix.js";
 import { defaultGoals, firstMakefile } from "../make/make.js";
 import type { Makefile } from "../make/makefile.js";
 import { wordsOf } from "../make/text.js";
 import { Updater } from "../make/updater.js";
-import type { BuildHost } from "../shell/commands/index.js";
+import type { TreeContext } from "../shell/commands/index.js";
 import { QemuStart } from "../shell/commands/qemu.js";
 import type { Hardware } from "../system/hardware.js";
 import { recoverable } from "./budget.js";
@@ -23,10 +23,10 @@ export interface Images {
 }
 
 /** `read` starts a new run of make with these goals. */
-export function makeImages(host: BuildHost, read: (goals: readonly string[]) => Makefile): Images {
+export function makeImages(context: TreeContext, read: (goals: readonly string[]) => Makefile): Images {
   const make = read(RUN_GOALS.slice(0, 1));
   try {
-    return new ImageMaker(host, make).images();
+    return new ImageMaker(context, make).images();
   } catch (error) {
     recoverable(error);
     if (defaultGoals(make).every((goal) => [...IMAGES, ...RUN_GOALS].includes(posix.basename(goal)))) throw error;
@@ -34,7 +34,7 @@ export function makeImages(host: BuildHost, read: (goals: readonly string[]) => 
   // Some trees need a plain `make` first, for example to make a folder. What is still wrong then shows again.
   const plain = read([]);
   failureOf(() => new Updater(plain).update(defaultGoals(plain), firstMakefile(plain)));
-  return new ImageMaker(host, read(RUN_GOALS.slice(0, 1))).images();
+  return new ImageMaker(context, read(RUN_GOALS.slice(0, 1))).images();
 }
 
 class ImageMaker {
@@ -42,7 +42,7 @@ class ImageMaker {
   private readonly updater: Updater;
 
   constructor(
-    private readonly host: BuildHost,
+    private readonly context: TreeContext,
     private readonly make: Makefile,
   ) {
     this.updater = new Updater(make);
@@ -63,14 +63,14 @@ class ImageMaker {
     if (failure !== undefined && started === undefined) {
       const [{ at, message }] = failure.diagnostics.filter(({ severity }) => severity === "error");
       const sequel = "So make qemu stops early here, and xv6ts makes only the disk images";
-      this.host.warn({ severity: "warning", at, message: `${message}. ${sequel}` });
+      this.context.warn({ severity: "warning", at, message: `${message}. ${sequel}` });
     }
     if (start === undefined) return { paths, hardware: {} };
 
     const { cpus, ramSize, kernel, differences } = start.options;
     const unused = kernel && `make qemu has QEMU load '${kernel}' (-kernel), but xv6ts boots ${shown(paths[0])}`;
     for (const message of [...differences, ...(unused ? [unused] : [])]) {
-      this.host.warn({ severity: "note", at: start.at, message });
+      this.context.warn({ severity: "note", at: start.at, message });
     }
     const extraDisks = drives
       .toSpliced(fileSystemIndex, 1)
@@ -80,9 +80,9 @@ class ImageMaker {
   }
 
   private runQemuGoal(): { start?: QemuStart; failure?: InputError } {
-    const { host, make, updater } = this;
+    const { context, make, updater } = this;
     let failure: InputError | undefined;
-    host.awaitsQemu = true;
+    context.awaitsQemu = true;
     try {
       for (const goal of RUN_GOALS.filter((name) => make.rules.explicit.has(name))) {
         const failed = failureOf(() => updater.update([goal], firstMakefile(make)));
@@ -93,7 +93,7 @@ class ImageMaker {
       if (error instanceof QemuStart) return { start: error };
       throw error;
     } finally {
-      host.awaitsQemu = false;
+      context.awaitsQemu = false;
     }
   }
 
@@ -137,7 +137,7 @@ class ImageMaker {
     if (bytes !== undefined) return bytes;
     const cause = failure?.diagnostics.findLast(({ severity }) => severity === "error")?.message;
     const message = `the system runs without the disk '${shown(path)}' that make qemu gives to QEMU`;
-    this.host.warn({ severity: "warning", at, message: `${message}: ${cause ?? "its rule did not make the file"}` });
+    this.context.warn({ severity: "warning", at, message: `${message}: ${cause ?? "its rule did not make the file"}` });
     return undefined;
   }
 }

@@ -1,16 +1,16 @@
 // Builds a course's xv6 tree from its own Makefile. docs/trees.md says what is understood.
 //
-//     make/ reads the rules and runs recipes in shell/, whose commands/ work on the files of file-system.ts.
-//     workbench.ts is the toolchain behind them, perl/ runs the scripts, and hosted/ runs the tree's mkfs.
+//     ../make reads the rules and runs recipes in ../shell, whose commands work on the files of file-system.ts.
+//     toolchain.ts compiles and links for them, ../perl runs the scripts, and hosted/ runs the tree's mkfs.
 
 import { requireBootable, SECTOR_BYTES } from "../../formats/disk/index.js";
-import { fail } from "../../formats/source/index.js";
+import { fail, includesBytes } from "../../formats/source/index.js";
 import type { ConfinedFolder } from "../folders/confined-folder.js";
 import { readMakefiles } from "../make/make.js";
 import type { Makefile } from "../make/makefile.js";
 import { variableNames } from "../options/make-variables.js";
 import { diskName, fitting } from "../programs/disk-files.js";
-import { BuildHost } from "../shell/commands/index.js";
+import { TreeContext } from "../shell/commands/index.js";
 import type { BuildSteps } from "../steps/build-steps.js";
 import type { TreeChoices } from "../system/open-tree.js";
 import type { System } from "../system/system.js";
@@ -28,7 +28,7 @@ export interface TreeBuild {
   readonly headers: HostHeaders;
   readonly files: FileSystem;
   readonly toolchain: TreeToolchain;
-  readonly host: BuildHost;
+  readonly context: TreeContext;
 }
 
 export function startBuild(
@@ -36,17 +36,17 @@ export function startBuild(
   tree: ConfinedFolder,
   optimise: 0 | 2,
   machine: BareMachine,
-  budget = new Budget(),
+  budget = new Budget(steps.host.clock),
 ): TreeBuild {
-  const headers = new HostHeaders();
+  const headers = new HostHeaders(steps.host);
   const mounts = new Map<string, ConfinedFolder>([
     [TREE, tree],
     [SYSTEM_HEADERS, headers],
   ]);
   const files = new FileSystem(mounts, budget);
   const toolchain = new TreeToolchain(steps, tree, optimise, machine);
-  const host = new BuildHost(budget, toolchain);
-  return { headers, files, toolchain, host };
+  const context = new TreeContext(budget, toolchain);
+  return { headers, files, toolchain, context };
 }
 
 export function buildFromMakefile(
@@ -56,23 +56,23 @@ export function buildFromMakefile(
   machine: BareMachine,
 ): System {
   const build = startBuild(steps, tree, choices.optimise, machine);
-  const { headers, files, toolchain, host } = build;
+  const { headers, files, toolchain, context } = build;
   const { paths, hardware } = runMake(build, choices);
   const [bootPath, diskPath] = paths;
   const [bootDisk, image] = [bootPath, diskPath].map(
     (path) => files.read(path) ?? fail(shown(path), "the tree's Makefile did not make this file"),
   );
   requireBootable(shown(bootPath), bootDisk);
-  const disk = new TreeDisk(image, host.hostRuns, toolchain);
+  const disk = new TreeDisk(image, context.hostRuns, toolchain);
   const maker = new ProgramMaker(toolchain, disk.files, files, tree, headers);
-  for (const warning of maker.hostPrintfWarnings()) host.warn(warning);
+  for (const warning of maker.hostPrintfWarnings()) context.warn(warning);
   return {
     bootDisk,
     kernel: kernelOn(bootDisk, toolchain) ?? fail(shown(bootPath), "the Makefile put no kernel on this disk"),
     files: disk.files,
     format: disk.format,
     hardware,
-    program: async (sources, path, name = diskName(path)) => {
+    program: async (sources, path, name = diskName(steps.host, path)) => {
       const elf = maker.build(sources, path);
       return fitting({ name, path, elf, bytes: toolchain.stripped(path, elf) }, disk.format);
     },
@@ -80,17 +80,17 @@ export function buildFromMakefile(
   };
 }
 
-function runMake({ host, files }: TreeBuild, { make: variables, environment }: TreeChoices): Images {
+function runMake({ context, files }: TreeBuild, { make: variables, environment }: TreeChoices): Images {
   try {
-    const images = makeImages(host, (goals) => {
-      const make = readMakefiles(host, files, { folder: TREE, operands: [...variables, ...goals] });
+    const images = makeImages(context, (goals) => {
+      const make = readMakefiles(context, files, { folder: TREE, operands: [...variables, ...goals] });
       requireX86(make);
       return make;
     });
-    for (const warning of host.variableUse.withoutEffect(variableNames(variables))) host.warn(warning);
+    for (const warning of context.variableUse.withoutEffect(variableNames(variables))) context.warn(warning);
     return images;
   } finally {
-    for (const note of host.variableUse.missedFrom(environment)) host.warn(note);
+    for (const note of context.variableUse.missedFrom(environment)) context.warn(note);
   }
 }
 
@@ -105,9 +105,8 @@ function requireX86(make: Makefile): void {
 /** The largest program whose bytes are on the boot disk, wherever they start. A flattened kernel is known by its name. */
 function kernelOn(disk: Uint8Array, toolchain: TreeToolchain): Uint8Array | undefined {
   const programs = toolchain.products().sort((a, b) => b.length - a.length);
-  const whole = Buffer.from(disk.buffer, disk.byteOffset, disk.length);
   const found = programs.find((program) =>
-    whole.includes(Buffer.from(program.subarray(0, 4 * SECTOR_BYTES)), SECTOR_BYTES),
+    includesBytes(disk.subarray(SECTOR_BYTES), program.subarray(0, 4 * SECTOR_BYTES)),
   );
   const kernel =
     found ?? programs.find((program) => /kern/.test(toolchain.linkings.get(program)?.command.output ?? ""));

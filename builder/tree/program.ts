@@ -1,11 +1,11 @@
 // Builds a user's file in the way that the tree built one of its own programs.
 
-import { join, posix } from "node:path";
 import { isArchive, isElf, readArchive, readElf, writeArchive } from "../../formats/elf/index.js";
 import { type Diagnostic, fail, InputError } from "../../formats/source/index.js";
 import type { ConfinedFolder } from "../folders/confined-folder.js";
 import { type InsideReader, programSources } from "../folders/program-sources.js";
 import type { Sources } from "../folders/sources.js";
+import * as posix from "../host/posix.js";
 import type { AddedFile } from "../programs/disk-files.js";
 import { explainLinkErrors } from "../programs/link-errors.js";
 import { recoverable } from "./budget.js";
@@ -112,7 +112,7 @@ export class ProgramMaker {
     const onHost = (name: string): string => {
       const full = resolvePath(folder, name);
       return full.startsWith(SYSTEM_HEADERS)
-        ? join(this.headers.root, full.slice(SYSTEM_HEADERS.length))
+        ? this.headers.host.path.join(this.headers.root, full.slice(SYSTEM_HEADERS.length))
         : this.toolchain.hostPath(full);
     };
     const beside = onHost(posix.dirname(model.path));

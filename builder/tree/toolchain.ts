@@ -1,14 +1,13 @@
 // Compiles and links for a tree's build, through the cache, and remembers how each product was made.
 // That memory is how a user's file is later built like one of the tree's own programs.
 
-import { join, posix } from "node:path";
-import { PACKAGE_ROOT } from "../../api/node/index.js";
 import { isSigned, MAX_BOOT_CODE_BYTES } from "../../formats/disk/index.js";
 import { extractBinary, isElf, readElf, type StripLevel, strip } from "../../formats/elf/index.js";
 import type { InputError, SourceFile } from "../../formats/source/index.js";
 import { type LinkerCommand, linkCommand, parseLinkerArguments } from "../../linker/index.js";
 import type { ConfinedFolder } from "../folders/confined-folder.js";
-import { Sources } from "../folders/sources.js";
+import { bundledSources, Sources } from "../folders/sources.js";
+import * as posix from "../host/posix.js";
 import { withoutDisabled } from "../options/warning-options.js";
 import type { BuildSteps } from "../steps/build-steps.js";
 import { type Stage, type TranslateFlags, translate } from "../steps/translate.js";
@@ -59,7 +58,7 @@ export class TreeToolchain {
 
   /** The build's files as seen from a folder, for one step. `missing` may yet supply a file that is not there. */
   view(files: FileSystem, folder: string, missing?: (path: string) => Uint8Array | undefined): Sources {
-    return new Sources(this.hostPath(folder), (name) => {
+    return new Sources(this.steps.host, this.hostPath(folder), (name) => {
       const path = resolvePath(folder, name);
       return missing?.(path) ?? files.read(path);
     });
@@ -67,7 +66,7 @@ export class TreeToolchain {
 
   /** Where a path of the build's file system would be on the host. It is for debug information, not for reading. */
   hostPath(path: string): string {
-    return join(this.tree.root, shown(path));
+    return this.steps.host.path.join(this.tree.root, shown(path));
   }
 
   compile(compilation: Compilation, stage: Stage = "object"): Uint8Array {
@@ -116,7 +115,13 @@ export class TreeToolchain {
     if (this.isLeftOut(elf)) return elf;
     const given = [{ name, bytes: elf }];
     const recipe = () => ({ bytes: strip(elf, name, level), warnings: [] });
-    const { bytes } = this.steps.cached(new Sources(this.tree.root), name, ["strip", level], given, recipe);
+    const { bytes } = this.steps.cached(
+      new Sources(this.steps.host, this.tree.root),
+      name,
+      ["strip", level],
+      given,
+      recipe,
+    );
     this.unstripped.set(bytes, this.original(elf));
     return bytes;
   }
@@ -150,7 +155,7 @@ export class TreeToolchain {
     this.steps.warnings.add(
       `${at}: note: the boot block '${name}' is ${code.length} bytes and does not fit in ${MAX_BOOT_CODE_BYTES}, so xv6ts's own boot block is used`,
     );
-    const sources = new Sources(PACKAGE_ROOT);
+    const sources = bundledSources(this.steps.host);
     const object = this.compile({ sources, folder: "/", path: BOOT_SOURCE, flags: {} });
     const command = parseLinkerArguments(["-N", "-e", "start", "-Ttext", BOOT_ADDRESS.toString(16), "boot.o"]);
     return extractBinary(this.linkAsTold({ sources, command, extra: new Map([["boot.o", object]]) }, "boot"), name);

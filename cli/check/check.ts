@@ -3,15 +3,17 @@
 import {
   BOOT_SEED,
   type CheckSetup,
+  checkSetup,
   cpuCountNote,
+  DEFAULT_CHECK_TIMEOUT,
   DEFAULT_CPUS,
   option,
   replayCommand,
-  SearchWorkers,
   sameBuild,
+  searchSchedules,
   startExplorer,
 } from "../../api/index.js";
-import { tuneHost } from "../../api/node/index.js";
+import { nodeHost, tuneHost } from "../../api/node/index.js";
 import { type Build, build, commandName, isProgramSource } from "../../builder/index.js";
 import {
   type Result as CheckResult,
@@ -23,12 +25,9 @@ import {
   resultOf,
   type SearchReport,
   StartFailure,
-  search,
 } from "../../checker/index.js";
 import { fail, printable } from "../../formats/source/index.js";
-import { commandProblem } from "../../inspector/index.js";
-import { DEFAULT_TIMEOUT } from "../commands/check.js";
-import { type BatchFlags, inShard } from "../options/batch.js";
+import type { BatchFlags } from "../options/batch.js";
 import { type BuildFlags, buildOptions, type Given, type MachineFlags } from "../options/common.js";
 import { ExitCode } from "../output/exit-code.js";
 import { printError, tryPrint } from "../output/print.js";
@@ -54,10 +53,13 @@ export async function check(file: string, given: Given<CheckFlags>): Promise<Exi
   if (!isProgramSource(file)) fail(file, "check takes a program: a file that ends in .c, .S or .o");
   const files = [file, ...(flags.with ?? [])];
   checkReportFiles({ "--json": flags.json, "--junit": flags.junit }, files);
-  const built = await build({ ...buildOptions(files, flags), names: new Map([[file, commandName(file, [])]]) });
+  const built = await build(nodeHost, {
+    ...buildOptions(files, flags),
+    names: new Map([[file, commandName(nodeHost, file, [])]]),
+  });
   const note = given.cpus === undefined && !replay ? cpuCountNote("check", built.system.hardware) : undefined;
   if (note !== undefined) printError(note);
-  const setup = setUp(file, built, flags);
+  const setup = checkSetup(file, built, flags);
   const fingerprint = fingerprintOf(setup.program);
   if (replay && replay.fingerprint !== fingerprint) {
     fail(file, "the program has changed since this replay was recorded. Run check again without --replay");
@@ -84,32 +86,17 @@ export async function check(file: string, given: Given<CheckFlags>): Promise<Exi
   return results.length > 0 ? ExitCode.guestFailed : ExitCode.done;
 }
 
-function setUp(file: string, { added, bootDisk, fileSystem, system }: Build, flags: CheckFlags): CheckSetup {
-  const { cpus, engine, timeout, args, allowFlags = false, ignore = [] } = flags;
-  const [{ name, elf = fail(file, "it did not become a program") }] = added;
-  const command = args === undefined ? name : `${name} ${args}`;
-  const problem = commandProblem(args ?? "");
-  if (problem !== undefined) fail("--args", problem);
-  const settings = { command, timeout, allowFlags, ignored: ignore };
-  return { bootDisk, fileSystem, hardware: system.hardware, cpus, engine, program: { name, elf }, settings };
-}
-
-async function runSearch(setup: CheckSetup, { seed, cpus, seeds, shard, jobs }: CheckFlags): Promise<SearchReport> {
-  const workers = new SearchWorkers(setup, jobs);
+async function runSearch(setup: CheckSetup, flags: CheckFlags): Promise<SearchReport> {
   const status = (text: string): void => {
     if (process.stderr.isTTY) process.stderr.write(`\r${text}\x1b[K`);
   };
   try {
-    return await search((job) => workers.run(job), {
-      seed,
-      cpus,
-      schedules: seeds,
-      includes: (index) => inShard(index, shard),
+    return await searchSchedules(nodeHost, setup, {
+      ...flags,
       onProgress: (schedules, findings) => status(`schedules: ${schedules}, findings: ${findings}`),
     });
   } finally {
     status("");
-    await workers.close();
   }
 }
 
@@ -138,12 +125,13 @@ function replayEnding(result: CheckResult | undefined): string[] {
 /** Repeats every option that bears on the run. */
 function commandFor(file: string, flags: CheckFlags, code: string): string {
   return replayCommand(
+    nodeHost,
     "check",
     [file],
     [
       sameBuild(buildOptions([file], flags)),
       option("--cpus", flags.cpus, DEFAULT_CPUS),
-      option("--timeout", flags.timeout, DEFAULT_TIMEOUT),
+      option("--timeout", flags.timeout, DEFAULT_CHECK_TIMEOUT),
       option("--args", flags.args),
       ...(flags.with ?? []).map((other) => option("--with", other)),
       flags.allowFlags ? ["--allow-flags"] : [],

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Command } from "commander";
+import { nodeHost } from "../../api/node/index.js";
 import { build } from "../../builder/index.js";
 import {
   addBuildOptions,
@@ -27,7 +28,7 @@ export function declareBuild(program: Command): void {
     )
     .action(async (operands: string[], flags: BuildFlags) => {
       const { files, make } = splitOperands(operands);
-      const { compiled } = await build(buildOptions(files, { ...flags, make }));
+      const { compiled } = await build(nodeHost, buildOptions(files, { ...flags, make }));
       const work = compiled.length === 1 ? `Compiled ${compiled[0]}` : `Compiled ${compiled.length} files`;
       const images = `${join(flags.out, "xv6.img")} and ${join(flags.out, "fs.img")}`;
       print(`${compiled.length === 0 ? "Nothing to compile" : work}; ${images} are up to date.\n`);

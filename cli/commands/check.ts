@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { DEFAULT_CHECK_TIMEOUT } from "../../api/index.js";
 import { FINDING_KINDS, type FindingKind } from "../../checker/index.js";
 import type { CheckFlags } from "../check/check.js";
 import { addBatchOptions } from "../options/batch.js";
@@ -11,14 +12,11 @@ import {
   splitOperands,
 } from "../options/common.js";
 
-/** In guest seconds. */
-export const DEFAULT_TIMEOUT = 30;
-
 export function declareCheck(program: Command): void {
   const command = addMachineOptions(addBuildOptions(program.command("check")));
-  command.setOptionValueWithSource("timeout", DEFAULT_TIMEOUT, "default");
+  command.setOptionValueWithSource("timeout", DEFAULT_CHECK_TIMEOUT, "default");
   for (const option of command.options) {
-    if (option.long === "--timeout") option.description += `, for each schedule (default: ${DEFAULT_TIMEOUT})`;
+    if (option.long === "--timeout") option.description += `, for each schedule (default: ${DEFAULT_CHECK_TIMEOUT})`;
   }
   addBatchOptions(command, "how many schedules to try (default: up to 640, fewer for a long program)")
     .description("search the schedules of one program for concurrency bugs")

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { shellCommand } from "../../api/index.js";
+import { nodeHost, shellCommand } from "../../api/node/index.js";
 import { examples } from "../options/common.js";
 import { print } from "../output/print.js";
 
@@ -11,7 +11,7 @@ export function declareInit(program: Command): void {
     .addHelpText("after", examples("xv6ts init myos", "xv6ts run --tree myos"))
     .action(async (folder: string) => {
       const { copyBundledTree } = await import("../../builder/index.js");
-      const count = copyBundledTree(folder);
+      const count = copyBundledTree(nodeHost, folder);
       print(
         `Copied ${count} files to ${folder}. Edit them, then: ${shellCommand(["xv6ts", "run", "--tree", folder])}\n`,
       );

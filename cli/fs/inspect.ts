@@ -1,15 +1,12 @@
 // `xv6ts fs ls` and `xv6ts fs check`.
 
 import { readDisk, readInput, requireUnclaimed } from "../../api/node/index.js";
-import { InodeType, ROOT_INODE, requireInode, Volume, verify, walk } from "../../formats/disk/index.js";
+import { InodeType, kindOf, ROOT_INODE, requireInode, Volume, verify, walk } from "../../formats/disk/index.js";
 import { InputError } from "../../formats/source/index.js";
 import { print } from "../output/print.js";
 import { shownName } from "./names.js";
 
 const MOST_PROBLEMS = 20;
-
-export const kindOf = (type: number): "file" | "directory" | "device" =>
-  type === InodeType.directory ? "directory" : type === InodeType.device ? "device" : "file";
 
 export function list(disk: string, path: string, { json }: { readonly json?: boolean }): void {
   requireUnclaimed(disk);

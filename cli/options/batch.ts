@@ -34,11 +34,6 @@ export function addBatchOptions(command: Command, seedsHelp: string): Command {
     .option("--junit <file>", "write a report as JUnit XML");
 }
 
-/** Whether item `position` of the whole work, counted from 0, is this shard's. Items are dealt like cards. */
-export function inShard(position: number, shard: Shard | undefined): boolean {
-  return shard === undefined || position % shard.count === shard.index - 1;
-}
-
 function shard(text: string): Shard {
   const [index, count] = /^\d{1,9}\/\d{1,9}$/.test(text) ? text.split("/").map(Number) : [0, 0];
   if (index >= 1 && index <= count) return { index, count };

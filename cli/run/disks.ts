@@ -2,7 +2,7 @@
 
 import { existsSync, openSync, writeSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { attempt, claimDisk, isSameFile, readDisk, readInput, replaceDisk } from "../../api/node/index.js";
+import { attempt, claimDisk, isSameFile, nodeHost, readDisk, readInput, replaceDisk } from "../../api/node/index.js";
 import { type Build, build, type Hardware } from "../../builder/index.js";
 import { MemoryDisk } from "../../emulator/index.js";
 import { putFile, requireBootable, SECTOR_BYTES, Volume } from "../../formats/disk/index.js";
@@ -29,7 +29,7 @@ export async function prepareDisks(files: readonly string[], flags: DiskFlags): 
   const given = image === undefined ? undefined : readInput(image);
   if (image !== undefined && given !== undefined) requireBootable(image, given);
   if (disk === undefined) {
-    const built = await build(buildOptions(files, flags));
+    const built = await build(nodeHost, buildOptions(files, flags));
     return { boot: given ?? built.bootDisk, fileSystem: built.fileSystem, hardware: built.system.hardware, built };
   }
 
@@ -45,7 +45,7 @@ export async function prepareDisks(files: readonly string[], flags: DiskFlags): 
   if (resolve(disk) === resolve(product) || isSameFile(disk, product)) {
     fail(disk, "each build replaces this file, so it cannot keep your changes. Give --disk another name");
   }
-  const built = await build(buildOptions(files, flags));
+  const built = await build(nodeHost, buildOptions(files, flags));
   const forKernel =
     given === undefined ? Volume.open(product, built.fileSystem, built.system.format).layout : undefined;
   const existing = existsSync(disk) ? readDisk(disk, forKernel) : undefined;

@@ -1,8 +1,7 @@
 // The socket for `--gdb`. It listens on the loopback address only, since GDB's protocol has no authentication.
 
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
-import { shellCommand } from "../../api/index.js";
-import { errorCode } from "../../api/node/index.js";
+import { errorCode, shellCommand } from "../../api/node/index.js";
 import { fail } from "../../formats/source/index.js";
 import { GdbStub, type Outcome, Signal, type SystemView, type UserFault } from "../../inspector/index.js";
 

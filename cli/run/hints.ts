@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { option, replayCommand, sameBuild } from "../../api/index.js";
-import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
 import { describeLogin, type Login, type Outcome } from "../../inspector/index.js";
 import { buildOptions } from "../options/common.js";
 import type { Disks } from "./disks.js";
@@ -15,7 +15,7 @@ const MOST_QUOTED = 10;
 /** `lines` are those that a script typed; undefined if a person did. */
 export function replayHint(files: readonly string[], flags: RunFlags, lines: readonly Line[] | undefined): string {
   const { image, disk, cpus, seed, timeout } = flags;
-  const replay = replayCommand("run", files, [
+  const replay = replayCommand(nodeHost, "run", files, [
     sameBuild(buildOptions(files, flags)),
     option("--image", image),
     option("--disk", disk),

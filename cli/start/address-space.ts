@@ -1,10 +1,10 @@
 // Running under `ulimit -v`, as on many shared course servers.
 
+import { Shortage } from "../../api/index.js";
 import {
   machineAddressSpace,
   mappingLimits,
   NO_GUARDS_FLAG,
-  Shortage,
   SPARE_ADDRESS_SPACE,
   THREAD_ADDRESS_SPACE,
   usesGuards,

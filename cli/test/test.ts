@@ -2,6 +2,7 @@
 
 import type { Suite, TestResult } from "../../api/index.js";
 import { runTests } from "../../api/index.js";
+import { nodeHost } from "../../api/node/index.js";
 import { plural } from "../../formats/source/index.js";
 import type { BatchFlags } from "../options/batch.js";
 import { type BuildFlags, buildOptions, type MachineFlags } from "../options/common.js";
@@ -18,7 +19,7 @@ export interface TestFlags extends BuildFlags, BatchFlags, Omit<MachineFlags, "c
 export async function test(files: readonly string[], flags: TestFlags): Promise<ExitCode> {
   const { json, junit } = flags;
   const display = new Display();
-  const results = await runTests({
+  const results = await runTests(nodeHost, {
     ...flags,
     ...buildOptions(files, flags),
     onStart: (runs, inputs) => {

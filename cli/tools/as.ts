@@ -1,5 +1,6 @@
 // `xv6ts as`: the assembler.
 
+import { nodeHost } from "../../api/node/index.js";
 import { assembleSource, Sources, translate } from "../../builder/index.js";
 import { fail } from "../../formats/source/index.js";
 import { showWarnings, writeProduct } from "./product.js";
@@ -24,7 +25,7 @@ export async function as(args: readonly string[]): Promise<void> {
   const [path = "-"] = inputs;
   if (inputs.length === 0 && process.stdin.isTTY) fail("as", "no input file");
 
-  const sources = new Sources(".");
+  const sources = new Sources(nodeHost, ".");
   const source = await readSource(path, sources);
   const flags = { includePaths, debug, optimise: 0 } as const;
   const { bytes, warnings } = (path.endsWith(".S") ? translate : assembleSource)(source, flags, sources);

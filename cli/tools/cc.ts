@@ -1,7 +1,7 @@
 // `xv6ts cc`: the compiler driver. Unless told otherwise it makes programs for xv6.
 
 import { basename, join } from "node:path";
-import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
 import {
   BuildSteps,
   buildLibrary,
@@ -27,7 +27,7 @@ export async function cc(args: readonly string[]): Promise<void> {
   if (args.includes("-dumpmachine")) return print("i686-elf\n");
   const command = parseCcArguments(args);
   const { inputs, output, stage } = command;
-  const sources = new Sources(".");
+  const sources = new Sources(nodeHost, ".");
   if (inputs.length === 0) fail("cc", "no input files");
   if (inputs.includes("-") && !command.endings.has("-") && stage !== "preprocessed") {
     fail("cc", "standard input has no name to tell its language by. Put -x c or -x assembler before '-'");
@@ -85,6 +85,6 @@ async function linkProgram(command: CcCommand, sources: Sources): Promise<void> 
   });
   const args = [...command.inputs.map(nameOf), ...command.linkerArguments, "-o", command.output ?? "a.out"];
   if (!command.standardLibrary || args.includes("-r")) return ld(args, made);
-  const library = await buildLibrary(new BuildSteps(), new Sources(PACKAGE_ROOT), 2);
+  const library = await buildLibrary(new BuildSteps(nodeHost), new Sources(nodeHost, PACKAGE_ROOT), 2);
   return ld([...PROGRAM_ARGUMENTS, ...args, library.name], made.set(library.name, library.bytes));
 }

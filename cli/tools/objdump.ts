@@ -1,6 +1,6 @@
 // `xv6ts objdump`.
 
-import { PACKAGE_ROOT, readInput } from "../../api/node/index.js";
+import { nodeHost, PACKAGE_ROOT, readInput } from "../../api/node/index.js";
 import { objdump as dump, type ObjdumpOptions } from "../../assembler/index.js";
 import { Sources } from "../../builder/index.js";
 import { fail } from "../../formats/source/index.js";
@@ -27,7 +27,7 @@ export function objdump(files: readonly string[], flags: ObjdumpFlags): void {
     fail("objdump", "say what to show: -d, -D, -S, -t, -h or -r");
   }
   if (flags.adjustVma !== undefined && flags.target !== "binary") fail("objdump", "--adjust-vma needs -b binary");
-  const [own, bundled] = [new Sources("."), new Sources(PACKAGE_ROOT)];
+  const [own, bundled] = [new Sources(nodeHost, "."), new Sources(nodeHost, PACKAGE_ROOT)];
   const options: ObjdumpOptions = {
     disassemble,
     disassembleAll,

@@ -7,6 +7,7 @@ export {
   type Format,
   InodeType,
   inodeShape,
+  kindOf,
   type Layout,
   maxFileBytes,
   NAME_BYTES,

@@ -109,3 +109,6 @@ function isOrdered(layout: Layout): boolean {
     firstDataBlock(layout) >= bitmapStart + Math.ceil(blocks / (blockBytes * 8))
   );
 }
+
+export const kindOf = (type: number): "file" | "directory" | "device" =>
+  type === InodeType.directory ? "directory" : type === InodeType.device ? "device" : "file";

@@ -1,5 +1,6 @@
 // Source text, and the messages that point into it.
 
+export { concatBytes, includesBytes, latin1, latin1Of, sameBytes, textOf, utf8 } from "./bytes.js";
 export {
   type Diagnostic,
   fail,

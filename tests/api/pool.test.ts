@@ -1,5 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
+import { nodeHost } from "../../api/node/index.js";
+import { runWorker } from "../../api/node/threads.js";
 import { type Growth, Pool } from "../../api/workers/pool.js";
 import { workspace } from "../support/workspace.js";
 
@@ -22,7 +24,8 @@ write(
 );
 
 async function outcomes(size: number, jobs: unknown[], growth?: Growth) {
-  const pool = new Pool(pathToFileURL(path("worker.mjs")), size, 10, growth);
+  const start = (_, setup, events) => runWorker(pathToFileURL(path("worker.mjs")), setup, events);
+  const pool = new Pool({ ...nodeHost, workers: { ...nodeHost.workers, start } }, "multiply", size, 10, growth);
   const results = await Promise.all(jobs.map((job) => pool.run(job).catch((error) => error)));
   await pool.close();
   return results;

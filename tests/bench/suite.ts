@@ -2,6 +2,7 @@
 
 import { readdirSync } from "node:fs";
 import { basename, resolve } from "node:path";
+import { nodeHost } from "../../api/node/index.js";
 import { suiteFolders } from "../../api/test/options.js";
 import type { Benchmark } from "./benchmark.js";
 import { ourImages, qemu } from "./emulators.js";
@@ -21,7 +22,7 @@ export const suiteBenchmark: Benchmark = {
   name: "suite",
   title: "The thread suite, 2 CPUs, already compiled",
   async round(setting) {
-    const sources = suiteFolders("threads").flatMap((folder) =>
+    const sources = suiteFolders(nodeHost, "threads").flatMap((folder) =>
       readdirSync(folder).flatMap((name) => (name.endsWith(".c") ? [resolve(folder, name)] : [])),
     );
     const names = sources.map((path) => basename(path, ".c"));

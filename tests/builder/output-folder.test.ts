@@ -3,6 +3,7 @@
 import fs, { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
+import { nodeHost } from "../../api/node/index.js";
 import { OutputFolder } from "../../builder/folders/output-folder.js";
 import { workspace } from "../support/workspace.js";
 
@@ -22,7 +23,7 @@ afterAll(() => {
 
 const { path } = workspace();
 const publish = (out: string, programs: Record<string, string>) =>
-  new OutputFolder(path(out)).publish(
+  new OutputFolder(nodeHost, path(out)).publish(
     new Map(Object.entries(programs).map(([name, text]) => [`programs/${name}`, Buffer.from(text)])),
   );
 

@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { nodeHost } from "../../api/node/index.js";
 import { runTests } from "../../api/test/run-tests.js";
 import { CLI, execute, program, ROOT, workspace } from "../support/workspace.js";
 
@@ -125,7 +126,12 @@ describe("a tree", () => {
   const edit = (from: string, to: string) =>
     write("tree/kernel-src/sysproc.c", read("tree/kernel-src/sysproc.c").toString().replace(from, to));
   const statuses = async () => {
-    const results = await runTests({ files: [path("pair")], tree: path("tree"), out: path("build"), jobs: 1 });
+    const results = await runTests(nodeHost, {
+      files: [path("pair")],
+      tree: path("tree"),
+      out: path("build"),
+      jobs: 1,
+    });
     return results.map(({ status }) => status);
   };
 

@@ -1,7 +1,7 @@
 // What `xv6ts test` makes of a guest's output, and how reports carry it.
 
 import { describe, expect, test } from "vitest";
-import { shellCommand } from "../../api/command-line.js";
+import { shellCommand } from "../../api/node/index.js";
 import { writeJUnit } from "../../cli/output/reports.js";
 import { printable } from "../../formats/source/wording.js";
 import { BoundedOutput, VerdictWatch } from "../../grader/output.js";

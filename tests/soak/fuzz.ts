@@ -1,7 +1,7 @@
 // `npm run test:fuzz [-- CALLS [FIRST-SEED]]`: random system calls, a million by default, until one does harm.
 
 import { join } from "node:path";
-import { allowV8Flags, PACKAGE_ROOT } from "../../api/node/index.js";
+import { allowV8Flags, nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
 import { tuneHost } from "../../api/node/v8-flags.js";
 import { build } from "../../builder/index.js";
 import { printable } from "../../formats/source/wording.js";
@@ -13,7 +13,10 @@ if (!Number.isInteger(wanted) || !Number.isInteger(firstSeed) || firstSeed < 0) 
   process.exit(2);
 }
 
-const { bootDisk, fileSystem } = await build({ files: [FUZZ_PROGRAM], out: join(PACKAGE_ROOT, "build", "fuzz") });
+const { bootDisk, fileSystem } = await build(nodeHost, {
+  files: [FUZZ_PROGRAM],
+  out: join(PACKAGE_ROOT, "build", "fuzz"),
+});
 allowV8Flags();
 tuneHost();
 let total = 0;

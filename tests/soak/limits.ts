@@ -5,7 +5,7 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
 import { Sources } from "../../builder/index.js";
 import { readElf } from "../../formats/elf/index.js";
 import { QUICKLY_REFUSED, SHAPES, SLOWLY_REFUSED } from "../support/oversized.js";
@@ -49,7 +49,7 @@ function costOf(name: string, text: string): Cost {
 
 /** The kernel's C files, `copies` times over with their global names changed, compiled and linked into one object. */
 function kernelTimes(copies: number): Cost {
-  const tree = new Sources(PACKAGE_ROOT);
+  const tree = new Sources(nodeHost, PACKAGE_ROOT);
   const paths = tree.list("kernel-src").filter((path) => /\.[ch]$/.test(path));
   const build = (count: number, rename: (name: string, copy: number) => string): Cost => {
     const files: string[] = [];

@@ -3,7 +3,7 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
 import type { TestResult } from "../../api/test/plan.js";
 import { runTests } from "../../api/test/run-tests.js";
 import { BUGS, type Bug, plant } from "./bugs.js";
@@ -18,7 +18,14 @@ const tree = join(folder, "tree");
 
 async function grade(bugs: readonly Bug[], effort: object): Promise<TestResult[]> {
   const files = bugs.map(({ catcher }) => join(PACKAGE_ROOT, "tests", "guest", `${catcher}.c`));
-  const results = await runTests({ ...effort, files, tree, out: join(folder, "build"), timeout: TIMEOUT, jobs: 1 });
+  const results = await runTests(nodeHost, {
+    ...effort,
+    files,
+    tree,
+    out: join(folder, "build"),
+    timeout: TIMEOUT,
+    jobs: 1,
+  });
   // Only a program that ran shows anything about the suite.
   const unrun = results.find(({ guestSeconds }) => guestSeconds === 0);
   if (unrun) throw new Error(`${unrun.name}: ${unrun.reason}\n${unrun.output}`);

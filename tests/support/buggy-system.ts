@@ -4,6 +4,7 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { symbolSources } from "../../api/machine/symbols.js";
+import { nodeHost } from "../../api/node/index.js";
 import { type Build, build } from "../../builder/index.js";
 import { Machine, MemoryDisk } from "../../emulator/index.js";
 import { type SessionSnapshot, ShellSession, SystemView } from "../../inspector/index.js";
@@ -147,7 +148,7 @@ export async function patchedBuild(edit: (patch: Patch) => void, files: Record<s
       cpSync(join(ROOT, folder), join(tree, folder), { recursive: true });
     edit(patch);
     for (const [path, text] of Object.entries(files)) writeFileSync(join(tree, path), text);
-    return await build({ tree, out: join(tree, "build") });
+    return await build(nodeHost, { tree, out: join(tree, "build") });
   } finally {
     rmSync(tree, { recursive: true });
   }

@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { PACKAGE_ROOT } from "../../api/node/index.js";
+import { nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
 import { Sources } from "../../builder/index.js";
 import { makeBootDisk, signBootSector } from "../../formats/disk/boot-disk.js";
 import { makeFileSystem } from "../../formats/disk/index.js";
@@ -14,7 +14,7 @@ const LD = "ld -m elf_i386 --no-warn-rwx-segments -z noexecstack";
 /** Builds in `folder` with two jobs. `seconds` is the time of make, which leaves out making the two images. */
 export function buildWithGcc(folder: string, flags: string, morePrograms: readonly string[] = []) {
   const root = (path: string) => join(PACKAGE_ROOT, path);
-  const tree = new Sources(PACKAGE_ROOT);
+  const tree = new Sources(nodeHost, PACKAGE_ROOT);
   const sources = (under: string) => tree.list(under).filter((name) => /\.[cS]$/.test(name));
   const rules: string[] = [];
   const rule = (target: string, inputs: string[], command: string) => {

@@ -2,6 +2,7 @@
 
 import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { nodeHost } from "../../api/node/index.js";
 import { ConfinedFolder } from "../../builder/folders/confined-folder.js";
 import { BuildSteps } from "../../builder/index.js";
 import { makeGoals, readMakefiles } from "../../builder/make/make.js";
@@ -21,9 +22,15 @@ export function writeTree(parent: string, files: Files, folder = mkdtempSync(joi
 
 /** Makes the default goal, and returns the file `out`. */
 export function runMake(folder: string, work?: number, operands: string[] = []) {
-  const steps = new BuildSteps();
-  const { host, files } = startBuild(steps, new ConfinedFolder(folder), 2, runBare, new Budget(work));
-  makeGoals(readMakefiles(host, files, { folder: "/xv6", operands }), []);
+  const steps = new BuildSteps(nodeHost);
+  const { context, files } = startBuild(
+    steps,
+    new ConfinedFolder(nodeHost, folder),
+    2,
+    runBare,
+    new Budget(nodeHost.clock, work),
+  );
+  makeGoals(readMakefiles(context, files, { folder: "/xv6", operands }), []);
   return { out: new TextDecoder().decode(files.read("/xv6/out")), warnings: [...steps.warnings].join("\n") };
 }
 

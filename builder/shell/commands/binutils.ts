@@ -1,6 +1,5 @@
 // objcopy, strip, ar, objdump and nm.
 
-import { posix } from "node:path";
 import { objdump as dump } from "../../../assembler/index.js";
 import {
   extractBinary,
@@ -14,6 +13,7 @@ import {
   writeArchive,
 } from "../../../formats/elf/index.js";
 import { link } from "../../../linker/index.js";
+import * as posix from "../../host/posix.js";
 import { matchesPattern } from "../../tree/glob.js";
 import { isBootProgram, type TreeToolchain } from "../../tree/toolchain.js";
 import type { Call } from "../call.js";

@@ -1,15 +1,14 @@
 // gcc, cpp, as and ld.
 
-import { posix } from "node:path";
-import { InputError } from "../../../formats/source/index.js";
+import { InputError, latin1Of, utf8 } from "../../../formats/source/index.js";
 import { type LinkerCommand, parseLinkerArguments } from "../../../linker/index.js";
 import type { Sources } from "../../folders/sources.js";
+import * as posix from "../../host/posix.js";
 import { type CcCommand, parseCcArguments } from "../../options/cc-arguments.js";
 import type { Stage } from "../../steps/translate.js";
 import { BOOT_ADDRESS } from "../../system/system.js";
 import { recoverable, tryEach } from "../../tree/budget.js";
 import { isInTree, NULL_DEVICE, SYSTEM_HEADERS, TREE } from "../../tree/file-system.js";
-import { stringOf } from "../../tree/format.js";
 import { standInNote } from "../../tree/hosted/headers.js";
 import { hostedLibrary } from "../../tree/hosted/library.js";
 import type { TreeToolchain } from "../../tree/toolchain.js";
@@ -51,9 +50,9 @@ export function cc(call: Call, toolchain: TreeToolchain, given = call.args): voi
     return;
   }
   tryEach(inputs, (path) => {
-    const stem = posix.parse(path).name;
+    const stem = posix.stem(path);
     // Each build starts afresh, so a rule needs no list of headers to be right.
-    const dependencies = Buffer.from(`${rule?.targets.join(" ") || `${stem}.o`}: ${path}\n`);
+    const dependencies = utf8(`${rule?.targets.join(" ") || `${stem}.o`}: ${path}\n`);
     if (rule?.alone) return call.write(rule.file ?? output ?? "-", dependencies);
     const target = output ?? (stage === "preprocessed" ? "-" : stem + (stage === "object" ? ".o" : ".s"));
     const product = compile(call, toolchain, command, path, stage);
@@ -105,7 +104,7 @@ function compile(call: Call, toolchain: TreeToolchain, command: CcCommand, path:
   } catch (error) {
     const refusal = recoverable(error);
     const errors = refusal.diagnostics.filter(({ severity }) => severity === "error");
-    const isProgram = stage === "object" && /\bmain\s*\(/.test(stringOf(input));
+    const isProgram = stage === "object" && /\bmain\s*\(/.test(latin1Of(input));
     if (!isProgram || !errors.every(({ message }) => message.startsWith("floating point"))) throw error;
     const absent = new Uint8Array();
     toolchain.leftOut.set(absent, refusal);
@@ -115,7 +114,7 @@ function compile(call: Call, toolchain: TreeToolchain, command: CcCommand, path:
 
 /** A tree from macOS or Windows may spell a header's name in other capitals. */
 function inAnotherCase({ files }: Call, path: string): Uint8Array | undefined {
-  const { dir, base } = posix.parse(path);
+  const [dir, base] = [posix.dirname(path), posix.basename(path)];
   const name = isInTree(path) && files.handedIn(dir).find((other) => other.toLowerCase() === base.toLowerCase());
   return name ? files.read(posix.join(dir, name)) : undefined;
 }
@@ -181,7 +180,11 @@ function link(
     if (!objects.includes(absent)) continue;
     if (/kernel|mkfs/.test(posix.basename(command.output))) throw refusal;
     const { at, message } = refusal.diagnostics.find(({ severity }) => severity === "error") ?? refusal.diagnostics[0];
-    call.shell.host.warn({ severity: "warning", at, message: `'${command.output}' is left off the disk: ${message}` });
+    call.shell.context.warn({
+      severity: "warning",
+      at,
+      message: `'${command.output}' is left off the disk: ${message}`,
+    });
     call.write(command.output, absent);
     return absent;
   }

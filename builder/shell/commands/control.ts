@@ -3,7 +3,7 @@
 import { decodeSource } from "../../../formats/source/index.js";
 import type { Call, Command, Commands } from "../call.js";
 import { Jump } from "../shell.js";
-import { textOf } from "../streams.js";
+import { scriptText } from "../streams.js";
 
 const jump: Command = ({ name, args, shell }) => {
   const status = name === "exit" || name === "return" ? Number(args[0] ?? shell.status) : 0;
@@ -40,7 +40,7 @@ const pass: Command = ({ args, shell, streams }) => (args.length > 0 ? shell.cal
 
 const which: Command = (call) => {
   const { operands } = call.parse("avps");
-  const known = operands.filter((name) => call.shell.host.find(name, call.shell));
+  const known = operands.filter((name) => call.shell.context.find(name, call.shell));
   call.printLines(known.map((name) => (name.includes("/") ? name : `/usr/bin/${name}`)));
   return known.length === operands.length;
 };
@@ -102,7 +102,7 @@ export const CONTROL_COMMANDS: Commands = {
   },
   pwd: (call) => call.printLines([call.shell.folder]),
   read: (call) => {
-    const line = textOf(call.streams.input.takeLine(), call.budget);
+    const line = scriptText(call.streams.input.takeLine(), call.budget);
     let rest = line.trim();
     const names = call.parse("r").operands;
     for (const [index, name] of names.entries()) {

@@ -1,6 +1,7 @@
 // Commands that copy, remove and list files.
 
-import { posix } from "node:path";
+import { concatBytes, sameBytes } from "../../../formats/source/index.js";
+import * as posix from "../../host/posix.js";
 import { matchesPattern } from "../../tree/glob.js";
 import type { Call, Command, Commands } from "../call.js";
 
@@ -117,7 +118,7 @@ export const FILE_COMMANDS: Commands = {
   cat: (call) => call.print(call.readAll(call.parse("u").operands)),
   cmp: (call) => {
     const [one, other = "-"] = call.parse("s").operands;
-    return Buffer.compare(call.read(one ?? call.fail("give two files")), call.read(other)) === 0;
+    return sameBytes(call.read(one ?? call.fail("give two files")), call.read(other));
   },
   // Files have no modes here, and every line ending is read alike, so these only check that the files are there.
   chmod: (call) => {
@@ -141,7 +142,7 @@ export const FILE_COMMANDS: Commands = {
     const bytes = call.read("-");
     for (const name of operands) {
       const old = options.has("a") ? call.files.read(call.path(name)) : undefined;
-      call.write(name, old ? Buffer.concat([old, bytes]) : bytes);
+      call.write(name, old ? concatBytes([old, bytes]) : bytes);
     }
     call.print(bytes);
   },

@@ -1,7 +1,7 @@
 // Finds the command that a name stands for. A name that is not here cannot be run.
 
-import { posix } from "node:path";
 import { type Diagnostic, formatDiagnostic } from "../../../formats/source/index.js";
+import * as posix from "../../host/posix.js";
 import { makeCommand } from "../../make/make.js";
 import { VariableUse } from "../../make/variable-use.js";
 import type { Budget } from "../../tree/budget.js";
@@ -9,7 +9,7 @@ import { resolvePath } from "../../tree/file-system.js";
 import { type HostRun, runHostProgram } from "../../tree/hosted/run.js";
 import type { TreeToolchain } from "../../tree/toolchain.js";
 import type { Call, Command, Commands } from "../call.js";
-import type { Host, Shell } from "../shell.js";
+import type { BuildContext, Shell } from "../shell.js";
 import { ar, nm, objcopy, objdump, strip } from "./binutils.js";
 import { as, cc, ld } from "./compiler.js";
 import { CONDITION_COMMANDS } from "./conditions.js";
@@ -26,7 +26,7 @@ const TOOL = /(?:^|-)(gcc|cc|clang|cpp|g?as|ld|objcopy|objdump|strip|ar|ranlib|n
 const LISTINGS = ["objdump", "nm", "readelf", "size"];
 const MAX_WARNINGS = 500;
 
-export class BuildHost implements Host {
+export class TreeContext implements BuildContext {
   /** Each run of a program that the tree built for the host. */
   readonly hostRuns: HostRun[] = [];
   readonly variableUse = new VariableUse();

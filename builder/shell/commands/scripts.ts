@@ -1,10 +1,10 @@
 // Runs the tree's scripts. The language is told by the first line or the name, never by an execute bit.
 
-import { posix } from "node:path";
 import { signBootSector } from "../../../formats/disk/index.js";
+import { latin1Of } from "../../../formats/source/index.js";
+import * as posix from "../../host/posix.js";
 import { runPerl } from "../../perl/perl.js";
 import { recoverable } from "../../tree/budget.js";
-import { stringOf } from "../../tree/format.js";
 import type { Call, Command } from "../call.js";
 import { runScript, scriptIn } from "./control.js";
 
@@ -31,12 +31,12 @@ const STAND_INS = new Map<string, StandIn>([
 ]);
 
 function standInFor(script: string): StandIn | undefined {
-  const standIn = STAND_INS.get(posix.parse(script).name);
+  const standIn = STAND_INS.get(posix.stem(script));
   return (
     standIn &&
     ((call, args) => {
       const message = `cannot run '${script}', so doing what xv6's script of that name does`;
-      call.shell.host.warn({ severity: "note", at: call.budget.place, message });
+      call.shell.context.warn({ severity: "note", at: call.budget.place, message });
       standIn(call, args);
     })
   );
@@ -67,7 +67,7 @@ export function interpreterFor(name: string, args: readonly string[]): Command |
 
 /** The command that runs the file at `path`, if it is a script that we can run. */
 export function scriptCommand(path: string, bytes: Uint8Array): Command | undefined {
-  const start = stringOf(bytes.subarray(0, 200));
+  const start = latin1Of(bytes.subarray(0, 200));
   const language = /^\W{0,4}#!.*\b(perl|sh|bash|dash|python|ruby|node|awk)/.exec(start.replaceAll("\0", ""))?.[1];
   if (language === "perl" || path.endsWith(".pl")) return (call) => perlScript(call, path, call.args);
   if (language?.endsWith("sh") || path.endsWith(".sh")) {

@@ -1,5 +1,6 @@
 // `sed`, with addresses and the commands s, d, p and q.
 
+import { utf8 } from "../../../formats/source/index.js";
 import { Scanner } from "../../tree/scanner.js";
 import type { Call } from "../call.js";
 import { type Dialect, toRegExp } from "./regular-expression.js";
@@ -78,7 +79,7 @@ export function sed(call: Call): void {
     );
   };
   if (!options.has("i")) call.print(edited(operands));
-  else for (const name of operands) call.write(name, Buffer.from(edited([name])));
+  else for (const name of operands) call.write(name, utf8(edited([name])));
 }
 
 function* apply(call: Call, edits: readonly Edit[], lines: readonly string[], quiet: boolean): Generator<string> {

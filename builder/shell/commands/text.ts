@@ -1,18 +1,21 @@
 // Commands that print and filter text.
 
-import { posix } from "node:path";
-import { bytesOf, format, stringOf, unescaped } from "../../tree/format.js";
+import { latin1, latin1Of, utf8 } from "../../../formats/source/index.js";
+import * as posix from "../../host/posix.js";
+import { format, unescaped } from "../../tree/format.js";
 import type { Call, Command, Commands } from "../call.js";
 import { toRegExp } from "./regular-expression.js";
 
-const asBytes = (text: string): string => stringOf(Buffer.from(text));
+const withoutSuffix = (name: string, suffix = ""): string =>
+  name !== suffix && name.endsWith(suffix) ? name.slice(0, name.length - suffix.length) : name;
+const asBytes = (text: string): string => latin1Of(utf8(text));
 
 const echo: Command = (call) => {
   const start = [...call.args, ""].findIndex((word) => !/^-[neE]+$/.test(word));
   const flags = call.args.slice(0, start).join("");
   // As in dash, which is /bin/sh where these Makefiles are graded, escapes need no -e.
   const text = asBytes(call.args.slice(start).join(" "));
-  call.print(bytesOf((flags.includes("E") ? text : unescaped(text)) + (flags.includes("n") ? "" : "\n")));
+  call.print(latin1((flags.includes("E") ? text : unescaped(text)) + (flags.includes("n") ? "" : "\n")));
 };
 
 const printf: Command = (call) => {
@@ -21,7 +24,7 @@ const printf: Command = (call) => {
   const args = { text: () => left.pop() ?? "", number: () => Number(left.pop() ?? 0) };
   for (let before = Infinity; before === Infinity || (left.length > 0 && left.length < before); ) {
     before = left.length;
-    call.print(bytesOf(call.budget.text(format(unescaped(template), args, call.budget))));
+    call.print(latin1(call.budget.text(format(unescaped(template), args, call.budget))));
   }
 };
 
@@ -93,7 +96,7 @@ const tr: Command = (call) => {
     return unescaped(asBytes(set))
       .replace(/\[:(lower|upper|digit|space):\]/g, (_, name) => classes[name])
       .replace(/(.)-(.)/gs, (_, low: string, high: string) =>
-        stringOf(
+        latin1Of(
           Uint8Array.from({ length: 256 }, (_, code) => code).subarray(low.charCodeAt(0), high.charCodeAt(0) + 1),
         ),
       );
@@ -101,9 +104,9 @@ const tr: Command = (call) => {
   const mapped = new Map(
     [...from].map((letter, at) => [letter, options.has("d") ? "" : (to[at] ?? to.at(-1) ?? letter)]),
   );
-  const text = call.budget.text(stringOf(call.read("-"))).replace(/./gs, (letter) => mapped.get(letter) ?? letter);
+  const text = call.budget.text(latin1Of(call.read("-"))).replace(/./gs, (letter) => mapped.get(letter) ?? letter);
   const squeezed = new Set(options.has("s") ? to || from : "");
-  call.print(bytesOf(text.replace(/(.)\1+/gs, (run, letter) => (squeezed.has(letter) ? letter : run))));
+  call.print(latin1(text.replace(/(.)\1+/gs, (run, letter) => (squeezed.has(letter) ? letter : run))));
 };
 
 function distinct(lines: readonly string[]): string[] {
@@ -140,13 +143,13 @@ export const TEXT_COMMANDS: Commands = {
   wc: (call) => {
     const { options, operands } = call.parse("lwc");
     const bytes = call.readAll(operands);
-    const occurrences = (pattern: RegExp): number => call.budget.text(stringOf(bytes)).match(pattern)?.length ?? 0;
+    const occurrences = (pattern: RegExp): number => call.budget.text(latin1Of(bytes)).match(pattern)?.length ?? 0;
     const wanted = [..."lwc"].filter((letter) => options.size === 0 || options.has(letter));
     const counts = wanted.map((letter) =>
       letter === "c" ? bytes.length : occurrences(letter === "l" ? /\n/g : /\S+/g),
     );
     call.printLines([[...counts, ...operands].join(" ")]);
   },
-  basename: (call) => call.printLines([posix.basename(call.args[0] ?? "", call.args[1])]),
+  basename: (call) => call.printLines([withoutSuffix(posix.basename(call.args[0] ?? ""), call.args[1])]),
   dirname: (call) => call.printLines(call.args.map((path) => posix.dirname(path))),
 };

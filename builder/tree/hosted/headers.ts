@@ -1,10 +1,9 @@
 // A build's /usr/include: the headers of our small C library, and a stand-in for each other usual header of a host.
 // gcc finds the host's headers when it compiles for xv6 too, so trees include some that they never use.
 
-import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../../api/node/index.js";
 import type { Diagnostic } from "../../../formats/source/index.js";
 import { ConfinedFolder, type FileKind } from "../../folders/confined-folder.js";
+import type { Host } from "../../host/host.js";
 import { HOSTED_HEADERS } from "./library.js";
 
 const USUAL =
@@ -14,8 +13,8 @@ const USUAL =
 const STAND_IN = new TextEncoder().encode("#include <stddef.h>\n");
 
 export class HostHeaders extends ConfinedFolder {
-  constructor() {
-    super(join(PACKAGE_ROOT, HOSTED_HEADERS));
+  constructor(host: Host) {
+    super(host, host.path.join(host.packageRoot, HOSTED_HEADERS));
   }
 
   override kind(path: string): FileKind | undefined {

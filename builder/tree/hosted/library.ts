@@ -1,9 +1,8 @@
 // The C library of programs that a tree builds for its host. Its source is userland/hosted/.
 
-import { posix } from "node:path";
-import { PACKAGE_ROOT } from "../../../api/node/index.js";
 import { writeArchive } from "../../../formats/elf/index.js";
-import { Sources } from "../../folders/sources.js";
+import { bundledSources } from "../../folders/sources.js";
+import * as posix from "../../host/posix.js";
 import type { TreeToolchain } from "../toolchain.js";
 
 const FOLDER = "userland/hosted";
@@ -13,13 +12,13 @@ const LOAD_ADDRESS = "0x200000";
 
 /** The linker's arguments and inputs that make objects into a program. The program's own names win, as with glibc. */
 export function hostedLibrary(toolchain: TreeToolchain): { args: string[]; inputs: Map<string, Uint8Array> } {
-  const sources = new Sources(PACKAGE_ROOT);
+  const sources = bundledSources(toolchain.steps.host);
   const flags = { includePaths: [HOSTED_HEADERS], optimise: 0 } as const;
   const members = sources
     .list(FOLDER)
     .filter((path) => path.endsWith(".c"))
     .map((path) => ({
-      name: `${posix.parse(path).name}.o`,
+      name: `${posix.stem(path)}.o`,
       bytes: toolchain.compile({ sources, folder: "/", path, flags }),
     }));
   return {

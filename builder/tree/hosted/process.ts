@@ -3,10 +3,11 @@
 // Its C library asks for a service by filling in a request at a fixed address and writing a byte to the serial port.
 // The services see only the files that they are given. userland/hosted/host.h describes the other side.
 
-import { posix } from "node:path";
 import { readElf } from "../../../formats/elf/index.js";
+import { concatBytes, latin1, latin1Of, utf8 } from "../../../formats/source/index.js";
+import * as posix from "../../host/posix.js";
 import { type Budget, Cost } from "../budget.js";
-import { bytesOf, format, stringOf } from "../format.js";
+import { format } from "../format.js";
 import type { BareMachine, BareMemory } from "./bare-machine.js";
 
 /** What the program can read. Paths are absolute. */
@@ -82,7 +83,7 @@ export class HostProcess {
   private readonly services: readonly ((a: number, b: number, c: number, d: number) => number)[] = [
     (status) => this.exit(status & 0xff),
     (path, flags) =>
-      this.openFile(posix.resolve(this.folder, new TextDecoder().decode(bytesOf(this.string(path)))), flags),
+      this.openFile(posix.resolve(this.folder, new TextDecoder().decode(latin1(this.string(path)))), flags),
     (descriptor) => this.using(descriptor, () => this.close(descriptor)),
     (descriptor, to, count) => this.using(descriptor, (file) => this.readFile(file, to, count)),
     (descriptor, from, count) => this.using(descriptor, (file) => this.writeFile(file, this.memory(from, count))),
@@ -110,7 +111,7 @@ export class HostProcess {
   run(machine: BareMachine, elf: Uint8Array, args: readonly string[]): Ended {
     const { budget } = this;
     const program = readElf(elf, args[0]);
-    const strings = Buffer.from(`${args.join("\0")}\0`);
+    const strings = utf8(`${args.join("\0")}\0`);
     if (strings.length > MAX_ARGUMENT_BYTES) budget.exceeded(`the arguments of ${args[0]} are too long`);
     const loaded = program.kind === "executable" ? program.segments.flatMap(({ sections }) => sections) : [];
     if (loaded.some(({ address, size }) => address + size > RAM_BYTES))
@@ -128,7 +129,7 @@ export class HostProcess {
     return {
       status: this.status ?? CRASHED,
       output,
-      errors: this.status === undefined ? Buffer.concat([errors, Buffer.from("it crashed\n")]) : errors,
+      errors: this.status === undefined ? concatBytes([errors, utf8("it crashed\n")]) : errors,
       read: this.read,
       written: new Map([...this.written].map(([path, { bytes }]) => [path, bytes])),
     };
@@ -185,7 +186,7 @@ export class HostProcess {
   /** Each read of a folder gives one name. */
   private readFile(file: OpenFile, to: number, count: number): number {
     const { names, content, position } = file;
-    const whole = names ? Buffer.from(names[position] ?? "") : content.bytes.subarray(position);
+    const whole = names ? utf8(names[position] ?? "") : content.bytes.subarray(position);
     const bytes = whole.subarray(0, count >>> 0);
     file.position += names ? 1 : bytes.length;
     this.store(to, bytes);
@@ -221,14 +222,14 @@ export class HostProcess {
     };
     const number = (long: boolean) => (long ? take(8).getBigInt64(0, true) : take(4).getInt32(0, true));
     const text = format(this.string(template), { number, text: () => this.string(Number(number(false))) }, this.budget);
-    if (room !== 0) this.store(to, bytesOf(`${text.slice(0, (room >>> 0) - 1)}\0`));
+    if (room !== 0) this.store(to, latin1(`${text.slice(0, (room >>> 0) - 1)}\0`));
     return text.length;
   }
 
   private string(address: number): string {
     for (let length = 64; length <= MAX_STRING; length *= 4) {
       const bytes = this.memory(address, Math.min(length, RAM_BYTES - address));
-      if (bytes.includes(0)) return stringOf(bytes.subarray(0, bytes.indexOf(0)));
+      if (bytes.includes(0)) return latin1Of(bytes.subarray(0, bytes.indexOf(0)));
     }
     throw new BadAddress();
   }

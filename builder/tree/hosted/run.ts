@@ -1,8 +1,8 @@
 // A run of a host program as a cached step of the build.
 
-import { posix } from "node:path";
-import { deserialize, serialize } from "node:v8";
+import { concatBytes, textOf, utf8 } from "../../../formats/source/index.js";
 import { Sources } from "../../folders/sources.js";
+import * as posix from "../../host/posix.js";
 import type { Call } from "../../shell/call.js";
 import type { Budget } from "../budget.js";
 import { type FileSystem, resolvePath, shown } from "../file-system.js";
@@ -21,10 +21,12 @@ export interface Launch {
 
 export type HostRun = Launch & Ended;
 
+const NEWLINE = 0x0a;
+
 /** As a command of the shell. The run is added to `runs`. */
 export function runHostProgram(call: Call, toolchain: TreeToolchain, program: Uint8Array, runs: HostRun[]): number {
   const { name, args, streams, shell, budget } = call;
-  for (const word of args) standInForReadme(shell.host, call.files, call.path(word));
+  for (const word of args) standInForReadme(shell.context, call.files, call.path(word));
   const launch = {
     program,
     args: [name, ...args.filter((word) => !toolchain.isLeftOut(call.files.read(call.path(word))))],
@@ -90,16 +92,16 @@ export function execute(launch: Launch, slot: unknown, toolchain: TreeToolchain,
   budget.useTool();
   const isWanted = (path: string): boolean => !files.isLeftOver(path) && !toolchain.isLeftOut(files.read(path));
   // To the cache, a folder's listing is a file whose name ends in a slash.
-  const sources = new Sources(toolchain.hostPath(folder), (path) => {
+  const sources = new Sources(toolchain.steps.host, toolchain.hostPath(folder), (path) => {
     if (path.endsWith("/")) {
       const at = posix.resolve(path);
       if (files.kind(at) !== "folder") return undefined;
-      return Buffer.from([".", "..", ...files.list(at).filter((name) => isWanted(posix.join(at, name)))].join("/"));
+      return utf8([".", "..", ...files.list(at).filter((name) => isWanted(posix.join(at, name)))].join("/"));
     }
     const bytes = files.read(path);
     return bytes && toolchain.isExecutable(bytes) ? toolchain.stripped(shown(path), bytes) : bytes;
   });
-  const given = [program, input, Buffer.from([process.versions.v8, ...args].join("\0"))].map((bytes) => ({
+  const given = [program, input, utf8(args.join("\0"))].map((bytes) => ({
     name: "",
     bytes,
   }));
@@ -109,9 +111,28 @@ export function execute(launch: Launch, slot: unknown, toolchain: TreeToolchain,
       return names && new TextDecoder().decode(names).split("/");
     };
     const running = new HostProcess(input, folder, { file: access.bytes, folder: listing }, budget);
-    return { bytes: serialize(running.run(toolchain.machine, program, args)), warnings: [] };
+    return { bytes: pack(running.run(toolchain.machine, program, args)), warnings: [] };
   });
-  const ended: Ended = deserialize(bytes);
+  return unpack(bytes);
+}
+
+/** For the cache: a line of JSON with the sizes, then the output, the errors and each file that was written. */
+function pack({ status, read, output, errors, written }: Ended): Uint8Array {
+  const parts = [output, errors, ...written.values()];
+  const header = { status, read, names: [...written.keys()], sizes: parts.map(({ length }) => length) };
+  return concatBytes([utf8(`${JSON.stringify(header)}\n`), ...parts]);
+}
+
+function unpack(bytes: Uint8Array): Ended {
+  let at = bytes.indexOf(NEWLINE) + 1;
+  const header: Pick<Ended, "status" | "read"> & { names: string[]; sizes: number[] } = JSON.parse(
+    textOf(bytes.subarray(0, at)),
+  );
   // Each file gets a buffer of its own, as the users of a disk image expect.
-  return { ...ended, written: new Map([...ended.written].map(([path, content]) => [path, new Uint8Array(content)])) };
+  const [output, errors, ...contents] = header.sizes.map((size) => {
+    at += size;
+    return bytes.slice(at - size, at);
+  });
+  const written = new Map(header.names.map((name, i) => [name, contents[i]]));
+  return { status: header.status, read: header.read, output, errors, written };
 }

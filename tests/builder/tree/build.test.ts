@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadMachine } from "../../../api/machine/bare-machine.js";
+import { nodeHost } from "../../../api/node/index.js";
 import { build } from "../../../builder/index.js";
 import { listDirectory, lookUp, putFile, ROOT_INODE, Volume, verify } from "../../../formats/disk/index.js";
 import { readDebugInfo } from "../../../formats/dwarf/index.js";
@@ -22,7 +23,7 @@ const edited = (from, to) => ({ Makefile: String(TOY_TREE.Makefile).replace(from
 async function toy(changes = {}, files: string[] = [], tree = path("toy")) {
   const warnings: string[] = [];
   writeTree(folder, { ...TOY_TREE, ...changes }, tree);
-  const built = await build({
+  const built = await build(nodeHost, {
     tree,
     files: files.map(path),
     out: path("out"),
@@ -115,7 +116,7 @@ test("an output folder inside the tree is not seen by the next build, though the
   const { notes: _, ...files } = TOY_TREE;
   const tree = writeTree(folder, { ...files, Makefile: `${files.Makefile}${steps}\tcp build/kernel/seen $@\n` });
   for (const out of [join(tree, "build"), join(tree, "build"), path("out")]) {
-    const { fileSystem } = await build({ tree, out, loadMachine });
+    const { fileSystem } = await build(nodeHost, { tree, out, loadMachine });
     expect(contentOf(Volume.open("fs.img", fileSystem), "notes").toString()).toBe("\n");
   }
   expect(readdirSync(join(tree, "build"))).toContain("kernel");
@@ -127,8 +128,8 @@ test("the tree's own files in an output folder are still seen", async () => {
     ...edited("-I inc", "-I programs"),
     "programs/lib.h": "int twice(int);",
   });
-  await build({ tree, out: tree, loadMachine });
-  expect((await build({ tree, out: tree, loadMachine })).compiled).toEqual([]);
+  await build(nodeHost, { tree, out: tree, loadMachine });
+  expect((await build(nodeHost, { tree, out: tree, loadMachine })).compiled).toEqual([]);
 });
 
 test.each([

@@ -4,6 +4,7 @@ import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { loadMachine } from "../../../api/machine/bare-machine.js";
 import { equipment } from "../../../api/machine/hardware.js";
+import { nodeHost } from "../../../api/node/index.js";
 import { build } from "../../../builder/index.js";
 import { MemoryDisk } from "../../../emulator/index.js";
 import { lookUp, Volume } from "../../../formats/disk/index.js";
@@ -19,7 +20,7 @@ async function toy(Makefile: string, changes: Files = {}, files: string[] = []) 
   const tree = writeTree(folder, { ...TOY_TREE, Makefile, ...changes }, path("toy"));
   const warnings: string[] = [];
   const onWarning = (text: string) => warnings.push(text.split("\n")[0].replace(/^Makefile[\d:]* /, ""));
-  const { system, fileSystem } = await build({ tree, files, out: path("out"), loadMachine, onWarning });
+  const { system, fileSystem } = await build(nodeHost, { tree, files, out: path("out"), loadMachine, onWarning });
   const volume = Volume.open("fs.img", fileSystem);
   const read = (name: string) => Buffer.from(volume.read(lookUp(volume, name).number)).toString();
   return { hardware: system.hardware, warnings, read };

@@ -1,10 +1,8 @@
 // The worker thread of `xv6ts test`: one job is one run of one program.
 
-import type { Hardware } from "../../builder/index.js";
+import type { Hardware, Host } from "../../builder/index.js";
 import type { Engine } from "../../emulator/index.js";
 import { BootCache } from "../machine/boot-cache.js";
-import { favourWarmUp, tuneHost } from "../node/index.js";
-import { serve } from "../workers/pool.js";
 import { judge, type Trial, type Verdict } from "./judge.js";
 
 export interface TestSetup {
@@ -26,10 +24,9 @@ export interface TestJob {
   readonly seed: number;
 }
 
-serve(({ bootDisk, hardware, engine, timeout }: TestSetup) => {
+export function testService(host: Host, { bootDisk, hardware, engine, timeout }: TestSetup): (job: TestJob) => Verdict {
   // Not before the worker has loaded: cached bytecode, Node's own included, is refused once a flag has changed.
-  tuneHost();
-  if (engine === "jit") favourWarmUp();
+  host.tune(engine);
   let boots: BootCache | undefined;
   let disk: TestDisk | undefined;
   return (job: TestJob): Verdict => {
@@ -40,4 +37,4 @@ serve(({ bootDisk, hardware, engine, timeout }: TestSetup) => {
     }
     return judge(boots, { ...disk, command: job.command, seed: job.seed, timeout });
   };
-});
+}

@@ -1,2 +1,0 @@
-export { kindOf } from "./fs/inspect.js";
-export { inShard } from "./options/batch.js";
