@@ -1,4 +1,4 @@
-// A deterministic i386 SMP PC. It knows nothing of xv6; docs/machine.md describes it.
+// A deterministic i386 SMP PC. It knows nothing of xv6; docs/internals/machine.md describes it.
 
 export type { AccessKind, Fault, Registers } from "./cpu/index.js";
 export {

@@ -1,3 +1,3 @@
-// The engine that translates hot guest code to WebAssembly. docs/jit.md describes it.
+// The engine that translates hot guest code to WebAssembly. docs/internals/jit.md describes it.
 
 export { Jit, type JitCounters, type JitOptions } from "./jit.js";
