@@ -163,8 +163,8 @@ export class DirectiveReader implements TokenStream {
     const source = findHeader(header, file.source, this.options, directive.text === "include_next");
     if (source === undefined) this.env.reporter.fatal(rest[0], missingHeaderMessage(header, file.source, this.options));
     if (this.files.length > MAX_INCLUDE_DEPTH) {
-      const advice = `does '${header.name}' include itself?`;
-      this.env.reporter.fatal(rest[0], `includes are nested more than ${MAX_INCLUDE_DEPTH} deep; ${advice}`);
+      const cycle = includeCycle(this.files.map(({ source }) => source.name));
+      this.env.reporter.fatal(rest[0], `includes are nested more than ${MAX_INCLUDE_DEPTH} deep${cycle}`);
     }
     // Looking for a file costs far more than a token does.
     this.env.budget.spend(20, directive);
@@ -195,4 +195,12 @@ export class DirectiveReader implements TokenStream {
     }
     return true;
   }
+}
+
+/** Describes the first file to be opened inside itself. `open` lists the open files, the outermost first. */
+function includeCycle(open: readonly string[]): string {
+  const again = open.findIndex((name, at) => open.indexOf(name) < at);
+  if (again < 0) return "";
+  const between = open.slice(open.indexOf(open[again]) + 1, again).map((name) => `'${name}'`);
+  return `, because '${open[again]}' includes itself${between.length > 0 ? ` through ${between.join(" and ")}` : ""}`;
 }

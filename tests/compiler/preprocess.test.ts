@@ -100,6 +100,19 @@ describe("includes", () => {
     expect(() => expand('#include "self.h"', options, files)).toThrow("nested more than 200 deep");
   });
 
+  test.each([
+    ["ring.h", /because '[^']*ring.h' includes itself$/m],
+    ["ping.h", /because '[^']*ping.h' includes itself through '[^']*pong.h'$/m],
+  ])("endless inclusion from %s names the cycle, not the header at which the limit is met", (name, message) => {
+    const headers = {
+      "dir/leaf.h": "",
+      "dir/ring.h": '#include "leaf.h"\n#include "ring.h"',
+      "dir/ping.h": '#include "leaf.h"\n#include "pong.h"',
+      "dir/pong.h": '#include "leaf.h"\n#include "ping.h"',
+    };
+    expect(() => expand(`#include "${name}"`, options, headers)).toThrow(message);
+  });
+
   test("a hosted header is explained", () => {
     expect(() => expand("#include <stdio.h>")).toThrow(
       `dir/a.c:1:10: error: cannot find the header 'stdio.h'. xv6 has no standard C library: include "types.h" and "user.h"
