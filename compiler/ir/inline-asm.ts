@@ -159,10 +159,32 @@ export function buildAsm(b: FunctionBuilder, statement: InlineAsm): void {
     return operands.indexOf(settled[index].low);
   };
   const template = statement.basic ? [statement.template] : splitTemplate(b, statement.template, indexOf);
+  const clobbered = clobberedRegisters(b, statement.clobbers);
+  if (operands.length + bitCount(clobbered) <= bitCount(BYTE_REGISTERS)) addEarlyClobbers(template, operands);
   const asm = b.emit("asm", args);
-  asm.detail = { template, operands, clobberedRegisters: clobberedRegisters(b, statement.clobbers) };
+  asm.detail = { template, operands, clobberedRegisters: clobbered };
   const results = stores.map((_, index) => b.result(asm, index));
   for (const { operand, to, volatile } of stores) b.store(to, results[operand.result], operand.size as Size, volatile);
+}
+
+const bitCount = (set: number): number => set.toString(2).replaceAll("0", "").length;
+
+/**
+ * Supplies a forgotten `&`: an output that the template names in an earlier instruction than an input gets a register
+ * of its own. gcc often happens to keep the two apart, and programs depend on it. There must be registers to spare.
+ */
+function addEarlyClobbers(template: AsmDetail["template"], operands: readonly Draft[]): void {
+  const named: Draft[] = [];
+  let written: Draft[] = [];
+  for (const part of template) {
+    if (typeof part === "string") {
+      if (/[;\n]/.test(part)) written = [...named];
+    } else if (part.operand >= 0) {
+      const operand = operands[part.operand];
+      if (operand.argument >= 0) for (const output of written) output.earlyClobber = true;
+      else if (bitCount(operand.registers) > 1) named.push(operand);
+    }
+  }
 }
 
 function fitsImmediate(letters: readonly string[], word: Instruction): boolean {

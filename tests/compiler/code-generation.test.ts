@@ -185,6 +185,12 @@ describe("inline assembly", () => {
     ["a matching digit", 'asm("subl %2, %0" : "=r"(r) : "0"(x), "g"(3));', 2],
     ["a word tied to a byte", 'char c; asm("movb %%ah, %%al" : "=a"(c) : "0"(0x1234)); r = c;', 0x12],
     ["an early clobber", 'asm("movl $1, %0; addl %1, %0; addl %1, %0" : "=&r"(r) : "r"(x + 1));', 13],
+    ["a forgotten early clobber", 'asm("movl $1, %0; addl %1, %0; addl %1, %0" : "=r"(r) : "r"(x + 1));', 13],
+    [
+      "the same before a memory input",
+      'int *volatile p = &x; asm("movl $1, %0\\naddl %1, %0" : "=r"(r) : "m"(*p));',
+      6,
+    ],
     ["memory that is read and written", 'r = 4; asm("addl %1, %0" : "+m"(r) : "ir"(x));', 9],
     ["byte and word modifiers", 'r = 0x10000; asm("movb %b1, %h0; incw %w0" : "+q"(r) : "q"(x));', 0x10501],
     ["bare and negated constants", 'asm("leal %c1+%n2(%3), %0" : "=r"(r) : "i"(10), "n"(3), "r"(x));', 12],
