@@ -9,7 +9,16 @@
 // none of them changed, and runs again when one does or an interrupt comes.
 
 import type { AccessKind, Processor } from "../cpu/index.js";
-import { CR0_PG, type Mmu, type PhysicalMemory, Segment, SegmentField, segmentWord, Word } from "../memory/index.js";
+import {
+  CR0_PG,
+  type Mmu,
+  type PhysicalMemory,
+  RAM,
+  Segment,
+  SegmentField,
+  segmentWord,
+  Word,
+} from "../memory/index.js";
 import { advanceSurvey, type PollingLoop, recordAccess, SURVEY_STEP, type Survey, startSurvey } from "./survey.js";
 
 /** Instructions without effect before the first survey. The wait doubles while surveys find work. */
@@ -17,9 +26,13 @@ const FIRST_WAIT = 4000;
 const LONGEST_WAIT = 4_000_000;
 /** A loop watches more as threads are made, so it is surveyed again after this many spells of work, then four times as many. */
 const FIRST_RESURVEY = 8;
+/** It is also surveyed when it has been parked this often with no news, since it may be computing its choice. */
+const PARKS_BEFORE_RESURVEY = 4;
 /** The most that a thread's kernel stack is taken to hold, and how far %esp may move within the polling loop. */
 const THREAD_STACK = 16384;
 const LOOP_STACK = 2048;
+/** How far from %esp the local variables of a loop are taken to lie. */
+const LOOP_FRAMES = 1024;
 const TSS_ESP0 = 4;
 /** The laps of a poll. One with no news to look into is cut to this many instructions. */
 const LAPS = 2;
@@ -53,6 +66,8 @@ export interface PollState {
   /** The spells of work so far, and the number at which the loop is surveyed again. */
   spells: number;
   resurvey: number;
+  /** The times that it has been parked since the last work or news. */
+  parks: number;
   patience: number;
   restarts: number;
   /** The inputs as the poll found them, and as they were after the last chance. */
@@ -85,6 +100,7 @@ export class PollDetector {
     wait: FIRST_WAIT,
     spells: 0,
     resurvey: FIRST_RESURVEY,
+    parks: 0,
     patience: 1,
     restarts: 0,
     seen: new Int32Array(0),
@@ -197,7 +213,7 @@ export class PollDetector {
     if (state.phase === "last-chance") state.patience = Math.min(MOST_PATIENCE, 2 * state.patience);
     state.effects = effects;
     state.worked = true;
-    state.quiet = 0;
+    state.quiet = state.parks = 0;
     this.release();
   }
 
@@ -224,9 +240,10 @@ export class PollDetector {
     state.left = SURVEY_STEP;
     const found = advanceSurvey(state.survey, cpu.instructions, this.mmu.state[Word.ESP], state.loop);
     if (found === "undecided") return;
+    const computes = this.keepsToStack(state.survey);
     this.release();
     // During the boot, a loop that takes no lock is more likely a delay than a search for threads.
-    if (found === "working" || (found.locks.length === 0 && !this.hasBooted())) this.forget();
+    if (computes || found === "working" || (found.locks.length === 0 && !this.hasBooted())) this.forget();
     else {
       state.loop = found;
       state.seen = new Int32Array(found.inputs.length);
@@ -234,6 +251,12 @@ export class PollDetector {
       state.resurvey = Math.max(FIRST_RESURVEY, 4 * state.spells);
       this.startPoll(found);
     }
+  }
+
+  /** A loop that uses only registers and local variables is not looking for a thread. */
+  private keepsToStack({ words }: Survey): boolean {
+    const top = RAM + this.mmu.peek(this.mmu.state[Word.ESP]);
+    return [...words.keys()].every((word) => Math.abs(4 * word - top) < LOOP_FRAMES);
   }
 
   private forget(): void {
@@ -252,6 +275,7 @@ export class PollDetector {
       if (state.restarts < MOST_RESTARTS) this.startPoll(loop);
       else this.forget();
     } else if (atWindow && state.spells >= state.resurvey) this.startSurvey();
+    else if (atWindow && ++state.parks === PARKS_BEFORE_RESURVEY) this.startSurvey();
     else if (atWindow) this.park(loop);
   }
 
@@ -267,7 +291,7 @@ export class PollDetector {
     else if (changed !== 0) state.repeats = changed === state.changed ? state.repeats + 1 : 0;
     state.changed = changed || state.changed;
     const news = state.worked || (changed !== 0 && state.repeats < CLOCK_REPEATS);
-    if (news) state.quiet = 0;
+    if (news) state.quiet = state.parks = 0;
     state.phase = "polling";
     state.left = Math.min(LAPS * state.patience * length, news ? LONGEST_POLL : BRIEF_POLL);
   }

@@ -108,6 +108,22 @@ test("a parked CPU takes a thread that another makes runnable, long before its n
   expect(machine.instructionsOf(1).all).toBeLessThan(1.5 * TIME_PER_TICK);
 });
 
+test.each([
+  ["a register", "mov $3000000, %ecx; 1: dec %ecx; jnz 1b"],
+  ["a local variable", "push $3000000; 1: decl (%esp); jnz 1b; pop %ecx"],
+])("a scheduler that has idled is not parked while it computes its choice in %s", (_, sixTicksOfWork) => {
+  const machine = new Machine(
+    bareMetal(
+      kernel(
+        `acquire; incl COUNT; mov SLOTS + 4 * 37, %esi; release; test %esi, %esi; jz lap; ${sixTicksOfWork}; scan`,
+      ),
+    ),
+  );
+  finish(machine, 59 * TIME_PER_TICK);
+  expect(result(machine, RUNS)).toBe(2);
+  expect(result(machine, LAST_RUN)).toBeLessThanOrEqual(40 + 6 + 5);
+});
+
 describe("work in the kernel, with interrupts on, is not slowed", () => {
   const onThreadStack = "movl $0x11000, 0x2004; mov $40, %eax; ltr %ax";
   const count = (body: string) => `sti; 1: ${body}; incl COUNT; cmpl $400000, COUNT; jne 1b; stop`;
