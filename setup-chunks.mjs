@@ -3,15 +3,14 @@
 
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
-
-export const LOADER = "chunk-loader";
+import { parseSync } from "rolldown/utils";
 
 /** The files of dist/ by name, entry points last. */
-export function distFiles(output) {
-  const loader = output.find(({ name, isEntry }) => isEntry && name === LOADER);
+export function distFiles(output, loaderName) {
+  const loader = output.find(({ name, isEntry }) => isEntry && name === loaderName);
   const chunks = output.filter((chunk) => chunk !== loader);
   requireAcyclic(chunks);
-  const texts = chunks.map(({ code }) => asScript(code));
+  const texts = chunks.map(asScript);
 
   // V8 compiles a function when it is first called, and accepts only bytecode that was stored under its present flags.
   setFlagsFromString("--no-lazy");
@@ -26,30 +25,37 @@ export function distFiles(output) {
   return files;
 }
 
-/** Rolldown writes each import and export on a line of its own. V8 refuses a script in which one is left. */
-function asScript(code) {
+/** Replaces a chunk's imports and exports, at the places that the bundler's parser gives, with calls of the loader. */
+function asScript({ fileName, code }) {
+  const { program, module } = parseSync(fileName, code, { sourceType: "module" });
+  const edits = [
+    ...(program.hashbang ? [[program.hashbang, ""]] : []),
+    ...module.dynamicImports.map(({ start, moduleRequest }) => [{ start, end: moduleRequest.start }, "loadChunk("]),
+    ...module.importMetas.map((place) => [place, "chunkMeta"]),
+  ];
   const exported = [];
-  const body = code
-    .replace(/^#!.*/, "")
-    .replace(/\bimport\(/g, "loadChunk(")
-    .replaceAll("import.meta.url", "chunkUrl")
-    .replace(/^import (?:(.*) from )?("[^"]+");$/gm, (_, clause = "{}", from) => {
+  for (const statement of program.body) {
+    const { type, source, specifiers } = statement;
+    const from = source && `(await loadChunk(${source.raw}))`;
+    if (type === "ImportDeclaration") {
       // A default import is of a module of Node's, and means the whole of it.
-      const patterns = clause.match(/\{.*\}|[\w$]+(?=,|$)/g).map((pattern) => pattern.replaceAll(" as ", ": "));
-      return patterns.map((pattern) => `const ${pattern} = await loadChunk(${from});`).join(" ");
-    })
-    .replace(/^export \{(.*)\}(?: from ("[^"]+"))?;$/gm, (_, list, from) => {
-      for (const [, inner, outer = inner] of list.matchAll(/([\w$]+)(?: as ([\w$]+))?/g)) {
-        exported.push(`${outer}: ${from ? `(await loadChunk(${from})).${inner}` : inner}`);
-      }
-      return "";
-    });
+      const names = specifiers.flatMap(({ imported, local }) => (imported ? `${imported.name}: ${local.name}` : []));
+      const wholes = specifiers.flatMap(({ imported, local }) => (imported ? [] : `const ${local.name} = ${from};`));
+      edits.push([statement, `const {${names}} = ${from};${wholes.join("")}`]);
+    } else if (type === "ExportNamedDeclaration" && !statement.declaration) {
+      for (const one of specifiers) exported.push(`${one.exported.name}: ${from ? `${from}.` : ""}${one.local.name}`);
+      edits.push([statement, ""]);
+    }
+  }
+  let body = code;
+  for (const [{ start, end }, text] of edits.sort(([a], [b]) => b.start - a.start))
+    body = body.slice(0, start) + text + body.slice(end);
   // The values are copied, so a chunk cannot export a variable that it assigns later.
-  return `(async function (loadChunk, chunkUrl) { "use strict";\n${body}\nreturn {${exported}};\n})\n`;
+  return `(async function (loadChunk, chunkMeta) { "use strict";\n${body}\nreturn {${exported}};\n})\n`;
 }
 
 function entryPoint({ code, exports, fileName }, loader) {
-  const shebang = /^#!.*\n/.exec(code)?.[0] ?? "";
+  const shebang = code.startsWith("#!") ? code.slice(0, code.indexOf("\n") + 1) : "";
   const binding = exports.length === 0 ? "" : `export const { ${exports.join(", ")} } = `;
   return `${shebang}import { load } from "./${loader.fileName}";\n${binding}await load("./${fileName}");\n`;
 }

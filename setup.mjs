@@ -1,17 +1,20 @@
 // Makes a checkout ready to run: installs the dependencies and bundles the source into dist/, each only when stale.
+// With --debug the bundle is ordinary modules with source maps, which start more slowly.
 // It is plain JavaScript because it runs before anything is installed.
 
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { distFiles, LOADER } from "./setup-chunks.mjs";
 
 const root = import.meta.dirname;
 const dist = join(root, "dist");
 const TOOLCHAIN = ["formats", "assembler", "linker", "compiler", "builder"];
 const REST = ["emulator", "inspector", "checker", "grader", "api", "cli"];
 const ENTRIES = { xv6ts: "cli/main.ts", library: "api/library.ts" };
+const JIT_RUNTIME = join(root, "emulator", "jit", "runtime", "module.ts");
+const LOADER = "chunk-loader";
+const debug = process.argv.includes("--debug");
 
 if (!installed()) install();
 await bundle();
@@ -81,7 +84,8 @@ async function prebuiltRuntime(build, path) {
 
 async function bundle() {
   const toolchain = digestOf(TOOLCHAIN);
-  const stamp = toolchain + digestOf([...REST, "setup.mjs", "setup-chunks.mjs", "package.json"]) + process.version;
+  const stamp =
+    toolchain + digestOf([...REST, "setup.mjs", "setup-chunks.mjs", "package.json"]) + process.version + debug;
   const stampFile = join(dist, ".stamp");
   if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
 
@@ -91,21 +95,23 @@ async function bundle() {
     input: { ...ENTRIES, ...workers(), [LOADER]: "cli/start/chunk-loader.ts" },
     platform: "node",
     write: false,
-    // Ink would load React's debugger wherever DEV is set.
     plugins: [
-      { name: "no-devtools", load: (path) => (/ink.build.devtools\.js$/.test(path) ? "" : null) },
-      { name: "runtime", load: (path) => (/jit.runtime.module\.ts$/.test(path) ? prebuiltRuntime(build, path) : null) },
+      // Ink would load React's debugger wherever DEV is set.
+      { name: "no-devtools", load: (path) => (path.endsWith(join("ink", "build", "devtools.js")) ? "" : null) },
+      { name: "runtime", load: (path) => (path === JIT_RUNTIME && !debug ? prebuiltRuntime(build, path) : null) },
     ],
     // No module of ours does work on import, so a command loads only what it uses of each folder's index.ts.
     treeshake: { moduleSideEffects: (path) => /node_modules/.test(path) && !/chevrotain|lodash/.test(path) },
     transform: { define: { TOOLCHAIN_DIGEST: JSON.stringify(toolchain), "process.env.NODE_ENV": '"production"' } },
     // V8 checks only the length of the text that bytecode was made from, so every name carries a digest.
-    output: { format: "esm", comments: false, entryFileNames: "[name]-[hash].js" },
+    output: debug ? { sourcemap: "inline" } : { comments: false, entryFileNames: "[name]-[hash].js" },
   });
 
   // A command may be running from dist/, so files are replaced whole, entry points last.
   mkdirSync(dist, { recursive: true });
-  const files = distFiles(output).set("LICENSES.txt", licensesOf(output));
+  const { distFiles } = await import("./setup-chunks.mjs");
+  const files = debug ? new Map(output.map(({ fileName, code }) => [fileName, code])) : distFiles(output, LOADER);
+  files.set("LICENSES.txt", licensesOf(output));
   for (const [fileName, content] of files) {
     const temporary = join(dist, `.${fileName}.${process.pid}`);
     writeFileSync(temporary, content, { mode: content.indexOf("#!") === 0 ? 0o755 : 0o644 });

@@ -8,5 +8,5 @@ export { nodeHost } from "./host.js";
 export { cgroupCpus, cgroupMemory, mappingLimits } from "./limits.js";
 export { PACKAGE_ROOT } from "./package-root.js";
 export { isSameFile } from "./same-file.js";
-export { allowV8Flags, startWorker, THREAD_ADDRESS_SPACE } from "./threads.js";
-export { favourWarmUp, keepHeapSmall, keepIdlingCheap, tuneHost } from "./v8-flags.js";
+export { startWorker, THREAD_ADDRESS_SPACE } from "./threads.js";
+export { allowV8Flags } from "./v8-flags.js";

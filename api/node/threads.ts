@@ -1,28 +1,15 @@
-// What all threads of xv6ts share: how a worker is started, and whether V8's flags are ours to change.
+// Starts worker threads, within the address space that the host allows.
 
-import { setFlagsFromString } from "node:v8";
-import { getEnvironmentData, setEnvironmentData, Worker } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
 import type { HostWorker, WorkerEvents } from "../../builder/index.js";
 import { Shortage } from "../index.js";
 import { freeAddressSpace } from "./limits.js";
-
-const OWNS_PROCESS = "xv6ts.ownsProcess";
 
 /** V8 would reserve 512 MB for each thread's compiled JavaScript, of which ours fills a few. */
 const SMALL_CODE_RANGE_MB = 48;
 
 /** The address space for a worker's stack, code and heap. V8 ends the whole process if it cannot have those. */
 export const THREAD_ADDRESS_SPACE = 320 * 2 ** 20;
-
-/** For the command, never the library: flags hold for every thread of a process, and so for an application's code. */
-export function allowV8Flags(): void {
-  setEnvironmentData(OWNS_PROCESS, true);
-}
-
-/** Does nothing unless this thread, or the one that started it, has called `allowV8Flags`. */
-export function setV8Flags(flags: string): void {
-  if (getEnvironmentData(OWNS_PROCESS) === true) setFlagsFromString(flags);
-}
 
 /** Throws if the host has no thread to give. The caller sees to THREAD_ADDRESS_SPACE. */
 export function startWorker(script: string | URL, workerData: unknown): Worker {

@@ -13,8 +13,10 @@ export interface Host {
   /** The line that the user types to run xv6ts with these arguments. */
   commandLine(args: readonly string[]): string;
   /** Says what this thread does next, so that the JavaScript engine can be tuned for it. No result depends on it. */
-  tune(work: "build" | "build-done" | "jit" | "interp"): void;
+  tune(work: Work): void;
 }
+
+export type Work = "build" | "build-done" | "jit" | "interp" | "one-machine" | "waiting";
 
 export type EntryKind = "file" | "folder" | "link" | "other";
 

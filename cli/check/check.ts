@@ -13,7 +13,7 @@ import {
   searchSchedules,
   startExplorer,
 } from "../../api/index.js";
-import { nodeHost, tuneHost } from "../../api/node/index.js";
+import { nodeHost } from "../../api/node/index.js";
 import { type Build, build, commandName, isProgramSource } from "../../builder/index.js";
 import {
   type Result as CheckResult,
@@ -64,7 +64,7 @@ export async function check(file: string, given: Given<CheckFlags>): Promise<Exi
   if (replay && replay.fingerprint !== fingerprint) {
     fail(file, "the program has changed since this replay was recorded. Run check again without --replay");
   }
-  tuneHost();
+  nodeHost.tune(flags.engine);
 
   let report: SearchReport;
   try {

@@ -1,7 +1,7 @@
 // `xv6ts run`: prepares the machine, hands it to a console, and says how it ended.
 
 import { BOOT_SEED, DEFAULT_CPUS, equipment } from "../../api/index.js";
-import { favourWarmUp, keepHeapSmall, keepIdlingCheap, tuneHost } from "../../api/node/index.js";
+import { nodeHost } from "../../api/node/index.js";
 import { Machine } from "../../emulator/index.js";
 import { fail } from "../../formats/source/index.js";
 import { describeOutcome, keysOfInput, linesOf, type Outcome } from "../../inspector/index.js";
@@ -61,10 +61,9 @@ async function runInTui({ files, flags, disks }: Run): Promise<ExitCode> {
 /** On this thread: a script, or without one, a person at the plain console. */
 async function runHere({ files, flags, disks }: Run, script: Script | undefined): Promise<ExitCode> {
   const { cpus, seed, engine, timeout, trace } = flags;
-  tuneHost();
-  keepHeapSmall();
-  if (!script) keepIdlingCheap();
-  if (engine === "jit") favourWarmUp();
+  nodeHost.tune(engine);
+  nodeHost.tune("one-machine");
+  if (!script) nodeHost.tune("waiting");
   const drives = attachDisks(disks);
   const machineWith = (attached: typeof drives): Machine =>
     new Machine({ cpus, seed: script ? BOOT_SEED : seed, engine, ...equipment(attached, disks.hardware) });

@@ -4,7 +4,7 @@
 // Another release of V8 refuses the bytecode and compiles the text, with the same result.
 
 type Exports = Record<string, unknown>;
-type Chunk = (load: (name: string) => Promise<Exports>, url: string) => Promise<Exports>;
+type Chunk = (load: (name: string) => Promise<Exports>, meta: { url: string }) => Promise<Exports>;
 
 // An `import` of these would load all that they can lead to, which takes longer than loading a chunk.
 const { existsSync, readFileSync } = process.getBuiltinModule("node:fs");
@@ -26,5 +26,5 @@ function evaluate(url: string): Promise<Exports> {
   const filename = fileURLToPath(url);
   const cachedData = existsSync(`${filename}.cache`) ? readFileSync(`${filename}.cache`) : undefined;
   const chunk: Chunk = new Script(readFileSync(filename, "utf8"), { filename, cachedData }).runInThisContext();
-  return chunk(load, url);
+  return chunk(load, { url });
 }

@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import chalk from "chalk";
-import { favourWarmUp, keepIdlingCheap, PACKAGE_ROOT, startWorker, tuneHost } from "../../api/node/index.js";
+import { nodeHost, PACKAGE_ROOT, startWorker } from "../../api/node/index.js";
 import { InputError } from "../../formats/source/index.js";
 import { printError } from "../output/print.js";
 import { Display } from "./display.js";
@@ -20,9 +20,8 @@ export async function runTui(
   options: TuiOptions,
   script: TuiScript = { worker: "machine.worker.js" },
 ): Promise<TuiEnd> {
-  tuneHost();
-  keepIdlingCheap();
-  if (options.engine === "jit") favourWarmUp();
+  nodeHost.tune(options.engine ?? "jit");
+  nodeHost.tune("waiting");
   // Ink's borders are styled by the shared chalk, which gives up wherever CI is set.
   chalk.level = 2;
   const { built, ...images } = options.disks;

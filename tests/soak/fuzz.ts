@@ -2,7 +2,6 @@
 
 import { join } from "node:path";
 import { allowV8Flags, nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
-import { tuneHost } from "../../api/node/v8-flags.js";
 import { build } from "../../builder/index.js";
 import { printable } from "../../formats/source/wording.js";
 import { FUZZ_PROGRAM, fuzzRuns } from "./fuzzer.js";
@@ -18,7 +17,7 @@ const { bootDisk, fileSystem } = await build(nodeHost, {
   out: join(PACKAGE_ROOT, "build", "fuzz"),
 });
 allowV8Flags();
-tuneHost();
+nodeHost.tune("jit");
 let total = 0;
 for (const { seed, cpus, calls, problems, output } of fuzzRuns(bootDisk, fileSystem, firstSeed)) {
   total += calls;
