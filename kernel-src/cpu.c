@@ -23,9 +23,9 @@ static void set_flat_segment(struct descriptor *d, uint base, uint kind) {
   set_segment(d, base, 0xfffff, kind | LIMIT_IN_PAGES);
 }
 
-void cpu_init(void) {
+void seginit(void) {
   struct cpu *c = cpus;
-  for (uint apicid = lapic_id(); c->apicid != apicid;)
+  for (uint apicid = lapicid(); c->apicid != apicid;)
     c++;
   c->self = c;
   c->id = c - cpus;

@@ -40,7 +40,7 @@ extern struct cpu cpus[NCPU];
 extern int ncpu;
 
 // Load this CPU's segments. Locks, mycpu and myproc work from then on.
-void cpu_init(void);
+void seginit(void);
 
 // Interrupts must be off, or the thread could move to another CPU while using the result.
 static inline struct cpu *mycpu(void) {

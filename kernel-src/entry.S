@@ -55,7 +55,7 @@ ap_entry:
   movw %dx, %ss
   movw %dx, %ds
   movw %dx, %es
-  movl $ap_main, %ebx
+  movl $mpenter, %ebx
   jmp start_paging
 
   .data

@@ -43,14 +43,14 @@ static uint program_end(struct inode *ip, struct elf_header *elf) {
   return end;
 }
 
-static int load_segments(struct addrspace *as, struct inode *ip, struct elf_header *elf) {
+static int loaduvm(struct addrspace *as, struct inode *ip, struct elf_header *elf) {
   for (uint i = 0; i < elf->phnum; i++) {
     struct elf_segment s;
     read_segment(ip, elf, i, &s);
     for (uint done = 0, step; s.type == PT_LOAD && done < s.filesz; done += step) {
       uint va = s.vaddr + done;
       step = min(s.filesz - done, PGSIZE - va % PGSIZE);
-      if (readi(ip, addrspace_byte(as, va), s.offset + done, step) < 0)
+      if (readi(ip, uva2ka(as, va), s.offset + done, step) < 0)
         return -1;
     }
   }
@@ -63,7 +63,7 @@ _Static_assert(MAXARG <= KSTACKSIZE / 16, "exec keeps two arrays of MAXARG words
 // and a call of main(argc, argv) from 0xffffffff. Returns %esp, or 0 if that does not fit.
 static uint push_arguments(struct addrspace *as, char **argv) {
   uint base = as->sz - PGSIZE, room = PGSIZE, argc;
-  char *page = addrspace_byte(as, base);
+  char *page = uva2ka(as, base);
   uint words[3 + MAXARG], *pointers = words + 3;
 
   for (argc = 0; argv[argc]; argc++) {
@@ -96,7 +96,7 @@ static struct addrspace *load_program(struct inode *ip, uint *entry) {
     return NULL;
   uint end = program_end(ip, &elf), guard = PGROUNDUP(end);
   struct addrspace *as = end ? addrspace_create(guard + 2 * PGSIZE, guard) : NULL;
-  if (as && load_segments(as, ip, &elf) < 0) {
+  if (as && loaduvm(as, ip, &elf) < 0) {
     addrspace_put(as);
     return NULL;
   }

@@ -19,7 +19,7 @@ struct {
   uint nfree;      // pages of both kinds
 } kmem = {.lock = {.name = "kmem"}};
 
-void kalloc_init(void) {
+void kinit(void) {
   kmem.untouched = (char *)PGROUNDUP((uint)end);
   kmem.nfree = (PHYSTOP - V2P(kmem.untouched)) / PGSIZE;
 }

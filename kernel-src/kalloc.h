@@ -4,7 +4,7 @@
 
 #include "common.h"
 
-void kalloc_init(void);
+void kinit(void);
 
 // A page with whatever it last held, or NULL when memory has run out.
 void *kalloc(void);

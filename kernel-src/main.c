@@ -21,33 +21,33 @@
 #include "vm.h"
 
 // What every CPU does for itself, once the shared tables exist.
-static void start_this_cpu(void) {
-  cpu_init();
-  idt_load();
-  lapic_init();
+static void mpmain(void) {
+  seginit();
+  idtinit();
+  lapicinit();
   cprintf("cpu%d: starting %d\n", mycpu()->id, mycpu()->id);
   mycpu()->started = 1;
 }
 
 // The first CPU comes here.
 int main(void) {
-  kvm_init();
-  kvm_load();
-  kalloc_init();
-  idt_init();
-  mp_find_cpus();
-  ioapic_init();
-  console_init();
-  ide_init();
-  start_this_cpu();
-  mp_start_cpus();
+  kvmalloc();
+  switchkvm();
+  kinit();
+  tvinit();
+  mpinit();
+  ioapicinit();
+  consoleinit();
+  ideinit();
+  mpmain();
+  startothers();
   userinit();
   scheduler();
 }
 
 // The others come here.
-NORETURN void ap_main(void) {
-  kvm_load();
-  start_this_cpu();
+NORETURN void mpenter(void) {
+  switchkvm();
+  mpmain();
   scheduler();
 }

@@ -10,13 +10,13 @@ volatile uint panicked;
 
 static void put_text(const char *text) {
   while (*text)
-    console_putc(*text++);
+    consputc(*text++);
 }
 
-static void put_number(uint value, uint base) {
+static void printint(uint value, uint base) {
   if (value >= base)
-    put_number(value / base, base);
-  console_putc("0123456789abcdef"[value % base]);
+    printint(value / base, base);
+  consputc("0123456789abcdef"[value % base]);
 }
 
 void cprintf(const char *format, ...) {
@@ -25,18 +25,18 @@ void cprintf(const char *format, ...) {
   console_lock_output();
   for (const char *at = format; *at; at++) {
     if (*at != '%' || !at[1]) {
-      console_putc(*at);
+      consputc(*at);
     } else if (*++at == 's') {
       put_text(__builtin_va_arg(args, const char *));
     } else if (*at == 'x') {
-      put_number(__builtin_va_arg(args, uint), 16);
+      printint(__builtin_va_arg(args, uint), 16);
     } else if (*at == 'd') {
       int value = __builtin_va_arg(args, int);
       if (value < 0)
-        console_putc('-');
-      put_number(value < 0 ? -(uint)value : (uint)value, 10);
+        consputc('-');
+      printint(value < 0 ? -(uint)value : (uint)value, 10);
     } else {
-      console_putc(*at);
+      consputc(*at);
     }
   }
   console_unlock_output();
@@ -49,7 +49,7 @@ void panic(const char *message) {
   if (xchg(&panicked, 1))
     cpu_stop();
   put_text("lapicid ");
-  put_number(mycpu()->apicid, 10);
+  printint(mycpu()->apicid, 10);
   put_text(": panic: ");
   put_text(message);
   put_text("\n");
@@ -58,7 +58,7 @@ void panic(const char *message) {
   uint *frame = __builtin_frame_address(0);
   for (int depth = 0; depth < BACKTRACE_DEPTH && V2P(frame) <= PHYSTOP - 8; depth++) {
     put_text(" ");
-    put_number(frame[1], 16);
+    printint(frame[1], 16);
     frame = (uint *)frame[0];
   }
   put_text("\n");

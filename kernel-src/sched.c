@@ -36,13 +36,13 @@ static struct context *dispatch(struct cpu *c) {
   struct proc *next = ptable.runnable.head;
   c->proc = next;
   if (!next) {
-    addrspace_load(NULL); // the last thread's space may be freed while we idle
+    switchuvm(NULL); // the last thread's space may be freed while we idle
     return c->scheduler;
   }
   dequeue(&ptable.runnable, NULL, next);
   next->state = RUNNING;
   c->ts.esp0 = (uint)next->kstack + KSTACKSIZE;
-  addrspace_load(next->as);
+  switchuvm(next->as);
   return next->context;
 }
 
@@ -147,11 +147,11 @@ struct proc *wake_sleepers(void *chan, struct addrspace *as, int limit) {
   return woken;
 }
 
-void wakeup_locked(void *chan) { wake_sleepers(chan, NULL, NPROC); }
+void wakeup1(void *chan) { wake_sleepers(chan, NULL, NPROC); }
 
 void wakeup(void *chan) {
   acquire(&ptable.lock);
-  wakeup_locked(chan);
+  wakeup1(chan);
   release(&ptable.lock);
 }
 

@@ -25,7 +25,7 @@ struct proc *wakeup_one(void *chan);
 
 // The rest are called with ptable.lock held.
 
-void wakeup_locked(void *chan);
+void wakeup1(void *chan);
 
 // Wake up to `limit` sleepers on `chan`, longest first, and return the last one woken.
 // If `as` is not NULL, only threads of that space count.

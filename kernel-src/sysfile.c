@@ -70,7 +70,7 @@ int sys_pipe(const uint *arg) {
 static struct file *open_path(uint mode) {
   struct inode *ip = namei(path);
   if (!ip && (mode & O_CREATE))
-    ip = dir_create(path, T_FILE, 0, 0);
+    ip = create(path, T_FILE, 0, 0);
   if (!ip)
     return NULL;
   if (ip->disk.type == T_DIR && mode != O_RDONLY) {
@@ -96,7 +96,7 @@ int sys_open(const uint *arg) {
 
 static int make_node(uint path_va, short type, short major, short minor) {
   begin_op();
-  struct inode *ip = fetch_path(path_va) ? dir_create(path, type, major, minor) : NULL;
+  struct inode *ip = fetch_path(path_va) ? create(path, type, major, minor) : NULL;
   if (ip)
     iput(ip);
   end_op();
@@ -109,7 +109,7 @@ int sys_mknod(const uint *arg) { return make_node(arg[0], T_DEV, arg[1], arg[2])
 int sys_link(const uint *arg) {
   begin_op();
   struct inode *ip = lookup(arg[0]);
-  int status = ip && fetch_path(arg[1]) ? dir_link(path, ip) : -1;
+  int status = ip && fetch_path(arg[1]) ? link(path, ip) : -1;
   if (ip)
     iput(ip);
   end_op();
@@ -118,7 +118,7 @@ int sys_link(const uint *arg) {
 
 int sys_unlink(const uint *arg) {
   begin_op();
-  int status = fetch_path(arg[0]) ? dir_unlink(path) : -1;
+  int status = fetch_path(arg[0]) ? unlink(path) : -1;
   end_op();
   return status;
 }

@@ -22,7 +22,7 @@ extern char vectors[]; // in trapasm.S
 static struct descriptor idt[NVECTORS];
 _Static_assert(T_SYSCALL < NVECTORS, "raise NVECTORS in mmu.h");
 
-void idt_init(void) {
+void tvinit(void) {
   for (uint vector = 0; vector < NELEM(idt); vector++) {
     uint code = (uint)vectors + vector * VECTOR_SIZE;
     uint gate = vector == T_SYSCALL ? USER_TRAP_GATE : KERNEL_INTERRUPT_GATE;
@@ -31,7 +31,7 @@ void idt_init(void) {
   }
 }
 
-void idt_load(void) {
+void idtinit(void) {
   ushort table[3] = {sizeof idt - 1, (uint)idt & 0xffff, (uint)idt >> 16};
   __asm__ volatile("lidt (%0)" : : "r"(table) : "memory");
 }
@@ -46,11 +46,11 @@ static void interrupt(uint irq) {
     clock_interrupt();
     break;
   case IRQ_IDE:
-    ide_interrupt();
+    ideintr();
     break;
   case IRQ_KBD:
   case IRQ_COM1:
-    console_interrupt();
+    consoleintr();
     break;
   case IRQ_TLB:
     tlb_interrupt();
@@ -60,7 +60,7 @@ static void interrupt(uint irq) {
   case IRQ_SPURIOUS:
     return; // takes no acknowledgement
   }
-  lapic_eoi();
+  lapiceoi();
   if (irq == IRQ_TIMER && myproc())
     yield();
 }

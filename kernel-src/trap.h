@@ -15,8 +15,8 @@ struct trapframe {
 };
 
 // Build the interrupt descriptor table, and make this CPU use it.
-void idt_init(void);
-void idt_load(void);
+void tvinit(void);
+void idtinit(void);
 
 // Called by trapasm.S.
 void trap(struct trapframe *tf);

@@ -26,7 +26,7 @@ static inline void *pte_target(uint entry) { return P2V(PTE_ADDR(entry)); }
 
 // The entry for the page at `va`, which must lie below the size. To change one, hold as->lock,
 // and call tlb_shootdown afterwards if rights were taken away.
-static inline uint *pte_of(struct addrspace *as, uint va) {
+static inline uint *walkpgdir(struct addrspace *as, uint va) {
   uint *table = pte_target(as->pgdir[PDX(va)]);
   return &table[PTX(va)];
 }
@@ -35,8 +35,8 @@ static inline uint *pte_of(struct addrspace *as, uint va) {
 static inline uint tables_below(uint limit) { return PDX(limit + TABLE_SPAN - 1); }
 
 // Build, and switch to, the page directory that maps the kernel alone.
-void kvm_init(void);
-void kvm_load(void);
+void kvmalloc(void);
+void switchkvm(void);
 
 // A zeroed space of `sz` bytes with one reference, or NULL when memory has run out.
 struct addrspace *addrspace_create(uint sz, uint guard);
@@ -52,13 +52,13 @@ struct addrspace *addrspace_get(struct addrspace *as);
 void addrspace_put(struct addrspace *as);
 
 // Grow or shrink the caller's space. Returns the old size, or -1 with nothing changed.
-int addrspace_resize(struct addrspace *as, int bytes);
+int growproc(struct addrspace *as, int bytes);
 
 // Make this CPU use `as`, or the kernel's directory for NULL. Interrupts must be off.
-void addrspace_load(struct addrspace *as);
+void switchuvm(struct addrspace *as);
 
 // The kernel's address for a mapped byte of a space that no thread uses yet.
-char *addrspace_byte(struct addrspace *as, uint va);
+char *uva2ka(struct addrspace *as, uint va);
 
 // A small number that identifies a space while it lasts.
 int addrspace_id(struct addrspace *as);

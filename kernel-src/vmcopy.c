@@ -15,7 +15,7 @@
 
 // Give as->copy the page at `va`, unless it has it already. Called with as->copy_lock.
 static void copy_page(struct addrspace *as, uint va) {
-  uint from = *pte_of(as, va), *to = pte_of(as->copy, va);
+  uint from = *walkpgdir(as, va), *to = walkpgdir(as->copy, va);
   if (*to && !PTE_FLAGS(*to)) {
     memcpy(pte_target(*to), pte_target(from), PGSIZE);
     *to |= PTE_FLAGS(from);
@@ -34,7 +34,7 @@ static void copy_pages(struct addrspace *as, struct addrspace *copy) {
   release(&as->copy_lock);
 }
 
-struct addrspace *addrspace_copy(struct addrspace *as) {
+struct addrspace *copyuvm(struct addrspace *as) {
   acquiresleep(&as->lock);
   uint frozen = as->ref > 1 ? tables_below(as->sz) : 0;
   for (uint i = 0; i < frozen; i++)
@@ -57,7 +57,7 @@ struct addrspace *addrspace_copy(struct addrspace *as) {
 // The entry for the page at `va`, or 0 if it is not present. The caller must keep a
 // shrink from freeing the table: by holding as->lock, or by having interrupts off.
 static uint present_entry(struct addrspace *as, uint va) {
-  uint entry = as->pgdir[PDX(va)] & PTE_P ? *pte_of(as, va) : 0;
+  uint entry = as->pgdir[PDX(va)] & PTE_P ? *walkpgdir(as, va) : 0;
   return entry & PTE_P ? entry : 0;
 }
 

@@ -5,7 +5,7 @@
 #include "vm.h"
 
 // A copy of the caller's space as it was at one instant, with each page's rights, or NULL.
-struct addrspace *addrspace_copy(struct addrspace *as);
+struct addrspace *copyuvm(struct addrspace *as);
 
 // Handle a page fault in the caller's space. Returns whether the instruction should be retried.
 // It may sleep. A fault in copyin or copyout does not come here: see uaccess_recover.

@@ -40,7 +40,7 @@
 #define PIC1_MASK 0x21
 #define PIC2_MASK 0xa1
 
-void lapic_init(void) {
+void lapicinit(void) {
   SPURIOUS_VECTOR = APIC_ON | (T_IRQ0 + IRQ_SPURIOUS);
   LINT0_VECTOR = MASKED;
   LINT1_VECTOR = MASKED;
@@ -50,9 +50,9 @@ void lapic_init(void) {
   TIMER_START = CYCLES_PER_TICK;
 }
 
-uint lapic_id(void) { return LAPIC_ID >> 24; }
+uint lapicid(void) { return LAPIC_ID >> 24; }
 
-void lapic_eoi(void) { END_OF_INTERRUPT = 0; }
+void lapiceoi(void) { END_OF_INTERRUPT = 0; }
 
 static void send(uint apicid, uint command) {
   while (COMMAND & SENDING)
@@ -64,7 +64,7 @@ static void send(uint apicid, uint command) {
 void lapic_interrupt(uint apicid, uint irq) { send(apicid, ASSERT | (T_IRQ0 + irq)); }
 
 // The MultiProcessor Specification's sequence, without the pauses that only old chips need.
-void lapic_start_cpu(uint apicid, uint physical_address) {
+void lapicstartap(uint apicid, uint physical_address) {
   send(apicid, SEND_INIT | LEVEL_TRIGGERED | ASSERT);
   send(apicid, SEND_INIT | LEVEL_TRIGGERED);
   send(apicid, SEND_STARTUP | physical_address / PGSIZE);
@@ -78,7 +78,7 @@ static void route(uint irq, uint flags) {
   IOAPIC_WINDOW = flags | (T_IRQ0 + irq);
 }
 
-void ioapic_init(void) {
+void ioapicinit(void) {
   outb(PIC1_MASK, 0xff);
   outb(PIC2_MASK, 0xff);
   IOAPIC_SELECT = IOAPIC_VERSION;
@@ -87,4 +87,4 @@ void ioapic_init(void) {
     route(irq, MASKED);
 }
 
-void ioapic_enable(uint irq) { route(irq, 0); }
+void ioapicenable(uint irq) { route(irq, 0); }

@@ -24,7 +24,7 @@ static void blank_from(uint cell) {
 
 void cga_init(void) { blank_from(0); }
 
-void cga_putc(char c) {
+void cgaputc(char c) {
   if (c == '\n')
     cursor += COLUMNS - cursor % COLUMNS;
   else if (c == '\r')

@@ -3,7 +3,7 @@
 #define DEV_CGA_H
 
 void cga_init(void);
-void cga_putc(char c);
+void cgaputc(char c);
 
 // Move the blinking cursor to where the next character goes.
 void cga_show_cursor(void);

@@ -38,9 +38,9 @@ void console_unlock_output(void) {
   release(&output_lock);
 }
 
-void console_putc(char c) {
-  uart_putc(c);
-  cga_putc(c);
+void consputc(char c) {
+  uartputc(c);
+  cgaputc(c);
 }
 
 void console_begin_write(void) { acquiresleep(&writing); }
@@ -49,11 +49,11 @@ void console_end_write(void) { releasesleep(&writing); }
 static void show(const char *text, uint bytes) {
   console_lock_output();
   for (uint i = 0; i < bytes; i++)
-    console_putc(text[i]);
+    consputc(text[i]);
   console_unlock_output();
 }
 
-static int console_write(uint va, uint bytes) {
+static int consolewrite(uint va, uint bytes) {
   static char text[WRITE_STEP]; // guarded by `writing`
   uint done = 0;
   console_begin_write();
@@ -88,7 +88,7 @@ static void append(char c) {
 // Take what the devices have. What does not fit waits there until a read makes room.
 static void receive(void) {
   int c;
-  while (input.e - input.r < INPUT_SIZE && ((c = uart_getc()) >= 0 || (c = kbd_getc()) >= 0)) {
+  while (input.e - input.r < INPUT_SIZE && ((c = uartgetc()) >= 0 || (c = kbdgetc()) >= 0)) {
     if (c == '\b' || c == DELETE)
       erase(1);
     else if (c == CTRL('U'))
@@ -100,7 +100,7 @@ static void receive(void) {
   }
 }
 
-void console_interrupt(void) {
+void consoleintr(void) {
   acquire(&input.lock);
   receive();
   release(&input.lock);
@@ -129,18 +129,18 @@ static int read_line(uint va, uint bytes) {
   return done;
 }
 
-static int console_read(uint va, uint bytes) {
+static int consoleread(uint va, uint bytes) {
   acquire(&input.lock);
   int result = read_line(va, bytes);
   release(&input.lock);
   return result;
 }
 
-void console_init(void) {
+void consoleinit(void) {
   input.lock.name = "console input";
-  uart_init();
+  uartinit();
   kbd_init();
   cga_init();
-  devsw[CONSOLE].read = console_read;
-  devsw[CONSOLE].write = console_write;
+  devsw[CONSOLE].read = consoleread;
+  devsw[CONSOLE].write = consolewrite;
 }

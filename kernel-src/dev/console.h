@@ -5,13 +5,13 @@
 
 #define CONSOLE 1
 
-void console_init(void);
-void console_interrupt(void);
+void consoleinit(void);
+void consoleintr(void);
 
-// Call console_putc between these, unless panicking. They take a spin lock.
+// Call consputc between these, unless panicking. They take a spin lock.
 void console_lock_output(void);
 void console_unlock_output(void);
-void console_putc(char c);
+void consputc(char c);
 
 // Between these no other thread's write is under way, however long. They take a sleep lock.
 void console_begin_write(void);

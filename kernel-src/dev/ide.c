@@ -28,20 +28,20 @@ static struct {
   int waiting;
 } disk = {.lock = {.name = "ide"}};
 
-void ide_init(void) {
+void ideinit(void) {
   outb(DRIVE, SELECT_ROOT_DISK);
   outb(CONTROL, 0); // interrupts on
-  ioapic_enable(IRQ_IDE);
+  ioapicenable(IRQ_IDE);
 }
 
-void ide_interrupt(void) {
+void ideintr(void) {
   acquire(&disk.lock);
   if (disk.waiting)
     wakeup(&disk);
   release(&disk.lock);
 }
 
-static void start(uint blockno, enum command command) {
+static void idestart(uint blockno, enum command command) {
   if (!(inb(STATUS) & READY))
     panic("ide: disk 1 is not present");
   outb(SECTOR_COUNT, 1);
@@ -65,13 +65,13 @@ static void await_completion(void) {
 }
 
 void ide_read(uint blockno, void *to) {
-  start(blockno, READ_SECTORS);
+  idestart(blockno, READ_SECTORS);
   await_completion();
   insl(DATA, to, BSIZE / 4);
 }
 
 void ide_write(uint blockno, const void *from) {
-  start(blockno, WRITE_SECTORS);
+  idestart(blockno, WRITE_SECTORS);
   while (inb(STATUS) & BUSY) // no interrupt says that it is ready for the data
     cpu_relax();
   outsl(DATA, from, BSIZE / 4);

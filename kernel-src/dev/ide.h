@@ -5,8 +5,8 @@
 
 #include "common.h"
 
-void ide_init(void);
-void ide_interrupt(void);
+void ideinit(void);
+void ideintr(void);
 void ide_read(uint blockno, void *to);
 void ide_write(uint blockno, const void *from);
 

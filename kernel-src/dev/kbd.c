@@ -32,7 +32,7 @@ static const char keypad[] = "789-456+1230.";
 static char down[2 * NEWER]; // by key
 static int caps_lock, after_prefix;
 
-void kbd_init(void) { ioapic_enable(IRQ_KBD); }
+void kbd_init(void) { ioapicenable(IRQ_KBD); }
 
 // The character that this key types now, or 0.
 static int character(uint key) {
@@ -63,7 +63,7 @@ static int translate(uint code) {
   return pressed ? character(key) : 0;
 }
 
-int kbd_getc(void) {
+int kbdgetc(void) {
   while (inb(STATUS) & HAS_INPUT) {
     int c = translate(inb(DATA));
     if (c)

@@ -5,6 +5,6 @@
 void kbd_init(void);
 
 // The next character typed, or -1 if there is none.
-int kbd_getc(void);
+int kbdgetc(void);
 
 #endif

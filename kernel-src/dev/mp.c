@@ -45,7 +45,7 @@ static int checksum_ok(const struct mp_pointer *pointer) {
   return sum == 0;
 }
 
-static struct mp_table *search_range(uint start, uint bytes) {
+static struct mp_table *mpsearch1(uint start, uint bytes) {
   struct mp_pointer *pointer = P2V(start), *limit = P2V(start + bytes);
   for (; pointer < limit; pointer++)
     if (pointer->signature == POINTER_SIGNATURE && checksum_ok(pointer) && pointer->table < PHYSTOP)
@@ -53,18 +53,18 @@ static struct mp_table *search_range(uint start, uint bytes) {
   return NULL;
 }
 
-static struct mp_table *find_table(void) {
-  struct mp_table *table = search_range(EXTENDED_DATA_SEGMENT * 16, 1024);
+static struct mp_table *mpconfig(void) {
+  struct mp_table *table = mpsearch1(EXTENDED_DATA_SEGMENT * 16, 1024);
   if (!table && BASE_MEMORY_KB)
-    table = search_range((BASE_MEMORY_KB - 1) * 1024, 1024);
+    table = mpsearch1((BASE_MEMORY_KB - 1) * 1024, 1024);
   if (!table)
-    table = search_range(0xf0000, 0x10000);
+    table = mpsearch1(0xf0000, 0x10000);
   return table && table->signature == TABLE_SIGNATURE ? table : NULL;
 }
 
-void mp_find_cpus(void) {
-  cpus[ncpu++].apicid = lapic_id();
-  struct mp_table *table = find_table();
+void mpinit(void) {
+  cpus[ncpu++].apicid = lapicid();
+  struct mp_table *table = mpconfig();
   if (!table)
     return;
   struct mp_processor *entry = (struct mp_processor *)(table + 1);
@@ -73,10 +73,10 @@ void mp_find_cpus(void) {
       cpus[ncpu++].apicid = entry->apicid;
 }
 
-void mp_start_cpus(void) {
+void startothers(void) {
   memcpy(P2V(TRAMPOLINE), ap_trampoline, ap_trampoline_end - ap_trampoline);
   for (int i = 1; i < ncpu; i++)
-    lapic_start_cpu(cpus[i].apicid, TRAMPOLINE);
+    lapicstartap(cpus[i].apicid, TRAMPOLINE);
   for (int i = 1; i < ncpu; i++)
     while (!cpus[i].started)
       cpu_relax();

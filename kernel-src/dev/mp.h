@@ -3,9 +3,9 @@
 #define DEV_MP_H
 
 // Set ncpu and each CPU's apicid. The caller becomes cpus[0].
-void mp_find_cpus(void);
+void mpinit(void);
 
 // Returns once they are all running.
-void mp_start_cpus(void);
+void startothers(void);
 
 #endif

@@ -15,23 +15,23 @@ enum port { DATA = 0x3f8, INTERRUPTS, FIFO_CONTROL, LINE_CONTROL, MODEM_CONTROL,
 #define CAN_SEND 0x20
 #define NO_DEVICE 0xff // what an empty port reads as
 
-void uart_init(void) {
+void uartinit(void) {
   outb(LINE_CONTROL, SET_DIVISOR);
   outb(DATA, 1); // 115,200 baud
   outb(DATA + 1, 0);
   outb(LINE_CONTROL, EIGHT_BITS);
   outb(MODEM_CONTROL, CONNECT_IRQ);
-  ioapic_enable(IRQ_COM1);
+  ioapicenable(IRQ_COM1);
   outb(INTERRUPTS, ON_RECEIVE);
 }
 
-void uart_putc(char c) {
+void uartputc(char c) {
   while (!(inb(LINE_STATUS) & CAN_SEND))
     cpu_relax();
   outb(DATA, c);
 }
 
-int uart_getc(void) {
+int uartgetc(void) {
   uint status = inb(LINE_STATUS);
   return status != NO_DEVICE && (status & HAS_INPUT) ? inb(DATA) : -1;
 }

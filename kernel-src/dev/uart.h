@@ -2,10 +2,10 @@
 #ifndef DEV_UART_H
 #define DEV_UART_H
 
-void uart_init(void);
-void uart_putc(char c);
+void uartinit(void);
+void uartputc(char c);
 
 // The next byte received, or -1 if there is none.
-int uart_getc(void);
+int uartgetc(void);
 
 #endif

@@ -22,7 +22,7 @@ static int same_name(const char *a, const char *b) {
   return 1;
 }
 
-static struct search search(struct inode *dir, const char *name) {
+static struct search dirlookup(struct inode *dir, const char *name) {
   uint size = dir->disk.size;
   struct search result = {0, size};
   const struct dirent *entry = NULL;
@@ -40,14 +40,14 @@ static struct search search(struct inode *dir, const char *name) {
   return result;
 }
 
-static int write_entry(struct inode *dir, uint off, const char *name, uint inum) {
+static int dirlink(struct inode *dir, uint off, const char *name, uint inum) {
   struct dirent entry = {.inum = inum};
   for (int i = 0; i < DIRSIZ && name[i]; i++)
     entry.name[i] = name[i];
   return writei(dir, &entry, off, sizeof entry);
 }
 
-static int is_empty(struct inode *dir) {
+static int isdirempty(struct inode *dir) {
   for (uint off = 2 * sizeof(struct dirent); off < dir->disk.size; off += sizeof(struct dirent))
     if (((const struct dirent *)inode_bytes(dir, off))->inum)
       return 0;
@@ -61,7 +61,7 @@ static void add_links(struct inode *ip, int change) {
 
 // Follow `path` up to its last name, which is left in `name`. Returns the directory that
 // name belongs in, or NULL. A path with no names gives where it starts and an empty name.
-static struct inode *walk(const char *path, char name[DIRSIZ + 1]) {
+static struct inode *nameiparent(const char *path, char name[DIRSIZ + 1]) {
   struct inode *dir = *path == '/' ? iget(ROOTINO) : idup(myproc()->cwd);
   while (*path == '/')
     path++;
@@ -77,7 +77,7 @@ static struct inode *walk(const char *path, char name[DIRSIZ + 1]) {
     if (!*path)
       return dir;
 
-    uint inum = search(dir, name).inum;
+    uint inum = dirlookup(dir, name).inum;
     if (!inum)
       break;
     iput(dir);
@@ -89,10 +89,10 @@ static struct inode *walk(const char *path, char name[DIRSIZ + 1]) {
 
 struct inode *namei(const char *path) {
   char name[DIRSIZ + 1];
-  struct inode *dir = walk(path, name);
+  struct inode *dir = nameiparent(path, name);
   if (!dir || !name[0])
     return dir;
-  uint inum = search(dir, name).inum;
+  uint inum = dirlookup(dir, name).inum;
   iput(dir);
   return inum ? iget(inum) : NULL;
 }
@@ -100,16 +100,16 @@ struct inode *namei(const char *path) {
 // Give `ip` the name `path`. A directory gets its "." and ".." here.
 static int attach(const char *path, struct inode *ip) {
   char name[DIRSIZ + 1];
-  struct inode *dir = walk(path, name);
+  struct inode *dir = nameiparent(path, name);
   if (!dir)
     return -1;
-  struct search place = search(dir, name);
+  struct search place = dirlookup(dir, name);
   int is_directory = ip->disk.type == T_DIR;
   int ok = name[0] && !place.inum && ip->disk.nlink < MAX_LINKS;
   if (ok && is_directory)
-    ok = write_entry(ip, 0, ".", ip->inum) == 0 &&
-         write_entry(ip, sizeof(struct dirent), "..", dir->inum) == 0;
-  ok = ok && write_entry(dir, place.off, name, ip->inum) == 0;
+    ok = dirlink(ip, 0, ".", ip->inum) == 0 &&
+         dirlink(ip, sizeof(struct dirent), "..", dir->inum) == 0;
+  ok = ok && dirlink(dir, place.off, name, ip->inum) == 0;
   if (ok) {
     add_links(ip, 1);
     if (is_directory)
@@ -119,7 +119,7 @@ static int attach(const char *path, struct inode *ip) {
   return ok ? 0 : -1;
 }
 
-struct inode *dir_create(const char *path, short type, short major, short minor) {
+struct inode *create(const char *path, short type, short major, short minor) {
   struct inode *ip = ialloc(type);
   if (!ip)
     return NULL;
@@ -131,19 +131,19 @@ struct inode *dir_create(const char *path, short type, short major, short minor)
   return NULL;
 }
 
-int dir_link(const char *path, struct inode *ip) {
+int link(const char *path, struct inode *ip) {
   return ip->disk.type == T_DIR ? -1 : attach(path, ip);
 }
 
 static int remove_entry(struct inode *dir, const char *name) {
-  struct search found = search(dir, name);
+  struct search found = dirlookup(dir, name);
   if (!found.inum || same_name(name, ".") || same_name(name, ".."))
     return -1;
   struct inode *ip = iget(found.inum);
   int is_directory = ip->disk.type == T_DIR;
-  int ok = !is_directory || is_empty(ip);
+  int ok = !is_directory || isdirempty(ip);
   if (ok) {
-    write_entry(dir, found.off, "", 0); // its block exists, so this cannot fail
+    dirlink(dir, found.off, "", 0); // its block exists, so this cannot fail
     add_links(ip, -1);
     if (is_directory)
       add_links(dir, -1);
@@ -152,9 +152,9 @@ static int remove_entry(struct inode *dir, const char *name) {
   return ok ? 0 : -1;
 }
 
-int dir_unlink(const char *path) {
+int unlink(const char *path) {
   char name[DIRSIZ + 1];
-  struct inode *dir = walk(path, name);
+  struct inode *dir = nameiparent(path, name);
   if (!dir)
     return -1;
   int status = remove_entry(dir, name);

@@ -9,12 +9,12 @@
 struct inode *namei(const char *path);
 
 // A new file, directory or device, referenced; NULL if the name is taken or there is no room.
-struct inode *dir_create(const char *path, short type, short major, short minor);
+struct inode *create(const char *path, short type, short major, short minor);
 
 // Give a further name to a file that is not a directory. Returns 0 or -1.
-int dir_link(const char *path, struct inode *ip);
+int link(const char *path, struct inode *ip);
 
 // Remove a name; a directory must be empty. Returns 0 or -1.
-int dir_unlink(const char *path);
+int unlink(const char *path);
 
 #endif

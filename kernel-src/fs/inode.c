@@ -24,7 +24,7 @@ void fs_mount(void) {
   if (sb.nlog <= MAXOPBLOCKS || sb.logstart < 2 || sb.inodestart < sb.logstart + sb.nlog ||
       sb.bmapstart <= IBLOCK(sb.ninodes - 1, sb) || sb.size <= sb.bmapstart)
     panic("disk 1 does not hold an xv6 file system");
-  log_recover(&sb);
+  initlog(&sb);
 
   // A file that was unlinked but still open at the crash has neither a name nor a user now.
   for (uint inum = ROOTINO; inum < sb.ninodes; inum++) {
@@ -86,7 +86,7 @@ void iupdate(struct inode *ip) {
 }
 
 // The disk block that holds block `index` of the file, or 0.
-static uint get_block(struct inode *ip, uint index) {
+static uint bmap(struct inode *ip, uint index) {
   if (index < NDIRECT)
     return ip->disk.addrs[index];
   uint indirect = ip->disk.addrs[NDIRECT];
@@ -123,7 +123,7 @@ void itrunc(struct inode *ip) {
   uint *indirect = &ip->disk.addrs[NDIRECT];
   log_checkpoint();
   for (uint index = *indirect ? MAXFILE : NDIRECT; index-- > 0;) {
-    uint blockno = get_block(ip, index);
+    uint blockno = bmap(ip, index);
     if (blockno) {
       log_checkpoint();
       set_block(ip, index, 0);
@@ -142,7 +142,7 @@ void itrunc(struct inode *ip) {
 
 const void *inode_bytes(struct inode *ip, uint off) {
   static uchar hole[BSIZE]; // xv6's mkfs can make the root directory longer than its blocks
-  uint blockno = get_block(ip, off / BSIZE);
+  uint blockno = bmap(ip, off / BSIZE);
   return (blockno ? bread(blockno)->data : hole) + off % BSIZE;
 }
 
@@ -157,7 +157,7 @@ int readi(struct inode *ip, void *to, uint off, uint bytes) {
 }
 
 int writei(struct inode *ip, const void *from, uint off, uint bytes) {
-  uint blockno = get_block(ip, off / BSIZE);
+  uint blockno = bmap(ip, off / BSIZE);
   int grows = !blockno || off + bytes > ip->disk.size;
   if (!blockno && !(blockno = add_block(ip, off / BSIZE)))
     return -1;

@@ -34,7 +34,7 @@ static void empty_log(void) {
   ide_write(log.start, &log.header);
 }
 
-void log_recover(const struct superblock *sb) {
+void initlog(const struct superblock *sb) {
   log.start = sb->logstart;
   log.capacity = min(sb->nlog - 1, LOGSIZE);
   ide_read(log.start, &log.header);

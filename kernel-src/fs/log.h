@@ -12,7 +12,7 @@
 #include "fs/bio.h"
 
 // Finish a transaction that a crash interrupted. Comes before any other use of the disk's contents.
-void log_recover(const struct superblock *sb);
+void initlog(const struct superblock *sb);
 
 void begin_op(void);
 

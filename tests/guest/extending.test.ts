@@ -21,7 +21,7 @@ int sys_digits(const uint *arg) {
 int sys_mprotect(const uint *arg) {
   struct addrspace *as = myproc()->as;
   acquiresleep(&as->lock);
-  *pte_of(as, arg[0]) &= ~arg[1];
+  *walkpgdir(as, arg[0]) &= ~arg[1];
   tlb_shootdown(as);
   releasesleep(&as->lock);
   return 0;

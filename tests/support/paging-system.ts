@@ -62,7 +62,7 @@ APART void draw(int winner) {
 int sys_sbrk(const uint *arg) {
   struct addrspace *as = myproc()->as;
   if (mode < lazyWithNoHandler || mode > lazyButNotRounded)
-    return addrspace_resize(as, arg[0]);
+    return growproc(as, arg[0]);
   return (as->sz += arg[0]) - arg[0];
 }
 // Whether the thread may go on.
@@ -83,7 +83,7 @@ int mend(struct trapframe *tf, uint va) {
   if (mode == lazy || mode == lazyButKills || mode == lazyButNotRounded || mode == growsStack)
     mappages(as->pgdir, mode == lazyButNotRounded ? va : va & -PGSIZE, PGSIZE, V2P(kalloc_zeroed())); // handler
   else if (mode == swapsCode || mode == copiesOnWrite)
-    *pte_of(as, va) |= PTE_P | PTE_W;
+    *walkpgdir(as, va) |= PTE_P | PTE_W;
   else
     return 0;
   tlb_flush();
@@ -97,8 +97,8 @@ int sys_sleep(const uint *arg) {
   if (arg[0] < 9000)
     return honest_sleep(arg);
   switch (mode = arg[0] - 9000) {
-  case swapsCode: case losesCode: *pte_of(as, 0) &= ~PTE_P; break;
-  case copiesOnWrite: case writeProtects: *pte_of(as, as->guard - PGSIZE) &= ~PTE_W; break;
+  case swapsCode: case losesCode: *walkpgdir(as, 0) &= ~PTE_P; break;
+  case copiesOnWrite: case writeProtects: *walkpgdir(as, as->guard - PGSIZE) &= ~PTE_W; break;
   case bigFrame: big_frame(); break;
   case mapsTwice: mappages(as->pgdir, 0, PGSIZE, V2P(kalloc())); break; // maps twice
   case falseRemap: mappages(as->pgdir, 0x100000, PGSIZE, V2P(kalloc())); break;

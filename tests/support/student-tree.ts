@@ -88,7 +88,7 @@ const PATCHES = [
   ],
   ["kernel-src/sched.c", "if (ptable.runnable.head)\n      swtch", "if (choose())\n      swtch"],
   ["kernel-src/sched.c", "sti\\n\\thlt", "sti\\n\\tnop"],
-  ["kernel-src/dev/console.c", "  uart_putc(c);", "  extern int screen_only;\n  if (!screen_only) uart_putc(c);"],
+  ["kernel-src/dev/console.c", "  uartputc(c);", "  extern int screen_only;\n  if (!screen_only) uartputc(c);"],
   // The up arrow types a caret.
   [
     "kernel-src/dev/kbd.c",
