@@ -18,13 +18,18 @@ async function bundledEmulator(): Promise<Plugin> {
 }
 
 export default defineConfig({
-  plugins: [await bundledEmulator()],
+  // Coverage is counted only in modules that Vitest loads itself.
+  plugins: process.argv.includes("--coverage") ? [] : [await bundledEmulator()],
   test: {
     maxWorkers: Math.min(availableParallelism(), 8),
     // The sources keep no state between uses, and loading them again for each file costs more than many files' tests.
     isolate: false,
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    coverage: {
+      include: ["{formats,assembler,linker,compiler,builder,emulator,inspector,checker,grader,api,cli}/**/*.{ts,tsx}"],
+      reporter: ["text-summary", "html"],
+    },
     projects: [
       { extends: true, test: { name: "node", include: ["tests/**/*.test.{ts,tsx}"], exclude: ["tests/peers/**"] } },
       { extends: true, test: { name: "peers", include: ["tests/peers/**/*.test.ts"], testTimeout: 900_000 } },
