@@ -152,7 +152,7 @@ function causeOn({ machine }: SystemView, cpu: number, fault: Omit<Fault, "cs">)
 /** %cr2 keeps only the latest address, and another thread's fault may replace it once interrupts are on. */
 function userPageFault(view: SystemView, cpu: number, thread: Thread): string[] {
   if (view.parts.stacks.trapOf(thread) !== PAGE_FAULT) return [];
-  const nested = faultIndex(belowPanic(view, cpu)) >= 0;
+  const nested = view.machine.status(cpu) === "offline" || faultIndex(belowPanic(view, cpu)) >= 0;
   return [`it entered the kernel by a page fault${nested ? "" : `; %cr2 is ${hex(view.machine.registers(cpu).cr2)}`}`];
 }
 

@@ -63,8 +63,12 @@ function fetchCause({ fault, registers, page }: UserFault, { context: { image, m
   if (memory.word(registers.esp - 4) === fault.eip)
     likely.push("a return address that was overwritten, or wrongly set up");
   if (likely.length === 0) likely.push("a bad function pointer", "a wrong tf->eip from the kernel");
+  // No jump is needed to get from one page to the start of the next.
+  const mayHaveRunOn = fault.address % PAGE_BYTES === 0 && memory.word(fault.address - 4) !== undefined;
+  if (mayHaveRunOn) likely.push("its code was overwritten or freed, and it ran on through what lay there");
+  const verb = mayHaveRunOn ? "reached" : "jumped to";
   return {
-    seen: `jumped to ${hex(fault.eip)}, ${fault.eip === fault.address ? "which is" : `and ${hex(fault.address)} is`} ${state}`,
+    seen: `${verb} ${hex(fault.eip)}, ${fault.eip === fault.address ? "which is" : `and ${hex(fault.address)} is`} ${state}`,
     likely,
   };
 }

@@ -84,6 +84,10 @@ describe("a fault that the kernel does not mend", () => {
     expect(text.split("backtrace:\n")[1].trim()).toBe(`main (${placeOf("jump")})`);
   });
 
+  test("a thread that runs off the end of a page is not said to have jumped", () => {
+    expect(reportOf("n", "stock")).toMatch(/thread 3 \(paging\) reached 0x\w+000, which is not mapped\n.*it ran on/);
+  });
+
   test("an overwritten stack gives no backtrace", () => {
     expect(reportOf("s", "stock").split("\n")).toEqual([
       "thread 3 (paging) jumped to 0x7f7f7f7f, which is not mapped",
@@ -96,6 +100,13 @@ test("a kernel frame larger than its stack is reported at the call", () => {
   expect(run("-", "bigFrame").reports[0]).toMatch(
     new RegExp(`^${placeOf("big frame")}: kernel stack overflow: the frame of big_frame takes 900\\d bytes`),
   );
+});
+
+test("after a triple fault, %cr2 is not given as the address of the program's page fault", () => {
+  const { outcome } = run("w", "losesStackInHandler");
+  const lines = explainOutcome(system.view, outcome).map((line) => line.trim());
+  expect(lines[0]).toContain("triple fault");
+  expect(lines).toContain("it entered the kernel by a page fault");
 });
 
 describe("a panic", () => {

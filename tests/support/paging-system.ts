@@ -25,6 +25,7 @@ export const KERNEL = {
   falseRemap: 18,
   badPointer: 19,
   yieldsWithLock: 20,
+  losesStackInHandler: 21,
 };
 
 const PAGING = `#include "clock.h"
@@ -75,6 +76,8 @@ int mend(struct trapframe *tf, uint va) {
   }
   if (tf->trapno != T_PGFLT)
     return 0;
+  if (mode == losesStackInHandler)
+    __asm__ volatile("mov $0x600000, %esp; push $0");
   if (mode == lazyButMapsNothing) {
     sti();
     clock_sleep(1); // which only makes the test cheaper
@@ -138,6 +141,10 @@ int main(int argc, char **argv) {
   case 'l': large(); break;
   case 'r': deep(45); break;
   case 's': smash(); break;
+  case 'n':
+    sbrk(8192 - (uint)sbrk(0) % 4096);
+    ((void (*)(void))memset(sbrk(0) - 16, 0x90, 16))();
+    break;
   case 'j': ((void (*)(void))0x777777)(); break; // jump
   }
   caught();
