@@ -136,7 +136,10 @@ export function lineOf(comment: string): number {
 type Patch = (path: string, from: string, to: string) => void;
 
 /** Builds our system with some text replaced and some files added. */
-export async function patchedBuild(edit: (patch: Patch) => void, files: Record<string, string>): Promise<Build> {
+export async function patchedBuild(
+  edit: (patch: Patch, tree: string) => void,
+  files: Record<string, string>,
+): Promise<Build> {
   const tree = mkdtempSync(join(tmpdir(), "xv6ts-bugs-"));
   const patch = (path: string, from: string, to: string) => {
     const text = readFileSync(join(tree, path), "utf8");
@@ -146,7 +149,7 @@ export async function patchedBuild(edit: (patch: Patch) => void, files: Record<s
   try {
     for (const folder of ["kernel-src", "userland"])
       cpSync(join(ROOT, folder), join(tree, folder), { recursive: true });
-    edit(patch);
+    edit(patch, tree);
     for (const [path, text] of Object.entries(files)) writeFileSync(join(tree, path), text);
     return await build(nodeHost, { tree, out: join(tree, "build") });
   } finally {
