@@ -51,15 +51,17 @@ function breaches(file, text) {
 }
 
 /** Imports of values, which are followed when a module loads. */
-function circlesIn(sources) {
+const VALUE_IMPORT = /^(?:import|export) (?!type )[^;]*? from "(\.[^"]+)\.js"/gm;
+const ANY_IMPORT = /^(?:import|export) [^;]*? from "(\.[^"]+)\.js"/gm;
+const modules = (files) => new Map(files.map((file) => [file.replace(/\.tsx?$/, ""), read(file)]));
+
+function circlesIn(sources, pattern = VALUE_IMPORT) {
   const circles = [];
   const done = new Set();
   const visit = (module, path) => {
     if (path.includes(module)) circles.push([...path.slice(path.indexOf(module)), module].join(" -> "));
     else if (!done.has(module)) {
-      for (const [, specifier] of sources
-        .get(module)
-        ?.matchAll(/^(?:import|export) (?!type )[^;]*? from "(\.[^"]+)\.js"/gm) ?? [])
+      for (const [, specifier] of sources.get(module)?.matchAll(pattern) ?? [])
         visit(targetOf(module, specifier), [...path, module]);
       done.add(module);
     }
@@ -84,7 +86,11 @@ test.each(Object.keys(ALLOWED))("%s imports only the interfaces below it", (fold
 // The compiler's files call one another as C's grammar does: an expression may hold a type or a statement.
 test("outside the compiler, no modules import one another in a circle", () => {
   const files = FILES.filter((file) => folderOf(file) !== "compiler");
-  expect(circlesIn(new Map(files.map((file) => [file.replace(/\.tsx?$/, ""), read(file)])))).toEqual([]);
+  expect(circlesIn(modules(files))).toEqual([]);
+});
+
+test("make's files form no circle, even through types", () => {
+  expect(circlesIn(modules(FILES.filter((file) => file.startsWith("builder/make/"))), ANY_IMPORT)).toEqual([]);
 });
 
 describe("the check notices", () => {

@@ -2,11 +2,11 @@
 
 import { fail } from "../../formats/source/index.js";
 import { FUNCTIONS, substitutePattern } from "./functions.js";
-import type { Makefile } from "./makefile.js";
+import type { Expander, Makefile } from "./makefile.js";
 import { closingBracket, splitArguments, splitPattern } from "./text.js";
 import type { Scope, Variable } from "./variables.js";
 
-export class Expander {
+export class ReferenceExpander implements Expander {
   /** The variables whose values are being expanded. */
   private readonly active = new Set<Variable>();
 
@@ -19,7 +19,6 @@ export class Expander {
     return budget.nested(() => budget.join(this.pieces(text, scope), "", String));
   }
 
-  /** `call` lets the variable be used inside its own value, as a recursive function is. */
   valueOf(name: string, scope: Scope | undefined, user = scope, call = false): string {
     const holder = scope?.holder(name);
     const variable = holder?.own.get(name);

@@ -4,6 +4,7 @@ import { concatBytes, fail, utf8 } from "../../formats/source/index.js";
 import { scriptText } from "../shell/streams.js";
 import type { Budget } from "../tree/budget.js";
 import type { Makefile } from "./makefile.js";
+import { evaluate } from "./reader.js";
 import { isPattern, splitPath, stemOf, withStem, wordsOf } from "./text.js";
 import type { Scope } from "./variables.js";
 
@@ -102,7 +103,7 @@ export const FUNCTIONS: Readonly<Record<string, MakeFunction>> = {
     return variable === undefined ? "undefined" : variable.simple ? "simple" : "recursive";
   }),
 
-  eval: acting((text, { make, scope }) => make.evaluate(text, scope)),
+  eval: acting((text, { make, scope }) => evaluate(make, text, scope)),
   shell: taking(1, ([command], { make }) => make.outputOf(command)),
   file: { least: 1, most: 2, apply: file },
   error: acting((message, { make }) => fail(make.budget.place, message)),

@@ -7,7 +7,10 @@ import type { BuildContext } from "../shell/shell.js";
 import { recoverable } from "../tree/budget.js";
 import { type FileSystem, resolvePath, shown } from "../tree/file-system.js";
 import { assign, parseAssignment } from "./assignment.js";
+import { BUILT_IN_RULES } from "./built-ins.js";
+import { ReferenceExpander } from "./expand.js";
 import { Makefile } from "./makefile.js";
+import { Reader, readFile } from "./reader.js";
 import { wordsOf } from "./text.js";
 import { Updater } from "./updater.js";
 
@@ -32,7 +35,8 @@ export function readMakefiles(context: BuildContext, files: FileSystem, invocati
   const overrides = words.flatMap((word) => parseAssignment(word) ?? []);
   const tried = new Set<string>();
   for (;;) {
-    const make = new Makefile(context, files, folder, environment);
+    const make = new Makefile(context, files, folder, environment, ReferenceExpander);
+    new Reader(make, BUILT_IN_RULES, make.globals).read();
     make.define("MAKECMDGOALS", goalsIn(operands).join(" "), "default");
     make.define("MAKELEVEL", String(Number(environment.get("MAKELEVEL") ?? -1) + 1), "environment");
     make.exported.add(PASSED_DOWN).add("MAKELEVEL").add("MAKEFLAGS");
@@ -40,7 +44,7 @@ export function readMakefiles(context: BuildContext, files: FileSystem, invocati
       assign(make, { ...assignment, modifiers: ["export"] }, make.globals, make.globals, "command line");
     }
     make.define(PASSED_DOWN, commandLineOf(make), "environment");
-    for (const name of names) if (!make.read(name)) fail(shown(make.path(name)), "cannot read it: no such file");
+    for (const name of names) if (!readFile(make, name)) fail(shown(make.path(name)), "cannot read it: no such file");
     make.rules.convertSuffixRules(!make.hasFlag("r", "no-builtin-rules"));
     if (!remakeIncluded(make, tried)) return make;
   }

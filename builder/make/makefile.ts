@@ -1,15 +1,12 @@
 // One run of make in one folder: all that its Makefiles have said, and its way to the files and the shell.
 
-import { decodeSource, type Location } from "../../formats/source/index.js";
-import { type BuildContext, notOurs, Shell, type Trouble } from "../shell/shell.js";
+import type { Location } from "../../formats/source/index.js";
+import { type BuildContext, notOurs, Shell, type ShellProblems } from "../shell/shell.js";
 import { Input, Output, scriptText, withoutLastNewlines } from "../shell/streams.js";
 import { type Budget, Cost } from "../tree/budget.js";
-import { type FileSystem, resolvePath, shown } from "../tree/file-system.js";
-import { glob, hasWildcard } from "../tree/glob.js";
-import { BUILT_IN_RULES, BUILT_IN_VARIABLES } from "./built-ins.js";
-import { Expander } from "./expand.js";
-import { Reader } from "./reader.js";
-import { plainName } from "./rule-line.js";
+import { type FileSystem, resolvePath } from "../tree/file-system.js";
+import { glob } from "../tree/glob.js";
+import { BUILT_IN_VARIABLES } from "./built-ins.js";
 import { Rules } from "./rules.js";
 import { wordsOf } from "./text.js";
 import { type Origin, Scope, type Variable } from "./variables.js";
@@ -20,10 +17,18 @@ export interface Included {
   readonly at: Location | string;
 }
 
-export interface Finished extends Trouble {
+export interface Finished extends ShellProblems {
   readonly status: number;
   readonly output: Uint8Array;
   readonly errors: Uint8Array;
+}
+
+/** See expand.ts. Expansion lies above the reader, because `$(eval)` reads lines. */
+export interface Expander {
+  expand(text: string, scope: Scope): string;
+  /** `call` lets the variable be used inside its own value, as a recursive function is. */
+  valueOf(name: string, scope: Scope, user?: Scope, call?: boolean): string;
+  apply(name: string, args: readonly string[], scope: Scope): string;
 }
 
 const NEEDS_SHELL = /[#;"*?[\]&|<>(){}$`^~!]/;
@@ -38,7 +43,7 @@ export class Makefile {
   /** The `vpath` directives. */
   searchPaths: { readonly pattern: string; readonly folders: string }[] = [];
   readonly rules: Rules;
-  readonly expander = new Expander(this);
+  readonly expander: Expander;
   readonly included: Included[] = [];
 
   constructor(
@@ -46,7 +51,9 @@ export class Makefile {
     readonly files: FileSystem,
     readonly folder: string,
     private readonly environment: ReadonlyMap<string, string>,
+    Expansion: new (make: Makefile) => Expander,
   ) {
+    this.expander = new Expansion(this);
     this.budget = context.budget;
     this.rules = new Rules(this.budget);
     for (const [name, value] of Object.entries(BUILT_IN_VARIABLES)) this.define(name, value, "default", false);
@@ -55,7 +62,6 @@ export class Makefile {
       this.exported.add(name);
     }
     this.define("CURDIR", folder);
-    new Reader(this, BUILT_IN_RULES, this.globals).read();
   }
 
   define(name: string, value: string, origin: Origin = "file", simple = true): void {
@@ -74,32 +80,6 @@ export class Makefile {
 
   expand(text: string, scope = this.globals): string {
     return this.expander.expand(text, scope);
-  }
-
-  evaluate(text: string, scope: Scope): void {
-    const { place } = this.budget;
-    const origin = typeof place === "string" ? undefined : place;
-    this.budget.nested(() => new Reader(this, { name: "<eval>", text }, scope, origin).read());
-  }
-
-  /** Lists of headers (`.d`) are not read: they speak of another machine, and the cache knows what each step read. */
-  include(pattern: string, required: boolean): void {
-    const matches = hasWildcard(pattern) ? this.glob(pattern) : [];
-    for (const name of (matches.length > 0 ? matches : [pattern]).map(plainName)) {
-      if (name.endsWith(".d")) continue;
-      this.included.push({ name, required, at: this.budget.place });
-      this.read(name);
-    }
-  }
-
-  /** Returns false if there is no such file. */
-  read(name: string): boolean {
-    const bytes = this.files.read(this.path(name));
-    if (bytes === undefined) return false;
-    this.define("MAKEFILE_LIST", `${this.globals.get("MAKEFILE_LIST")?.value ?? ""} ${name}`.trimStart());
-    this.budget.spend(bytes.length);
-    this.budget.nested(() => new Reader(this, decodeSource(shown(this.path(name)), bytes), this.globals).read());
-    return true;
   }
 
   /** The first ordinary target is the default goal. */
@@ -154,7 +134,7 @@ export class Makefile {
       this.rules.explicit.has(".POSIX") || /(?:^|\s)-\w*e/.test(this.expander.valueOf(".SHELLFLAGS", this.globals));
     const [output, errors] = [new Output(this.budget, heeded), new Output(this.budget, false)];
     const status = shell.subshell((own) => own.source(script, { input: new Input(), output, errors }));
-    return { ...shell.trouble, status, output: output.bytes, errors: errors.bytes };
+    return { ...shell.problems, status, output: output.bytes, errors: errors.bytes };
   }
 
   /** `$(shell ...)`. */

@@ -1,11 +1,13 @@
 // Reads a Makefile line by line: conditionals, assignments, directives, rules and their recipes.
 
-import { fail, type Location, type SourceFile } from "../../formats/source/index.js";
+import { decodeSource, fail, type Location, type SourceFile } from "../../formats/source/index.js";
 import { Cost } from "../tree/budget.js";
+import { shown } from "../tree/file-system.js";
+import { hasWildcard } from "../tree/glob.js";
 import { assign, parseAssignment, splitModifiers } from "./assignment.js";
 import type { Makefile } from "./makefile.js";
 import { refusePastedLine } from "./pasted.js";
-import { readRule } from "./rule-line.js";
+import { plainName, readRule } from "./rule-line.js";
 import type { RecipeLine } from "./rules.js";
 import { closingBracket, findOutside, splitArguments, wordsOf } from "./text.js";
 import type { Scope } from "./variables.js";
@@ -18,6 +20,32 @@ interface Conditional {
 }
 
 const CONDITIONS = ["ifdef", "ifndef", "ifeq", "ifneq"];
+
+/** Returns false if there is no such file. */
+export function readFile(make: Makefile, name: string): boolean {
+  const bytes = make.files.read(make.path(name));
+  if (bytes === undefined) return false;
+  make.define("MAKEFILE_LIST", `${make.globals.get("MAKEFILE_LIST")?.value ?? ""} ${name}`.trimStart());
+  make.budget.spend(bytes.length);
+  make.budget.nested(() => new Reader(make, decodeSource(shown(make.path(name)), bytes), make.globals).read());
+  return true;
+}
+
+/** Lists of headers (`.d`) are not read: they speak of another machine, and the cache knows what each step read. */
+function include(make: Makefile, pattern: string, required: boolean): void {
+  const matches = hasWildcard(pattern) ? make.glob(pattern) : [];
+  for (const name of (matches.length > 0 ? matches : [pattern]).map(plainName)) {
+    if (name.endsWith(".d")) continue;
+    make.included.push({ name, required, at: make.budget.place });
+    readFile(make, name);
+  }
+}
+
+export function evaluate(make: Makefile, text: string, scope: Scope): void {
+  const { place } = make.budget;
+  const origin = typeof place === "string" ? undefined : place;
+  make.budget.nested(() => new Reader(make, { name: "<eval>", text }, scope, origin).read());
+}
 
 export class Reader {
   private offset = 0;
@@ -149,7 +177,7 @@ export class Reader {
     const [word, rest] = firstWord(text.replace(/^override\s+(?=undefine)/, ""));
     const words = (): string[] => wordsOf(make.expand(rest, this.scope));
     if (rest.startsWith(":")) return false;
-    if (/^[-s]?include$/.test(word)) for (const name of words()) make.include(name, word === "include");
+    if (/^[-s]?include$/.test(word)) for (const name of words()) include(make, name, word === "include");
     else if (word === "undefine") for (const name of words()) make.globals.own.delete(name);
     else if (word === "export" && rest === "") make.exportsAll = true;
     else if (word === "export") for (const name of words()) make.exported.add(name);

@@ -23,7 +23,7 @@ export interface Rule {
 }
 
 /** What the search needs to know of the files. */
-export interface Surroundings {
+export interface SearchContext {
   /** Whether the file exists, or is named as something that will. */
   available(name: string): boolean;
   /** The rule with its prerequisites expanded again, if `.SECONDEXPANSION` asks for that. */
@@ -77,7 +77,7 @@ export class Rules {
   }
 
   /** GNU make's "implicit rule search algorithm". `chain` holds the rules that led to this file. */
-  findImplicit(target: string, around: Surroundings, chain: readonly Rule[] = []): Rule | undefined {
+  findImplicit(target: string, context: SearchContext, chain: readonly Rule[] = []): Rule | undefined {
     this.budget.spend(Cost.step * this.patterns.length * (1 + chain.length));
     const matches = this.patterns.flatMap((pattern) => {
       const rule = chain.includes(pattern) ? undefined : instantiate(pattern, target);
@@ -91,13 +91,13 @@ export class Rules {
     const candidates = matches
       .filter(({ pattern }) => pattern.recipe.length > 0)
       .filter(({ pattern }) => !kindKnown || pattern.doubleColon || !pattern.targets.includes("%"))
-      .map(({ pattern, rule }) => ({ pattern, rule: around.settle(rule, target) }))
+      .map(({ pattern, rule }) => ({ pattern, rule: context.settle(rule, target) }))
       .sort((a, b) => (a.rule.stem?.length ?? 0) - (b.rule.stem?.length ?? 0));
 
     const missing = (rule: Rule): string[] =>
-      [...rule.prerequisites, ...rule.orderOnly].filter((name) => !around.available(name));
+      [...rule.prerequisites, ...rule.orderOnly].filter((name) => !context.available(name));
     const canMake = (name: string, pattern: Rule): boolean =>
-      this.budget.nested(() => this.findImplicit(name, around, [...chain, pattern])) !== undefined;
+      this.budget.nested(() => this.findImplicit(name, context, [...chain, pattern])) !== undefined;
     const chosen =
       candidates.find(({ rule }) => missing(rule).length === 0) ??
       candidates.find(({ pattern, rule }) => !rule.doubleColon && missing(rule).every((one) => canMake(one, pattern)));

@@ -16,7 +16,7 @@ interface Variables {
 }
 
 /** `next`, `last` or `return` on its way out. */
-class Leaving {
+class BlockExit {
   constructor(
     readonly kind: string,
     readonly values: Value[],
@@ -30,7 +30,7 @@ export function runPerl(call: Call, name: string, script: string, args: readonly
     new Interpreter(call, name, library, args).execute(program);
     return 0;
   } catch (error) {
-    if (error instanceof Leaving) return call.fail(`${name} has a '${error.kind}' that is inside nothing to leave`);
+    if (error instanceof BlockExit) return call.fail(`${name} has a '${error.kind}' that is inside nothing to leave`);
     if (error instanceof Jump) return error.status;
     throw error;
   } finally {
@@ -95,11 +95,11 @@ class Interpreter {
     return ending.kind !== "last";
   }
 
-  private until(kinds: readonly string[], action: () => Value[]): Leaving {
+  private until(kinds: readonly string[], action: () => Value[]): BlockExit {
     try {
-      return new Leaving("", action());
+      return new BlockExit("", action());
     } catch (error) {
-      if (!(error instanceof Leaving && kinds.includes(error.kind))) throw error;
+      if (!(error instanceof BlockExit && kinds.includes(error.kind))) throw error;
       this.call.budget.spend(Cost.command);
       return error;
     }
@@ -192,7 +192,7 @@ class Interpreter {
       return this.until(["return"], () => this.execute(subroutine.body, inner)).values;
     }
     if (Object.hasOwn(library.functions, name)) return library.functions[name](values());
-    if (["next", "last", "return"].includes(name)) throw new Leaving(name, values());
+    if (["next", "last", "return"].includes(name)) throw new BlockExit(name, values());
     if (name === "scalar") return this.scalar({ kind: "list", items: args }, variables);
     if (name === "shift") {
       const [own] = this.place(args[0] ?? { kind: "variable", name: "@_" }, variables);

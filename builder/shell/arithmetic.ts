@@ -7,10 +7,10 @@ import { Scanner } from "../tree/scanner.js";
 type Variables = (name: string) => string | undefined;
 
 export function evaluateArithmetic(text: string, variables: Variables, budget: Budget): number {
-  return new Calculator(text, variables, budget).whole();
+  return new ArithmeticParser(text, variables, budget).whole();
 }
 
-class Calculator extends Scanner {
+class ArithmeticParser extends Scanner {
   protected readonly speaker = "arithmetic";
 
   constructor(

@@ -24,7 +24,7 @@ export interface BuildContext {
 }
 
 /** What went wrong while a line ran. Whether that fails the build is for the line's exit status to say. */
-export interface Trouble {
+export interface ShellProblems {
   readonly faults: Diagnostic[];
   /** The commands that we do not have. */
   readonly unknown: string[];
@@ -56,7 +56,7 @@ export class Shell {
     readonly files: FileSystem,
     public folder: string,
     readonly variables: Map<string, string>,
-    readonly trouble: Trouble = { faults: [], unknown: [] },
+    readonly problems: ShellProblems = { faults: [], unknown: [] },
   ) {
     this.budget = context.budget;
   }
@@ -76,7 +76,7 @@ export class Shell {
   /** Gives `action` a copy of this shell, which an `exit` or a fault ends. */
   subshell(action: (shell: Shell) => number, files = this.files): number {
     this.budget.spend(this.variables.size * Cost.step);
-    const shell = new Shell(this.context, files, this.folder, new Map(this.variables), this.trouble);
+    const shell = new Shell(this.context, files, this.folder, new Map(this.variables), this.problems);
     const { parameters, status, strict, provide } = this;
     Object.assign(shell, { parameters, status, strict, provide, functions: new Map(this.functions) });
     return this.guarded(() => catching(() => action(shell))[0]);
@@ -95,7 +95,7 @@ export class Shell {
     if (!streams.output.heeded && this.context.isListing(name)) return 0;
     const command = this.context.find(name, this, args);
     if (command === undefined) {
-      this.trouble.unknown.push(name);
+      this.problems.unknown.push(name);
       return NOT_FOUND;
     }
     return this.guarded(() => {
@@ -118,7 +118,7 @@ export class Shell {
     } catch (error) {
       for (const fault of recoverable(error).diagnostics) {
         this.budget.spend(Cost.command);
-        this.trouble.faults.push(fault);
+        this.problems.faults.push(fault);
       }
       return 1;
     }
@@ -253,7 +253,7 @@ export class Shell {
     this.files.write(path, () => {
       const streams = { input: new Input(), output: new Output(this.budget), errors: new Output(this.budget, false) };
       later.pipeline(bare, streams);
-      const { faults, unknown } = later.trouble;
+      const { faults, unknown } = later.problems;
       const cause = unknown.length > 0 ? notOurs(unknown[0]) : faults[0]?.message;
       return cause === undefined ? streams.output.bytes : fail(place, cause);
     });

@@ -36,7 +36,7 @@ const MAX_OPEN = 256;
 const CRASHED = 139;
 const OpenFlag = { writing: 3, create: 0o100, truncate: 0o1000, append: 0o2000 } as const;
 
-class Growing {
+class ByteBuffer {
   length: number;
 
   constructor(private room: Uint8Array = new Uint8Array()) {
@@ -61,7 +61,7 @@ class Growing {
 
 interface OpenFile {
   readonly path: string;
-  readonly content: Growing;
+  readonly content: ByteBuffer;
   readonly writable: boolean;
   /** For a folder. */
   readonly names?: readonly string[];
@@ -74,9 +74,9 @@ class BadAddress extends Error {}
 export class HostProcess {
   private ram: BareMemory | undefined;
   private readonly open: (OpenFile | undefined)[];
-  private readonly streams = [new Growing(), new Growing()];
+  private readonly streams = [new ByteBuffer(), new ByteBuffer()];
   private readonly read: string[] = [];
-  private readonly written = new Map<string, Growing>();
+  private readonly written = new Map<string, ByteBuffer>();
   private status: number | undefined;
 
   /** In the order of `enum service` in host.h. */
@@ -100,7 +100,7 @@ export class HostProcess {
     private readonly files: Readable,
     private readonly budget: Budget,
   ) {
-    this.open = [new Growing(input), ...this.streams].map((content, at) => ({
+    this.open = [new ByteBuffer(input), ...this.streams].map((content, at) => ({
       path: "",
       content,
       writable: at > 0,
@@ -173,7 +173,7 @@ export class HostProcess {
       const old = names || (writable && flags & OpenFlag.truncate) ? undefined : this.files.file(path);
       if (names ? writable : !old && !(flags & (OpenFlag.create | OpenFlag.truncate))) return -1;
       if (writable) this.budget.store(old?.length ?? 0);
-      content = new Growing(writable && old ? Uint8Array.from(old) : old);
+      content = new ByteBuffer(writable && old ? Uint8Array.from(old) : old);
       if (writable) this.written.set(path, content);
       else if (old) this.read.push(path);
     } else if (flags & OpenFlag.truncate) content.resize(0, this.budget);
