@@ -4,7 +4,7 @@ import type { ObjectFile } from "../formats/elf/index.js";
 import { writeObject } from "../formats/elf/index.js";
 import { fail, InputError, type Location, Reporter, type SourceFile } from "../formats/source/index.js";
 import { type AssembleOptions, Assembler } from "./assemble/assembler.js";
-import type { Complaints } from "./assemble/rejection.js";
+import type { ErrorReporter } from "./assemble/rejection.js";
 import type { Operand, Statement } from "./statement.js";
 import { grammar } from "./syntax/grammar.js";
 import { restOf } from "./syntax/lines.js";
@@ -21,7 +21,7 @@ export interface ParseOptions {
 
 export type AssembleTextOptions = Omit<AssembleOptions, "name"> & Pick<ParseOptions, "readFile">;
 
-const SILENCE: Complaints = { error() {}, warning() {} };
+const SILENCE: ErrorReporter = { error() {}, warning() {} };
 
 /** The statements of a text, with its macros, repeats, conditionals and includes carried out. */
 export function parseAssembly(
@@ -38,7 +38,7 @@ export function parseAssembly(
     return trial;
   };
   let failed = false;
-  const complaints: Complaints = {
+  const counting: ErrorReporter = {
     error(place, message) {
       failed = true;
       reporter.error(at ?? place, at ? `in inline assembly: ${message}` : message);
@@ -51,7 +51,7 @@ export function parseAssembly(
       constant: (expression) => caughtUp().constant(expression),
       isDefined: (name) => caughtUp().isDefined(name),
     },
-    complaints,
+    counting,
     readFile,
   ).read(source);
   if (failed) throw new InputError(reporter.diagnostics);

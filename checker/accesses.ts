@@ -10,7 +10,7 @@ import { reportOverflow, reportRace, reportUseAfterFree } from "./mistakes.js";
 import { Code } from "./program.js";
 import type { Run } from "./run.js";
 import { Access, type ShadowPage, wordIndex } from "./shadow.js";
-import { type Act, NEVER, type Thread } from "./thread.js";
+import { NEVER, type Thread, type ThreadEvent } from "./thread.js";
 
 /** A wait loop that starts this few instructions after an atomic update, or a store after a fence, belongs with it. */
 const AFTER_ATOMIC = 200;
@@ -40,7 +40,7 @@ export class Accesses {
     private readonly locks: Locks,
   ) {
     const flags = run.subject.settings.allowFlags ? run.program.volatileWords() : [];
-    this.knownWords = new Set([...run.knowledge.synchronisingWords, ...flags]);
+    this.knownWords = new Set([...run.syncInfo.synchronisingWords, ...flags]);
   }
 
   begin(
@@ -254,8 +254,8 @@ export class Accesses {
       thread.lastRead = address;
       thread.lastReadAtomic = atomic;
     }
-    if (read.time === 0) thread.laps.readNews();
-    else if (!read.overwritten && thread.laps.readStale()) thread.cause ??= "polling";
+    if (read.time === 0) thread.spinDetector.readNews();
+    else if (!read.overwritten && thread.spinDetector.readStale()) thread.cause ??= "polling";
   }
 
   private conflict(thread: Thread, other: Access, word: number, mask: number, write: boolean): void {
@@ -295,7 +295,7 @@ export class Accesses {
   }
 
   /** Whether this pair of places is new. */
-  private isFirst(thread: Thread, other: Act): boolean {
+  private isFirst(thread: Thread, other: ThreadEvent): boolean {
     const { program } = this.run;
     const pair = program.originOf(thread) * 2 ** 24 + program.originOf(other);
     return this.reported.size < this.reported.add(pair).size;

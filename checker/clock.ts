@@ -7,13 +7,13 @@
 export type Clock = readonly number[];
 
 /** A moment in one thread, with all that happened before it. */
-export interface Moment {
+export interface Timestamp {
   readonly index: number;
   readonly time: number;
   readonly clock: Clock;
 }
 
-export function includes(clock: Clock, { index, time }: Moment): boolean {
+export function includes(clock: Clock, { index, time }: Timestamp): boolean {
   return index < clock.length && clock[index] >= time;
 }
 
@@ -25,7 +25,7 @@ export function merge(first: Clock, second: Clock): number[] {
 }
 
 /** The clock that also knows of a moment. */
-export function including(clock: Clock, moment: Moment): Clock {
+export function including(clock: Clock, moment: Timestamp): Clock {
   if (includes(clock, moment)) return clock;
   const merged = merge(clock, moment.clock);
   while (merged.length <= moment.index) merged.push(0);

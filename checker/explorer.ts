@@ -16,11 +16,11 @@ import {
 } from "../inspector/index.js";
 import { failureIn, reportCrash, reportFault, reportTestFailure } from "./failures.js";
 import { reportHang, reportUnwatchedHang } from "./hangs.js";
-import type { CheckSettings, Finding, Knowledge, Schedule, Stretch } from "./model.js";
+import type { CheckSettings, Finding, Schedule, Stretch, SyncInfo } from "./model.js";
 import { Monitor } from "./monitor.js";
 import { Program } from "./program.js";
 import { Run, type Subject } from "./run.js";
-import { type Census, Scripted, type Strategy } from "./strategies.js";
+import { type RunStatistics, Scripted, type Strategy } from "./strategies.js";
 import { ThreadTable } from "./thread-table.js";
 
 /** All that a worker needs, beside a machine with these disks. */
@@ -46,8 +46,8 @@ export interface RunResult {
   /** Repeats this run. */
   readonly schedule: Schedule;
   readonly findings: readonly Finding[];
-  readonly learnt: Knowledge;
-  readonly census: Census;
+  readonly learnt: SyncInfo;
+  readonly statistics: RunStatistics;
   readonly givenUp: boolean;
   /** Whether all of it was watched. */
   readonly watched: boolean;
@@ -100,10 +100,10 @@ export class Explorer {
     if (this.used) this.session.restore(this.start);
     this.used = true;
     machine.reseed(schedule.seed);
-    const run = new Run(this.subject, schedule.knowledge, options.explain ?? false, options.wanted);
+    const run = new Run(this.subject, schedule.syncInfo, options.explain ?? false, options.wanted);
     const monitor = new Monitor(run, schedule, options.strategy ?? new Scripted(schedule.turns), this.startCpu);
     const before = { seconds: machine.guestSeconds, instructions: machine.instructions };
-    machine.supervise(monitor);
+    machine.setUserScheduler(monitor);
     const watches = [
       machine.observe({
         slice: () => monitor.exhausted || monitor.sliceEnded(),
@@ -114,7 +114,7 @@ export class Explorer {
       ),
     ];
     const givenUp = !this.drive(run, monitor, options, watches);
-    machine.supervise(undefined);
+    machine.setUserScheduler(undefined);
     for (const stop of watches) stop();
 
     const { controller } = monitor;
@@ -130,7 +130,7 @@ export class Explorer {
         synchronisingWords: [...synchronisingWords],
         racingCode: [...racingCode],
       },
-      census: { points: controller.points, instructions: monitor.work, sites: [...controller.sites] },
+      statistics: { points: controller.points, instructions: monitor.work, sites: [...controller.sites] },
       givenUp,
       watched: !monitor.exhausted,
       work: Math.round(
@@ -163,7 +163,7 @@ export class Explorer {
     if (session.login) refuse("the program cannot be started", { kind: "login", login: session.login });
 
     let [found, printed] = [-1, ""];
-    machine.supervise({
+    machine.setUserScheduler({
       entered: () => {},
       access: () => {},
       idle: () => {},
@@ -179,7 +179,7 @@ export class Explorer {
       printed = (printed + new TextDecoder().decode(bytes)).slice(-OUTPUT_KEPT);
     };
     const outcome = session.run(settings.command, { timeout: START_SECONDS, onOutput });
-    machine.supervise(undefined);
+    machine.setUserScheduler(undefined);
     if (found >= 0) return found;
     if (outcome.kind !== "done") refuse("the program did not start", outcome);
     return fail(program.image.name, `the shell could not start it. It printed: ${JSON.stringify(printed.trim())}`);
@@ -214,7 +214,7 @@ export class Explorer {
       if (monitor.exhausted && watched) {
         watched = false;
         spell = SPELL / 32;
-        machine.supervise(undefined);
+        machine.setUserScheduler(undefined);
         watches.push(this.watchPrints(run));
       }
       const late = machine.guestSeconds >= deadline;

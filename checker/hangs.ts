@@ -5,7 +5,7 @@ import { capitalised, consoleReaders, type Hang, named, proveHang, stopsKernel }
 import type { Detail } from "./model.js";
 import type { Run } from "./run.js";
 import { classOf } from "./system-calls.js";
-import type { Act, Hold, Thread } from "./thread.js";
+import type { Hold, Thread, ThreadEvent } from "./thread.js";
 import { detail, holding, locksAmong, outcomeExplanation, threadName, variableName } from "./wording.js";
 
 /** The hold that keeps a spinning thread from a lock. */
@@ -81,7 +81,7 @@ function conditionOf({ state, systemCall, inLockFunction }: Thread): number | un
   return inLockFunction?.role === "cv_wait" && classOf(systemCall) === "unknown" ? inLockFunction.args[0] : undefined;
 }
 
-function lastSignal(thread: Thread): Act | undefined {
+function lastSignal(thread: Thread): ThreadEvent | undefined {
   return thread.space.signals.get(conditionOf(thread) ?? -1)?.last;
 }
 

@@ -1,12 +1,12 @@
 // The blocks that malloc has returned. A freed one is remembered until its memory is handed out again.
 
-import type { Act } from "./thread.js";
+import type { ThreadEvent } from "./thread.js";
 
 export interface Block {
   readonly address: number;
   readonly size: number;
-  readonly allocated: Act;
-  readonly freed?: Act;
+  readonly allocated: ThreadEvent;
+  readonly freed?: ThreadEvent;
 }
 
 export class Heap {

@@ -1,10 +1,10 @@
 // The pieces of work that a search hands to workers. Each result follows from its job alone.
 
 import type { Explorer, RunResult } from "./explorer.js";
-import type { Knowledge, Schedule, Turn } from "./model.js";
+import type { Schedule, SyncInfo, Turn } from "./model.js";
 import { type Result, reduce, resultOf, type Witness } from "./reduce.js";
-import { type Census, Prioritised } from "./strategies.js";
-import { type Survey, Surveyor } from "./systematic.js";
+import { Prioritised, type RunStatistics } from "./strategies.js";
+import { type BranchLog, BranchRecorder } from "./systematic.js";
 
 /** One schedule to try. */
 export interface Trial {
@@ -21,7 +21,7 @@ export interface Trial {
 
 export interface TrialResult extends Omit<RunResult, "stretches" | "output" | "schedule"> {
   readonly trial: Trial;
-  readonly survey?: Survey;
+  readonly branches?: BranchLog;
   /** Only if there are findings. */
   readonly schedule?: Schedule;
   /** A run that reached the time limit is too long to repeat for its explanation. */
@@ -33,8 +33,8 @@ export type CheckJob =
   | {
       readonly kind: "try";
       readonly trials: readonly Trial[];
-      readonly knowledge: Knowledge;
-      readonly census: Census;
+      readonly syncInfo: SyncInfo;
+      readonly statistics: RunStatistics;
       readonly budget: number;
     }
   | { readonly kind: "reduce"; readonly witness: Witness; readonly budget: number };
@@ -50,10 +50,10 @@ export function doJob(explorer: Explorer, job: CheckJob): JobResult {
   let left = job.budget;
   for (const trial of job.trials) {
     const { index, seed, overlap, watchLimit, seconds, instructions } = trial;
-    const surveyor = trial.turns && new Surveyor(trial.turns);
-    const strategy = surveyor ?? new Prioritised(index, seed, job.census);
+    const recorder = trial.turns && new BranchRecorder(trial.turns);
+    const strategy = recorder ?? new Prioritised(index, seed, job.statistics);
     const result = explorer.run(
-      { knowledge: job.knowledge, turns: [], seed, overlap, watchLimit },
+      { syncInfo: job.syncInfo, turns: [], seed, overlap, watchLimit },
       { strategy, seconds, instructions },
     );
     const { stretches: _stretches, output: _output, schedule, ...rest } = result;
@@ -61,7 +61,7 @@ export function doJob(explorer: Explorer, job: CheckJob): JobResult {
     tried.push({
       ...rest,
       trial,
-      survey: surveyor?.survey,
+      branches: recorder?.branches,
       schedule: result.findings.length > 0 ? schedule : undefined,
       timeout: timeout && resultOf(result, timeout.key),
     });

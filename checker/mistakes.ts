@@ -6,7 +6,7 @@ import type { Detail } from "./model.js";
 import type { Place } from "./program.js";
 import type { Run } from "./run.js";
 import type { Access } from "./shadow.js";
-import type { Act, Hold, Thread } from "./thread.js";
+import type { Hold, Thread, ThreadEvent } from "./thread.js";
 import { detail, holding, threadName, variableName } from "./wording.js";
 
 const FLAG_ADVICE =
@@ -14,7 +14,7 @@ const FLAG_ADVICE =
   "or use a lock and a condition variable. --allow-flags accepts such loops.";
 
 export function reportRace(run: Run, thread: Thread, verb: string, other: Access, address: number): void {
-  const access = (what: string, act: Act): Detail =>
+  const access = (what: string, act: ThreadEvent): Detail =>
     detail(run, `${what} by ${threadName(run, act.thread)}, ${holding(run, act)}`, act);
   run.report({
     kind: "data-race",
@@ -118,7 +118,7 @@ export function reportBadUnlock(
 }
 
 function history(run: Run, { allocated, freed }: Block): Detail[] {
-  const event = (what: string, act: Act): Detail =>
+  const event = (what: string, act: ThreadEvent): Detail =>
     detail(run, `The block was ${what} by ${threadName(run, act.thread)}`, act);
   return [...(freed ? [event("freed", freed)] : []), event("allocated", allocated)];
 }

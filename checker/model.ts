@@ -42,7 +42,7 @@ export interface Finding {
 }
 
 /** What earlier schedules have shown about the program's code. */
-export interface Knowledge {
+export interface SyncInfo {
   /** Instructions that wait for, or hand over, a word of a home-made lock that no atomic instruction touches. */
   readonly synchronisingCode: readonly number[];
   /** Such words, where they are globals. */
@@ -61,7 +61,7 @@ export interface Turn {
 
 /** All that decides a run, given the program and the machine. */
 export interface Schedule {
-  readonly knowledge: Knowledge;
+  readonly syncInfo: SyncInfo;
   readonly turns: readonly Turn[];
   /** Seeds the machine, which interleaves the kernel's code. */
   readonly seed: number;

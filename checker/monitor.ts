@@ -137,7 +137,7 @@ export class Monitor implements UserScheduler {
   /** Takes in the effects of the thread's last instruction, now that it has led to `pc`. */
   private follow(thread: Thread, cpu: number, pc: number): void {
     const { run } = this;
-    const { code, laps } = thread;
+    const { code, spinDetector } = thread;
     if (thread.start === undefined) {
       this.tracker.begin(thread, pc, run.machine.register(cpu, ESP), run.machine.addressSpace(cpu));
       this.controller.arrived(thread, true);
@@ -145,8 +145,8 @@ export class Monitor implements UserScheduler {
     else if (code & Code.CALL) this.calls.called(thread, cpu, pc);
     else if (code & Code.RETURN) this.calls.returned(thread, cpu);
     else if (pc <= thread.pc) {
-      if (laps.jumpedBack(run.machine, cpu, pc, run.memoryDigest, thread.changes)) thread.cause = "lap";
-      else if (thread.time > laps.quantumEnd) thread.cause ??= "quantum";
+      if (spinDetector.jumpedBack(run.machine, cpu, pc, run.memoryDigest, thread.changes)) thread.cause = "spin";
+      else if (thread.time > spinDetector.quantumEnd) thread.cause ??= "quantum";
     }
   }
 
@@ -163,7 +163,7 @@ export class Monitor implements UserScheduler {
     const kind = classOf(thread.systemCall);
     if (kind !== "constant" && kind !== "query") this.controller.enteredKernel(thread);
     if (kind === "constant" || kind === "sleep") return;
-    thread.laps.forget();
+    thread.spinDetector.forget();
     thread.time += ENTRY_WORK;
   }
 
@@ -181,7 +181,7 @@ export class Monitor implements UserScheduler {
     this.noteDeaths();
     this.systemCalls.leave(thread, cpu, call);
     const kind = classOf(call);
-    if (kind === "query" && thread.laps.readStale(QUERY_WEIGHT)) thread.cause = "polling";
+    if (kind === "query" && thread.spinDetector.readStale(QUERY_WEIGHT)) thread.cause = "polling";
     const prints = call.name === "write" && call.args[0] <= 2;
     if (thread.state === "kernel") this.controller.arrived(thread, !prints && kind !== "sleep");
   }

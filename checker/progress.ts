@@ -1,6 +1,6 @@
 // Decides that no thread will ever get further.
 //
-// A round is complete when every thread has made a lap or is blocked in the kernel. One round proves little, since a
+// A round is complete when every thread has spun or is blocked in the kernel. One round proves little, since a
 // thread that polls under a lock may have been stopped while holding it. Several in a row, with no thread reaching a
 // state that it has not been in, do.
 
@@ -14,33 +14,33 @@ const MOST_SIGNATURES = 4096;
 export class Progress {
   /** Complete ones, since anything new happened. */
   rounds = 0;
-  /** The threads that have made a lap in this round. */
-  readonly lapped = new Set<Thread>();
+  /** The threads that have spun in this round. */
+  readonly spun = new Set<Thread>();
   private readonly signatures = new Set<number>();
 
   constructor(private readonly run: Run) {}
 
-  /** Something has happened that laps do not show. */
+  /** Something has happened that spins do not show. */
   reset(): void {
     this.rounds = 0;
-    if (this.lapped.size > 0) this.lapped.clear();
+    if (this.spun.size > 0) this.spun.clear();
     if (this.signatures.size > 0) this.signatures.clear();
   }
 
-  lap(thread: Thread, signature: number): void {
+  spin(thread: Thread, signature: number): void {
     const { signatures } = this;
     if (signatures.size >= MOST_SIGNATURES) signatures.clear();
     if (signatures.size < signatures.add(signature + thread.index).size) {
       this.rounds = 0;
-      this.lapped.clear();
+      this.spun.clear();
     }
-    this.lapped.add(thread);
+    this.spun.add(thread);
   }
 
   /** Ends the round if it is complete, and returns whether it was. */
   endRound(): boolean {
-    if (!this.run.live.every((thread) => this.lapped.has(thread) || this.isBlocked(thread))) return false;
-    this.lapped.clear();
+    if (!this.run.live.every((thread) => this.spun.has(thread) || this.isBlocked(thread))) return false;
+    this.spun.clear();
     this.rounds++;
     return true;
   }

@@ -2,7 +2,7 @@
 //
 // Each number is written five bits to a digit, lowest first; the sixth bit of a digit says that more follow. Version 1
 // holds: the program's fingerprint, the finding's key, the seed, the overlap, the watch limit, three counted lists of
-// knowledge, the counted turns at four numbers each, and a checksum.
+// `SyncInfo`, the counted turns at four numbers each, and a checksum.
 
 import { fail } from "../formats/source/index.js";
 import type { Schedule } from "./model.js";
@@ -20,8 +20,8 @@ const DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_+
 const MORE = 32;
 
 export function encodeReplay({ fingerprint, key, schedule }: Replay): string {
-  const { seed, overlap, watchLimit, knowledge, turns } = schedule;
-  const lists = [knowledge.synchronisingCode, knowledge.synchronisingWords, knowledge.racingCode];
+  const { seed, overlap, watchLimit, syncInfo, turns } = schedule;
+  const lists = [syncInfo.synchronisingCode, syncInfo.synchronisingWords, syncInfo.racingCode];
   const numbers = [
     ...[fingerprint, key, seed, Number(overlap), watchLimit],
     ...lists.flatMap((list) => [list.length, ...list]),
@@ -53,9 +53,9 @@ export function decodeReplay(text: string): Replay {
   const take = (): number => numbers.pop() ?? damaged();
   const list = <T>(item: () => T): T[] => Array.from({ length: Math.min(take(), numbers.length + 1) }, item);
   const [fingerprint, key, seed, overlap, watchLimit] = [take(), take(), take(), take() !== 0, take()];
-  const knowledge = { synchronisingCode: list(take), synchronisingWords: list(take), racingCode: list(take) };
+  const syncInfo = { synchronisingCode: list(take), synchronisingWords: list(take), racingCode: list(take) };
   const turns = list(() => ({ thread: take(), point: take(), choice: take(), next: take() }));
-  return { fingerprint, key, schedule: { seed, overlap, watchLimit, knowledge, turns } };
+  return { fingerprint, key, schedule: { seed, overlap, watchLimit, syncInfo, turns } };
 }
 
 function spell(value: number): string {

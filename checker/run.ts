@@ -3,7 +3,7 @@
 import type { Machine } from "../emulator/index.js";
 import type { SystemView } from "../inspector/index.js";
 import type { Clock } from "./clock.js";
-import type { CheckSettings, Explanation, Finding, FindingKind, Knowledge } from "./model.js";
+import type { CheckSettings, Explanation, Finding, FindingKind, SyncInfo } from "./model.js";
 import { Code, digest, type Place, type Program } from "./program.js";
 import type { Thread } from "./thread.js";
 import type { ThreadTable } from "./thread-table.js";
@@ -61,7 +61,7 @@ export class Run {
 
   constructor(
     readonly subject: Subject,
-    readonly knowledge: Knowledge,
+    readonly syncInfo: SyncInfo,
     readonly explains: boolean,
     /** The key of a finding that ends the run. */
     private readonly wanted: number | undefined,
@@ -69,10 +69,10 @@ export class Run {
     this.machine = subject.machine;
     this.program = subject.program;
     this.code = this.program.code.slice();
-    for (const pc of knowledge.synchronisingCode.flatMap((one) => this.program.sameLine(one))) {
+    for (const pc of syncInfo.synchronisingCode.flatMap((one) => this.program.sameLine(one))) {
       this.code[pc] |= Code.SYNCHRONISES;
     }
-    for (const pc of knowledge.racingCode) this.code[pc] |= Code.RACES;
+    for (const pc of syncInfo.racingCode) this.code[pc] |= Code.RACES;
   }
 
   report({ kind, thread, lines, related = [], identity = lines, explain }: Report): void {

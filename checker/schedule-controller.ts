@@ -20,9 +20,9 @@ import { threadName } from "./wording.js";
 
 /** Bounds a replay command. The default schedule finishes the run. */
 const MOST_TURNS = 200;
-/** After this many laps, a thread that frees a waiter gives way to it. That breaks up the convoy at a ticket lock. */
+/** After this many spins, a thread that frees a waiter gives way to it. That breaks up the convoy at a ticket lock. */
 const CONTENDED = 150;
-/** Spells of polling after which a thread that counts its attempts at a lock is taken to make laps. */
+/** Spells of polling after which a thread that counts its attempts at a lock is taken to spin. */
 const HOPELESS_POLLS = 8;
 /** Interrupts after which a kernel that has its own idea of priorities is given its way. */
 const MOST_INTERRUPTS = 400;
@@ -48,7 +48,7 @@ export class ScheduleController {
   private dormantUntil = 0;
   /** Timer interrupts raised for the present purpose. */
   private interrupts = 0;
-  private laps = 0;
+  private spins = 0;
 
   constructor(
     private readonly run: Run,
@@ -64,13 +64,13 @@ export class ScheduleController {
   consider(thread: Thread, cause: Cause): void {
     if (cause === "point" || cause === "woke") {
       if (!this.passPoint(thread) && cause === "point") return;
-    } else if (cause === "quantum") thread.laps.renewQuantum(thread.time);
+    } else if (cause === "quantum") thread.spinDetector.renewQuantum(thread.time);
     else {
       thread.spinning = true;
       if (this.overlapping) return;
-      if (cause === "lap") this.lap(thread, thread.laps.signature);
+      if (cause === "spin") this.spin(thread, thread.spinDetector.signature);
       else if (++thread.polls >= HOPELESS_POLLS && awaitedHold(this.run, thread))
-        this.lap(thread, this.run.code.length);
+        this.spin(thread, this.run.code.length);
     }
     if (thread === this.current && !this.run.over) this.choose(thread, cause);
   }
@@ -138,10 +138,10 @@ export class ScheduleController {
     return !this.overlapping && this.turns.length < MOST_TURNS && this.strategy.preempts(thread, site);
   }
 
-  private lap(thread: Thread, signature: number): void {
-    this.laps++;
+  private spin(thread: Thread, signature: number): void {
+    this.spins++;
     thread.parked = true;
-    this.progress.lap(thread, signature);
+    this.progress.spin(thread, signature);
     this.endRound();
   }
 
@@ -197,7 +197,7 @@ export class ScheduleController {
   /** Undefined to let time pass, or if no thread is ready. */
   private usualChoice(ready: readonly Thread[], last: Thread, cause: Cause): Thread | undefined {
     const { progress } = this;
-    const handsOver = this.laps > CONTENDED || progress.rounds > 0 || progress.lapped.has(last);
+    const handsOver = this.spins > CONTENDED || progress.rounds > 0 || progress.spun.has(last);
     const goesOn = cause === "point" || cause === "system-call" || (cause === "woke" && !handsOver);
     if (goesOn && isReady(last)) return last;
     const others = ready.filter((thread) => thread !== last);
@@ -211,7 +211,7 @@ export class ScheduleController {
   /** With no thread ready, each that spins gets another try, in case it was not told of a change. */
   private spinnerToRetry(): Thread | undefined {
     const untried = (): Thread | undefined =>
-      this.firstInLine(this.run.live.filter((thread) => thread.state === "user" && !this.progress.lapped.has(thread)));
+      this.firstInLine(this.run.live.filter((thread) => thread.state === "user" && !this.progress.spun.has(thread)));
     return untried() ?? (this.endRound() ? untried() : undefined);
   }
 
@@ -269,7 +269,7 @@ export class ScheduleController {
   private addStretch(thread: Thread, isLast: boolean): void {
     const { run } = this;
     const { state, spinning, parked, systemCall } = thread;
-    // Laps that only confirm a deadlock are no news.
+    // Spins that only confirm a deadlock are no news.
     if (spinning && this.progress.rounds > 0 && this.stretches.at(-1)?.ending === "spins") return;
     const preempted = state === "user" && !spinning && !isLast;
     const waits = state === "kernel" ? `waits in ${systemCall?.name}` : spinning && (parked || !isLast) ? "spins" : "";

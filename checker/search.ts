@@ -4,9 +4,9 @@
 // counted in instructions, so the outcome depends neither on the host's speed nor on the number of workers.
 
 import type { CheckJob, JobResult, Trial, TrialResult } from "./jobs.js";
-import { FINDING_KINDS, type Knowledge } from "./model.js";
+import { FINDING_KINDS, type SyncInfo } from "./model.js";
 import type { Result, Witness } from "./reduce.js";
-import type { Census } from "./strategies.js";
+import type { RunStatistics } from "./strategies.js";
 import { Frontier } from "./systematic.js";
 
 export interface SearchOptions {
@@ -59,7 +59,7 @@ export async function search(
 }
 
 class Search {
-  private knowledge: Knowledge = { synchronisingCode: [], synchronisingWords: [], racingCode: [] };
+  private syncInfo: SyncInfo = { synchronisingCode: [], synchronisingWords: [], racingCode: [] };
   private readonly sites = new Map<number, number>();
   /** The largest of each among the runs that ended by themselves. */
   private readonly size = { points: 0, watched: 0, instructions: 0, seconds: 0, threads: 0 };
@@ -105,7 +105,7 @@ class Search {
     return Math.max(SMALL_BUDGET, Math.min(LARGE_BUDGET, 100 * this.size.watched));
   }
 
-  private get census(): Census {
+  private get statistics(): RunStatistics {
     const { points, watched } = this.size;
     return { points, instructions: watched, sites: [...this.sites] };
   }
@@ -144,45 +144,45 @@ class Search {
   /** Repeats the trials for as long as they uncover more of a home-made lock, which puts earlier races in doubt. */
   private async tryAll(trials: readonly Trial[]): Promise<TrialResult[]> {
     for (;;) {
-      const { knowledge, census } = this;
+      const { syncInfo, statistics } = this;
       const perJob = this.size.watched > SHORT_WATCH ? 1 : TRIALS_PER_JOB;
       const budget = this.options.schedules === undefined ? SMALL_BUDGET / 8 : Number.POSITIVE_INFINITY;
       const jobs: Promise<JobResult>[] = [];
       for (let at = 0; at < trials.length; at += perJob) {
-        jobs.push(this.work({ kind: "try", trials: trials.slice(at, at + perJob), knowledge, census, budget }));
+        jobs.push(this.work({ kind: "try", trials: trials.slice(at, at + perJob), syncInfo, statistics, budget }));
       }
       const tried = (await Promise.all(jobs)).flatMap((result) => result.tried ?? []);
-      const united = (part: keyof Knowledge): number[] => [
-        ...new Set([knowledge, ...tried.map(({ learnt }) => learnt)].flatMap((one) => one[part])),
+      const united = (part: keyof SyncInfo): number[] => [
+        ...new Set([syncInfo, ...tried.map(({ learnt }) => learnt)].flatMap((one) => one[part])),
       ];
       const synchronisingCode = united("synchronisingCode");
-      if (synchronisingCode.length === knowledge.synchronisingCode.length) {
-        this.knowledge = { ...knowledge, racingCode: united("racingCode").slice(0, MOST_RACING_CODE) };
+      if (synchronisingCode.length === syncInfo.synchronisingCode.length) {
+        this.syncInfo = { ...syncInfo, racingCode: united("racingCode").slice(0, MOST_RACING_CODE) };
         this.take(tried);
         // New points change the numbers by which turns go.
-        if (this.knowledge.racingCode.length > knowledge.racingCode.length) this.frontier = new Frontier();
+        if (this.syncInfo.racingCode.length > syncInfo.racingCode.length) this.frontier = new Frontier();
         return tried;
       }
-      this.knowledge = { synchronisingCode, synchronisingWords: united("synchronisingWords"), racingCode: [] };
+      this.syncInfo = { synchronisingCode, synchronisingWords: united("synchronisingWords"), racingCode: [] };
       for (const [key, { finding }] of this.witnesses) if (finding.kind === "data-race") this.witnesses.delete(key);
     }
   }
 
   private take(tried: readonly TrialResult[]): void {
     const { size, sites, witnesses } = this;
-    const short = tried.filter(({ census }) => census.instructions < 2 * SHORT_WATCH);
+    const short = tried.filter(({ statistics }) => statistics.instructions < 2 * SHORT_WATCH);
     if (short.length > 0) this.shortRunWork = short.reduce((sum, { work }) => sum + work, 0) / short.length;
     for (const result of tried) {
-      const { census, schedule, work, seconds } = result;
+      const { statistics, schedule, work, seconds } = result;
       this.spent += work;
-      if (result.watched && census.instructions > SHORT_WATCH) this.spentOnLongRuns += census.instructions;
+      if (result.watched && statistics.instructions > SHORT_WATCH) this.spentOnLongRuns += statistics.instructions;
       this.timeout ??= result.timeout;
-      if (result.survey) this.frontier.add(result.trial.turns ?? [], result.survey);
-      for (const [site, visits] of census.sites) sites.set(site, Math.max(visits, sites.get(site) ?? 0));
+      if (result.branches) this.frontier.add(result.trial.turns ?? [], result.branches);
+      for (const [site, visits] of statistics.sites) sites.set(site, Math.max(visits, sites.get(site) ?? 0));
       size.threads = Math.max(size.threads, result.threads);
-      size.points = Math.max(size.points, census.points);
+      size.points = Math.max(size.points, statistics.points);
       if (!result.givenUp && !result.timeout) {
-        size.watched = Math.max(size.watched, census.instructions);
+        size.watched = Math.max(size.watched, statistics.instructions);
         size.instructions = Math.max(size.instructions, result.instructions);
         size.seconds = Math.max(size.seconds, seconds);
       }

@@ -1,13 +1,13 @@
 // For each word of memory, the accesses with which a later one could race.
 
 import type { Clock } from "./clock.js";
-import type { Act, Call, Hold, Thread } from "./thread.js";
+import type { Call, Hold, Thread, ThreadEvent } from "./thread.js";
 
 const PAGE_SHIFT = 12;
 const PAGE_WORDS = 1024;
 
 /** A thread's latest read, or write, of some bytes of a word. The next such access reuses it. */
-export class Access implements Act {
+export class Access implements ThreadEvent {
   readonly index: number;
   time = 0;
   clock: Clock;

@@ -1,12 +1,12 @@
 // Tells when one thread should give way: it is going round a loop to no effect, it polls, or it has run for long.
 //
-// A lap is proved as in Brent's cycle finder. The state at some backward jump is kept as an anchor, and the thread has
-// made a lap when it comes back with the same registers and the same digest of memory.
+// A spin is an iteration that has no effect. As in Brent's cycle finder, the state at some backward jump is saved, and
+// the thread has spun when it comes back with the same registers and the same digest of memory.
 
 import type { Machine } from "../emulator/index.js";
 
 export const REGISTERS = 8;
-/** Backward jumps after which the near anchor moves on. The far one waits twice as long each time. */
+/** Backward jumps after which the near state is saved again. The far one waits twice as long each time. */
 const NEAR_SPAN = 3;
 const LONGEST_SPAN = 1 << 15;
 /** Reads of unchanged memory that make a thread poll. The number doubles, since a loop may only be reading its bound. */
@@ -16,7 +16,7 @@ const MOST_PATIENCE = 8192;
 const FIRST_QUANTUM = 20_000;
 const LONGEST_QUANTUM = 1_000_000;
 
-class Anchor {
+class SavedState {
   pc = -1;
   memory = 0;
   changes = 0;
@@ -30,7 +30,7 @@ class Anchor {
     return true;
   }
 
-  drop(machine: Machine, cpu: number, pc: number, memory: number, changes: number): void {
+  save(machine: Machine, cpu: number, pc: number, memory: number, changes: number): void {
     this.pc = pc;
     this.memory = memory;
     this.changes = changes;
@@ -40,7 +40,7 @@ class Anchor {
 }
 
 export class SpinDetector {
-  /** Of the latest lap: a digest of its state, and whether it changed shared memory and then put it back. */
+  /** Of the latest spin: a digest of its state, and whether it changed shared memory and then put it back. */
   signature = 0;
   disturbs = false;
   /** The thread's time at which its quantum ends. */
@@ -48,19 +48,19 @@ export class SpinDetector {
   private quantum = FIRST_QUANTUM;
   private staleReads = 0;
   private patience = FIRST_PATIENCE;
-  private readonly near = new Anchor(NEAR_SPAN);
-  private readonly far = new Anchor(NEAR_SPAN);
+  private readonly near = new SavedState(NEAR_SPAN);
+  private readonly far = new SavedState(NEAR_SPAN);
 
-  /** At the target of a backward jump. `changes` is `Thread.changes`. Returns whether a lap ends here. */
+  /** At the target of a backward jump. `changes` is `Thread.changes`. Returns whether a spin ends here. */
   jumpedBack(machine: Machine, cpu: number, pc: number, memory: number, changes: number): boolean {
     const { near, far } = this;
     if (near.pc === pc && near.memory === memory && near.isAt(machine, cpu)) return this.closed(near, changes);
     if (far.pc === pc && far.memory === memory && far.isAt(machine, cpu)) return this.closed(far, changes);
-    // In a long computation the near anchor would only cost time.
-    if (--near.left <= 0 && (far.span < 64 || this.staleReads > 0)) near.drop(machine, cpu, pc, memory, changes);
+    // In a long computation the near state would only cost time.
+    if (--near.left <= 0 && (far.span < 64 || this.staleReads > 0)) near.save(machine, cpu, pc, memory, changes);
     if (--far.left <= 0) {
       far.span = Math.min(LONGEST_SPAN, 2 * far.span);
-      far.drop(machine, cpu, pc, memory, changes);
+      far.save(machine, cpu, pc, memory, changes);
     }
     return false;
   }
@@ -92,12 +92,12 @@ export class SpinDetector {
     this.quantumEnd = time + this.quantum;
   }
 
-  private closed(anchor: Anchor, changes: number): true {
-    this.signature = anchor.registers.reduce((hash, value) => Math.imul(hash ^ value, 0x9e3779b1), anchor.pc);
-    this.signature ^= anchor.memory;
-    this.disturbs = changes !== anchor.changes;
-    anchor.changes = changes;
-    anchor.left = anchor.span;
+  private closed(saved: SavedState, changes: number): true {
+    this.signature = saved.registers.reduce((hash, value) => Math.imul(hash ^ value, 0x9e3779b1), saved.pc);
+    this.signature ^= saved.memory;
+    this.disturbs = changes !== saved.changes;
+    saved.changes = changes;
+    saved.left = saved.span;
     return true;
   }
 }

@@ -31,7 +31,7 @@ export interface Strategy {
 }
 
 /** What earlier runs have shown about a run's size. */
-export interface Census {
+export interface RunStatistics {
   readonly points: number;
   readonly instructions: number;
   /** Each place with a scheduling point, and the most times that one run has passed it. */
@@ -96,7 +96,7 @@ export class Prioritised implements Strategy {
   /** A thread keeps its priority through a long loop until it has run this many instructions. */
   private readonly patience: number;
 
-  constructor(index: number, seed: number, { points, instructions, sites }: Census) {
+  constructor(index: number, seed: number, { points, instructions, sites }: RunStatistics) {
     const random = new Random(seed);
     this.random = random;
     this.heedsMinor = sites.length === 0 || random.below(5) === 0;
@@ -141,7 +141,7 @@ export class Prioritised implements Strategy {
     const { priorities } = this;
     const busy = (cause === "polling" || cause === "quantum") && last.time > this.patience;
     const sleeps = cause === "sleep" && !(last.state === "user" ? this.delays-- > 0 : this.canWaitFor(last));
-    if (busy || sleeps || (cause === "lap" && last.laps.disturbs)) priorities[last.index] = --this.lowest;
+    if (busy || sleeps || (cause === "spin" && last.spinDetector.disturbs)) priorities[last.index] = --this.lowest;
     let best: Thread | undefined;
     for (const thread of options) {
       priorities[thread.index] ??= 1 + this.random.below(RANGE);

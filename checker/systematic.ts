@@ -9,7 +9,7 @@ import { isInLifeCycle } from "./system-calls.js";
 import type { Thread } from "./thread.js";
 
 /** A step is a digest of the program's state and of the thread that runs next. */
-export interface Survey {
+export interface BranchLog {
   readonly taken: number[];
   /** A minor turn only moves the creation or joining of a thread. */
   readonly untaken: { readonly step: number; readonly turn: Turn; readonly minor: boolean }[];
@@ -20,8 +20,8 @@ const MOST_WAITING = 10_000;
 /** Ready threads are kept waiting for no longer sleep than this. */
 const LONGEST_SLEEP = 10;
 
-export class Surveyor extends Scripted {
-  readonly survey: Survey = { taken: [], untaken: [] };
+export class BranchRecorder extends Scripted {
+  readonly branches: BranchLog = { taken: [], untaken: [] };
   private turnsLeft: number;
 
   constructor(turns: readonly Turn[]) {
@@ -30,27 +30,28 @@ export class Surveyor extends Scripted {
   }
 
   override preempts(thread: Thread, site: number): boolean {
-    return super.preempts(thread, site) || (site > 0 && this.isSurveying);
+    return super.preempts(thread, site) || (site > 0 && this.isRecording);
   }
 
   override choose(choice: Choice): Thread | undefined {
     const scripted = super.choose(choice);
     if (scripted) this.turnsLeft--;
-    if (scripted || !this.isSurveying) return scripted;
+    if (scripted || !this.isRecording) return scripted;
     const { options, last, number, usual } = choice;
     const state = choice.state();
     for (const next of options) {
       const step = state + next.index;
       const turn = { thread: last.index, point: last.points, choice: number, next: next.index };
       const minor = isInLifeCycle(next) || (usual === last && isInLifeCycle(last));
-      if (next === usual) this.survey.taken.push(step);
-      else if (next.state === "user" || ticksOf(next) <= LONGEST_SLEEP) this.survey.untaken.push({ step, turn, minor });
+      if (next === usual) this.branches.taken.push(step);
+      else if (next.state === "user" || ticksOf(next) <= LONGEST_SLEEP)
+        this.branches.untaken.push({ step, turn, minor });
     }
     return undefined;
   }
 
-  private get isSurveying(): boolean {
-    return this.turnsLeft <= 0 && this.survey.untaken.length < MOST_BRANCHES;
+  private get isRecording(): boolean {
+    return this.turnsLeft <= 0 && this.branches.untaken.length < MOST_BRANCHES;
   }
 }
 
@@ -69,11 +70,8 @@ export class Frontier {
 
   /** Undefined while no list of turns is known that leads anywhere new. */
   next(): readonly Turn[] | undefined {
-    for (
-      let branch = this.major.shift() ?? this.minor.shift();
-      branch;
-      branch = this.major.shift() ?? this.minor.shift()
-    ) {
+    const take = (): Branch | undefined => this.major.shift() ?? this.minor.shift();
+    for (let branch = take(); branch; branch = take()) {
       if (this.taken.size === this.taken.add(branch.step).size) continue;
       if (branch.minor) this.minorLists.add(JSON.stringify(branch.turns));
       return branch.turns;
@@ -81,7 +79,7 @@ export class Frontier {
     return undefined;
   }
 
-  add(turns: readonly Turn[], { taken, untaken }: Survey): void {
+  add(turns: readonly Turn[], { taken, untaken }: BranchLog): void {
     const followsMinor = this.minorLists.has(JSON.stringify(turns));
     for (const step of taken) this.taken.add(step);
     for (const { step, turn, minor } of untaken) {

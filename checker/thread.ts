@@ -1,6 +1,6 @@
 // What the checker keeps about one thread, and about the address space that threads share.
 
-import type { Clock, Moment } from "./clock.js";
+import type { Clock, Timestamp } from "./clock.js";
 import { Heap } from "./heap.js";
 import type { Place, Role } from "./program.js";
 import { Shadow } from "./shadow.js";
@@ -21,7 +21,7 @@ export interface Call {
 }
 
 /** Something that a thread did. */
-export interface Act extends Place, Moment {
+export interface ThreadEvent extends Place, Timestamp {
   readonly thread: Thread;
   readonly locks: readonly Hold[];
 }
@@ -36,7 +36,7 @@ export interface Hold extends Place {
 export interface SystemCall {
   readonly name: string;
   readonly args: readonly number[];
-  readonly entry: Act;
+  readonly entry: ThreadEvent;
 }
 
 /** Why the choice of a thread is made again. */
@@ -49,7 +49,7 @@ export type Cause =
   /** It called `sleep` or `yield`. */
   | "sleep"
   /** It is in a loop that only another thread can end. */
-  | "lap"
+  | "spin"
   /** It seems to be, but the loop also counts or looks at the time. */
   | "polling"
   /** It has run for long. */
@@ -65,7 +65,7 @@ export class Space {
   /** Words that have behaved as locks do: taken and given back, or tried in vain. */
   readonly lockWords = new Set<number>();
   /** By condition variable: all its signals, and the latest. */
-  readonly signals = new Map<number, { clock: Clock; last: Act }>();
+  readonly signals = new Map<number, { clock: Clock; last: ThreadEvent }>();
   /** The threads that have not ended. */
   users = 0;
   /** The page directory, once a thread has run. */
@@ -74,7 +74,7 @@ export class Space {
   constructor(readonly heap = new Heap()) {}
 }
 
-export class Thread implements Act {
+export class Thread implements ThreadEvent {
   readonly thread = this;
   /** A thread that has called `exec` is foreign: it runs unwatched. */
   state: "user" | "kernel" | "foreign" | "ended" = "kernel";
@@ -120,9 +120,9 @@ export class Thread implements Act {
   /** How often it has changed shared memory. */
   changes = 0;
 
-  readonly laps = new SpinDetector();
+  readonly spinDetector = new SpinDetector();
   cause: Cause | undefined;
-  /** It was last seen in a lap or polling. With `parked`, nothing that it reads has changed since. */
+  /** It was last seen in a spin or polling. With `parked`, nothing that it reads has changed since. */
   spinning = false;
   parked = false;
   polls = 0;
@@ -152,7 +152,7 @@ export class Thread implements Act {
   }
 
   /** What it is doing now, to keep. */
-  act(): Act {
+  act(): ThreadEvent {
     const { index, time, clock, pc, call, locks } = this;
     return { thread: this, index, time, clock, pc, call, locks };
   }

@@ -5,7 +5,7 @@ import { capitalised, explainOutcome, hex } from "../inspector/index.js";
 import type { Detail, Explanation } from "./model.js";
 import type { Place } from "./program.js";
 import type { Run } from "./run.js";
-import type { Act, Hold, Space, Thread } from "./thread.js";
+import type { Hold, Space, Thread, ThreadEvent } from "./thread.js";
 
 const TAKES_LOCK = /lock|acquire|mutex/i;
 
@@ -38,7 +38,7 @@ export function locksAmong({ program }: Run, holds: readonly Hold[]): Hold[] {
 }
 
 /** `holding a (taken at prog.c:7) and b (taken at prog.c:8)`. */
-export function holding(run: Run, { thread, locks }: Act): string {
+export function holding(run: Run, { thread, locks }: ThreadEvent): string {
   const names = locksAmong(run, locks).map(
     (hold) =>
       `${variableName(run, thread.space, hold.address, "lock")} (taken at ${run.lines(hold).slice(0, 2).join(" from ")})`,

@@ -22,7 +22,7 @@ import { runsShellProgram, type Shell, ShellFinder } from "./shell.js";
 import type { SystemView } from "./system/index.js";
 import { readSystemCall, SYSTEM_CALL_VECTOR, type SystemCall } from "./system-call.js";
 import { Transcript } from "./transcript.js";
-import { commandProblem, type InputDevice, keysOfInput, Typist } from "./typing.js";
+import { commandProblem, type InputDevice, InputFeeder, keysOfInput } from "./typing.js";
 
 /** A read of descriptor 0 may be of a pipe. The kernel's state is asked after this long, and then ever more seldom. */
 const READER_LOOK = { first: 2 * TIME_PER_TICK, longest: 64 * TIME_PER_TICK };
@@ -88,7 +88,7 @@ export class ShellSession {
   private readonly finder: ShellFinder;
   private readonly panics: PanicWatch;
   private readonly hangs: HangDetector;
-  private readonly typist: Typist;
+  private readonly feeder: InputFeeder;
   private readonly transcript = new Transcript((byte) => this.output.push(byte));
   private output: number[] = [];
 
@@ -104,7 +104,7 @@ export class ShellSession {
     this.finder = new ShellFinder(machine);
     this.panics = new PanicWatch(machine);
     this.hangs = new HangDetector(machine, view);
-    this.typist = new Typist(machine, device);
+    this.feeder = new InputFeeder(machine, device);
   }
 
   /** If the program that waits for the next line asks for a login, and is no shell. */
@@ -199,7 +199,7 @@ export class ShellSession {
   }
 
   private get parts(): { state: object }[] {
-    return [this.own, this.finder, this.panics, this.hangs, this.typist, this.transcript];
+    return [this.own, this.finder, this.panics, this.hangs, this.feeder, this.transcript];
   }
 
   private waitingShell(): Shell {
@@ -235,7 +235,7 @@ export class ShellSession {
     this.state.readerLook = Infinity;
     this.state.readerGap = READER_LOOK.first;
     this.hangs.reset();
-    return this.typist.begin(keys);
+    return this.feeder.begin(keys);
   }
 
   private observer(): MachineObserver {
@@ -267,7 +267,7 @@ export class ShellSession {
     state.ended ??= isFinal(stop) ? stop : this.panics.check();
     if (!state.ended && !state.shell) this.findShell(stop.kind === "idle");
     if (state.ended) return state.ended;
-    if (this.typist.goOn()) {
+    if (this.feeder.goOn()) {
       this.hangs.reset();
       return undefined;
     }

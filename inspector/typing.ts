@@ -28,7 +28,7 @@ export function keysOfInput(line: string): string {
 
 export type InputDevice = "serial" | "keyboard";
 
-export class Typist {
+export class InputFeeder {
   /** The rest of a long line, last byte first. */
   state = { untyped: [] as number[] };
 

@@ -11,7 +11,7 @@ import { describeUnit } from "./debug-unit.js";
 import { layOut } from "./layout.js";
 import { Lines } from "./lines.js";
 import { type Fixup, fillItems, ObjectBuilder } from "./object.js";
-import { type Complaints, type Origin, reject, report } from "./rejection.js";
+import { type ErrorReporter, type Origin, reject, report } from "./rejection.js";
 import { MAX_CONTENTS, Sections, type Tail } from "./sections.js";
 import { Symbols, type Term } from "./symbols.js";
 
@@ -52,7 +52,7 @@ export class Assembler implements CodeSink {
 
   constructor(
     private readonly options: AssembleOptions,
-    private readonly complaints: Complaints,
+    private readonly reporter: ErrorReporter,
   ) {
     this.lines = new Lines(options.debug ?? false);
     this.at = options.name;
@@ -63,7 +63,7 @@ export class Assembler implements CodeSink {
     try {
       this.carryOut(statement);
     } catch (caught) {
-      report(caught, this.complaints, this.at);
+      report(caught, this.reporter, this.at);
     }
   }
 
@@ -85,8 +85,8 @@ export class Assembler implements CodeSink {
     const lineSection = this.sections.current.section;
 
     const sections = this.sections.finish(name);
-    layOut(sections, this.complaints);
-    const object = new ObjectBuilder(name, this.complaints).build(sections, this.symbols.named.values(), this.fixups);
+    layOut(sections, this.reporter);
+    const object = new ObjectBuilder(name, this.reporter).build(sections, this.symbols.named.values(), this.fixups);
     if (this.lines.wanted) this.lines.write(lineSection);
     if (this.sourceName !== undefined)
       object.symbols.unshift(createSymbol(this.sourceName, "local", "absolute", 0, "file"));
@@ -123,7 +123,7 @@ export class Assembler implements CodeSink {
   }
 
   warn(message: string): void {
-    this.complaints.warning(this.at, message);
+    this.reporter.warning(this.at, message);
   }
 
   private carryOut(statement: Statement): void {

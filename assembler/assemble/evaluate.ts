@@ -9,7 +9,7 @@ import type { Fragment } from "./sections.js";
 import type { AssemblySymbol, Term } from "./symbols.js";
 
 /** A symbol as the linker will see it. One that is defined elsewhere has no fragment. */
-export interface Anchor {
+export interface Base {
   readonly symbol: AssemblySymbol;
   readonly fragment: Fragment | undefined;
   /** In the section. */
@@ -20,8 +20,8 @@ export interface Anchor {
 
 export interface Value {
   readonly constant: Integer;
-  readonly plus: Anchor | undefined;
-  readonly minus: Anchor | undefined;
+  readonly plus: Base | undefined;
+  readonly minus: Base | undefined;
 }
 
 /** How deep operators and `.set` symbols may be nested together. */
@@ -29,15 +29,15 @@ const MAX_DEPTH = 1500;
 
 const COMPARISONS: readonly BinaryOperator[] = ["==", "!=", "<", "<=", ">", ">="];
 
-export function sectionOf(anchor: Anchor | undefined): Section | undefined {
-  return anchor?.fragment?.section;
+export function sectionOf(base: Base | undefined): Section | undefined {
+  return base?.fragment?.section;
 }
 
 function constant(value: Integer): Value {
   return { constant: value, plus: undefined, minus: undefined };
 }
 
-function anchored(plus: Anchor): Value {
+function basedOn(plus: Base): Value {
   return { constant: 0, plus, minus: undefined };
 }
 
@@ -65,16 +65,16 @@ export class Evaluator {
   /** `what` names the term in the message if it is not a constant. */
   constant(term: Term, what: string): Integer {
     const value = this.value(term);
-    const anchor = value.plus ?? value.minus;
-    if (anchor !== undefined) reject(`${what} must be a constant, but it depends on ${describeAnchor(anchor)}`);
+    const base = value.plus ?? value.minus;
+    if (base !== undefined) reject(`${what} must be a constant, but it depends on ${describeBase(base)}`);
     return value.constant;
   }
 
   private symbol(symbol: AssemblySymbol, depth: number): Value {
     const { fragment, value: term, name } = symbol;
-    if (fragment !== undefined) return anchored({ symbol, fragment, address: fragment.address + symbol.offset });
+    if (fragment !== undefined) return basedOn({ symbol, fragment, address: fragment.address + symbol.offset });
     if (symbol.anonymous) reject(`there is no label '${name.slice(0, -1)}:' after this line`);
-    if (term === undefined) return anchored({ symbol, fragment, address: 0 });
+    if (term === undefined) return basedOn({ symbol, fragment, address: 0 });
 
     let value = this.known.get(symbol);
     if (value !== undefined) return value;
@@ -87,14 +87,14 @@ export class Evaluator {
     }
     // The linker may replace an exported alias, so references to it keep its name.
     if (symbol.exported && value.plus?.fragment !== undefined && value.minus === undefined) {
-      value = anchored({ symbol, fragment: value.plus.fragment, address: value.plus.address + Number(value.constant) });
+      value = basedOn({ symbol, fragment: value.plus.fragment, address: value.plus.address + Number(value.constant) });
     }
     this.known.set(symbol, value);
     return value;
   }
 }
 
-export function describeAnchor({ symbol, fragment }: Anchor): string {
+export function describeBase({ symbol, fragment }: Base): string {
   return fragment ? `the address of '${symbol.name}'` : `'${symbol.name}', which is not defined in this file`;
 }
 
@@ -108,12 +108,12 @@ function operate(operator: BinaryOperator, left: Value, right: Value): Value {
     const difference = operate("-", left, right);
     if (isConstant(difference)) return constant(calculate(operator, difference.constant, 0));
   }
-  const [culprit] = [left.plus, left.minus, right.plus, right.minus].filter((anchor) => anchor !== undefined);
-  return reject(`'${operator}' needs constants, but here it is applied to ${describeAnchor(culprit)}`);
+  const [culprit] = [left.plus, left.minus, right.plus, right.minus].filter((base) => base !== undefined);
+  return reject(`'${operator}' needs constants, but here it is applied to ${describeBase(culprit)}`);
 }
 
 /** Addresses in one section cancel to a constant. One added and one subtracted address may remain. */
-function sum(start: Integer, added: (Anchor | undefined)[], subtracted: (Anchor | undefined)[]): Value {
+function sum(start: Integer, added: (Base | undefined)[], subtracted: (Base | undefined)[]): Value {
   let total = start;
   for (let i = 0; i < 2; i++) {
     for (let j = 0; j < 2; j++) {
@@ -128,7 +128,7 @@ function sum(start: Integer, added: (Anchor | undefined)[], subtracted: (Anchor 
   return { constant: total, plus: atMostOne(added), minus: atMostOne(subtracted) };
 }
 
-function atMostOne([first, second]: (Anchor | undefined)[]): Anchor | undefined {
+function atMostOne([first, second]: (Base | undefined)[]): Base | undefined {
   if (first && second) reject(`cannot add the addresses of '${first.symbol.name}' and '${second.symbol.name}'`);
   return first ?? second;
 }

@@ -4,8 +4,8 @@
 import type { Section } from "../../formats/elf/index.js";
 import { alignUp, R_386_PLT32 } from "../../formats/elf/index.js";
 import { leb128 } from "./arithmetic.js";
-import { type Anchor, describeAnchor, Evaluator, sectionOf, type Value } from "./evaluate.js";
-import { type Complaints, reject, report } from "./rejection.js";
+import { type Base, describeBase, Evaluator, sectionOf, type Value } from "./evaluate.js";
+import { type ErrorReporter, reject, report } from "./rejection.js";
 import type { Fragment, Tail } from "./sections.js";
 
 export const SHORT_BRANCH = 2;
@@ -18,7 +18,7 @@ const PATIENT_PASSES = 40;
 const MAX_PASSES = 60;
 
 /** Where a branch goes, if that is in `section` and no linker can change it. */
-export function nearTarget({ plus, minus }: Value, section: Section): Anchor | undefined {
+export function nearTarget({ plus, minus }: Value, section: Section): Base | undefined {
   if (plus === undefined || minus !== undefined || sectionOf(plus) !== section) return undefined;
   const { symbol, relocation } = plus;
   if (symbol.binding === "weak") return undefined;
@@ -31,28 +31,28 @@ export function requestedSize(tail: Tail & { kind: "org" | "fill" }, fragment: F
   if (tail.kind === "fill") return Number(evaluator.constant(tail.count, "the size")) * tail.size;
   const { constant, plus, minus } = evaluator.value(tail.offset);
   const foreign = minus ?? (sectionOf(plus) === fragment.section ? undefined : plus);
-  if (foreign) reject(`.org needs an offset in this section, but it depends on ${describeAnchor(foreign)}`);
+  if (foreign) reject(`.org needs an offset in this section, but it depends on ${describeBase(foreign)}`);
   return Number(constant) + (plus?.address ?? 0) - fragment.tailAddress;
 }
 
-export function layOut(sections: Map<Section, Fragment[]>, complaints: Complaints): void {
+export function layOut(sections: Map<Section, Fragment[]>, reporter: ErrorReporter): void {
   let restless = new Map<Section, Fragment>();
   for (let pass = 0; pass <= MAX_PASSES; pass++) {
     const changed = new Map<Section, Fragment>();
     for (const [section, fragments] of sections) {
-      const sweep = new Sweep(pass, pass > PATIENT_PASSES && restless.has(section), complaints);
-      const fragment = sweep.run(section, fragments);
+      const layoutPass = new LayoutPass(pass, pass > PATIENT_PASSES && restless.has(section), reporter);
+      const fragment = layoutPass.run(section, fragments);
       if (fragment !== undefined) changed.set(section, fragment);
     }
     if (pass > 0 && changed.size === 0) return;
     restless = changed;
   }
   for (const { at } of restless.values())
-    complaints.error(at, "the size of this item depends on itself and never settles");
+    reporter.error(at, "the size of this item depends on itself and never settles");
 }
 
 /** One pass over one section. Pass 0 only assigns addresses, with every item at its smallest. */
-class Sweep {
+class LayoutPass {
   private readonly evaluator = new Evaluator();
   /** How far the fragment in hand has moved since the last pass. Those after it will move about as far. */
   private stretch = 0;
@@ -60,7 +60,7 @@ class Sweep {
   constructor(
     private readonly pass: number,
     private readonly impatient: boolean,
-    private readonly complaints: Complaints,
+    private readonly reporter: ErrorReporter,
   ) {}
 
   /** Returns a fragment whose size changed, if there is one. */
@@ -90,7 +90,7 @@ class Sweep {
     try {
       return this.size(tail, fragment);
     } catch (caught) {
-      report(caught, this.complaints, fragment.at);
+      report(caught, this.reporter, fragment.at);
       fragment.tail = undefined;
       return 0;
     }

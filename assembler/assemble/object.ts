@@ -3,10 +3,10 @@
 import * as elf from "../../formats/elf/index.js";
 import { createSymbol, type ObjectFile, type ObjectSymbol, type Section } from "../../formats/elf/index.js";
 import { calculate, fits, type Integer, leb128, store, toInt32 } from "./arithmetic.js";
-import { type Anchor, describeAnchor, Evaluator, sectionOf, type Value } from "./evaluate.js";
+import { type Base, describeBase, Evaluator, sectionOf, type Value } from "./evaluate.js";
 import { nearTarget, requestedSize, SHORT_BRANCH } from "./layout.js";
 import { fillWithNoOps } from "./padding.js";
-import { type Complaints, type Origin, reject, report } from "./rejection.js";
+import { type ErrorReporter, type Origin, reject, report } from "./rejection.js";
 import { type Fragment, MAX_CONTENTS, type Tail } from "./sections.js";
 import type { AssemblySymbol, Term } from "./symbols.js";
 
@@ -34,7 +34,7 @@ export class ObjectBuilder {
 
   constructor(
     private readonly name: string,
-    private readonly complaints: Complaints,
+    private readonly reporter: ErrorReporter,
   ) {}
 
   build(sections: Map<Section, Fragment[]>, symbols: Iterable<AssemblySymbol>, fixups: readonly Fixup[]): ObjectFile {
@@ -53,7 +53,7 @@ export class ObjectBuilder {
     try {
       step();
     } catch (caught) {
-      report(caught, this.complaints, at);
+      report(caught, this.reporter, at);
     }
   }
 
@@ -65,7 +65,7 @@ export class ObjectBuilder {
       const culprit = fragments.find((fragment) => fragment.tailAddress + fragment.tailSize > room);
       if (culprit !== undefined) {
         const limit = empty ? "the address space holds 4 GiB" : `an object holds at most ${MAX_CONTENTS >> 20} MiB`;
-        this.complaints.error(culprit.at, `section ${section.name} would have ${section.size} bytes, but ${limit}`);
+        this.reporter.error(culprit.at, `section ${section.name} would have ${section.size} bytes, but ${limit}`);
         return false;
       }
       if (!empty) section.data = new Uint8Array(section.size);
@@ -80,8 +80,7 @@ export class ObjectBuilder {
     if (symbol.value !== undefined) {
       const { plus, minus } = this.evaluator.value(symbol);
       const unknown = minus ?? (plus?.fragment ? undefined : plus);
-      if (unknown && symbol.exported)
-        reject(`cannot export '${symbol.name}': it depends on ${describeAnchor(unknown)}`);
+      if (unknown && symbol.exported) reject(`cannot export '${symbol.name}': it depends on ${describeBase(unknown)}`);
       if (unknown) return;
     }
     this.objectSymbol(symbol);
@@ -197,7 +196,7 @@ export class ObjectBuilder {
     let addend = relative ? -size : 0;
     if (minus !== undefined) {
       // "Minus a label of this section" is "minus the field's own address", give or take a constant.
-      if (relative || sectionOf(minus) !== section) reject(`the linker cannot subtract ${describeAnchor(minus)}`);
+      if (relative || sectionOf(minus) !== section) reject(`the linker cannot subtract ${describeBase(minus)}`);
       addend = address - minus.address;
     }
     if (plus?.relocation !== undefined && size !== 4) reject("an @ suffix needs a 32-bit field");
@@ -222,11 +221,11 @@ export class ObjectBuilder {
 }
 
 /** A local label is normally reached from its section's start. The exceptions are those of GNU as. */
-function needsOwnSymbol(anchor: Anchor, displaced: boolean, inData: boolean): boolean {
-  const { symbol, relocation } = anchor;
+function needsOwnSymbol(base: Base, displaced: boolean, inData: boolean): boolean {
+  const { symbol, relocation } = base;
   if (symbol.exported || relocation === elf.R_386_GOT32 || (relocation === elf.R_386_GOTOFF && inData)) return true;
   // The linker moves the items of a merged section, and finds an item by its exact address.
-  return displaced && ((sectionOf(anchor)?.flags ?? 0) & elf.SHF_MERGE) !== 0;
+  return displaced && ((sectionOf(base)?.flags ?? 0) & elf.SHF_MERGE) !== 0;
 }
 
 /** As in GNU as, only the low 32 bits of an item come from `value`. */

@@ -5,7 +5,7 @@ import type { Location, Reporter } from "../../formats/source/index.js";
 /** Where a statement is, or else the name of its file. */
 export type Origin = Location | string;
 
-export type Complaints = Pick<Reporter, "error" | "warning">;
+export type ErrorReporter = Pick<Reporter, "error" | "warning">;
 
 class Rejection extends Error {}
 
@@ -14,7 +14,7 @@ export function reject(message: string): never {
 }
 
 /** Reports a caught rejection. Anything else is thrown on. */
-export function report(caught: unknown, complaints: Complaints, at: Origin): void {
+export function report(caught: unknown, reporter: ErrorReporter, at: Origin): void {
   if (!(caught instanceof Rejection)) throw caught;
-  complaints.error(at, caught.message);
+  reporter.error(at, caught.message);
 }

@@ -10,7 +10,7 @@ import {
   type SourceFile,
 } from "../../formats/source/index.js";
 import type { Integer } from "../assemble/arithmetic.js";
-import { type Complaints, report } from "../assemble/rejection.js";
+import { type ErrorReporter, report } from "../assemble/rejection.js";
 import { isPrefix } from "../encode/encode.js";
 import type { Expression, Statement } from "../statement.js";
 import { Arguments } from "./arguments.js";
@@ -74,7 +74,7 @@ export class Reader implements DirectiveContext {
 
   constructor(
     private readonly consumer: Consumer,
-    private readonly complaints: Complaints,
+    private readonly reporter: ErrorReporter,
     private readonly fileReader: FileReader | undefined,
   ) {}
 
@@ -89,12 +89,12 @@ export class Reader implements DirectiveContext {
         else this.statement(line);
       } catch (caught) {
         // A fault of this statement carries one diagnostic. One with more is the reporter giving up.
-        if (!(caught instanceof InputError)) report(caught, this.complaints, line?.at ?? source.name);
+        if (!(caught instanceof InputError)) report(caught, this.reporter, line?.at ?? source.name);
         else if (caught.diagnostics.length > 1) throw caught;
-        else this.complaints.error(caught.diagnostics[0].at, caught.diagnostics[0].message);
+        else this.reporter.error(caught.diagnostics[0].at, caught.diagnostics[0].message);
       }
     }
-    for (const { at } of this.conditionals) this.complaints.error(at, "this .if has no .endif");
+    for (const { at } of this.conditionals) this.reporter.error(at, "this .if has no .endif");
   }
 
   arguments(line: Line): Arguments {
@@ -238,7 +238,7 @@ export class Reader implements DirectiveContext {
         return fail(at, rest.text === "" ? `${word} was reached` : this.arguments(rest).text(0));
       case ".warning":
       case ".print":
-        this.complaints.warning(at, this.arguments(rest).text(0));
+        this.reporter.warning(at, this.arguments(rest).text(0));
         return true;
       default:
         return false;

@@ -9,7 +9,7 @@ export type CpuStatus =
   | "running"
   /** Not yet started, or shut down by a triple fault. */
   | "offline"
-  /** In `hlt` or held by a userScheduler, waiting for an interrupt. */
+  /** In `hlt` or held by a user scheduler, waiting for an interrupt. */
   | "halted"
   /** Parked in a loop, until an interrupt comes or memory changes. This saves the host's time, and proves nothing. */
   | "spinning"

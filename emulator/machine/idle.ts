@@ -1,18 +1,18 @@
 // Parks a CPU that is in a loop which provably changes nothing, such as a spin on a lock, and says when it must run again.
 //
-// A parked CPU runs nothing, as if its laps took no instructions. Proving a loop idle (probe.ts) is slow, so proven
-// loops are remembered: a CPU found in one runs to the loop's anchor and once round at full speed, and is parked if
-// it comes back. All choices here follow from guest state at the ends of slices, which is the same on both engines.
+// A parked CPU runs nothing, as if its iterations took no instructions. Proving a loop idle (probe.ts) is slow, so
+// proven loops are remembered: a CPU found in one runs to the loop's parking point and once round at full speed, and is
+// parked if it comes back. Choices follow from guest state at the ends of slices, the same on both engines.
 
 import type { AccessKind } from "../cpu/index.js";
 import { Mmu, type PhysicalMemory, Word } from "../memory/index.js";
 import { advanceProbe, hashRegisters, hasRegisters, type Loop, type Probe, recordAccess, startProbe } from "./probe.js";
 
-/** The lap lengths that a probe waits for: after a failed lock attempt, in user code, and in the kernel. */
+/** The iteration lengths that a probe waits for: after a failed lock attempt, in user code, and in the kernel. */
 const SPIN_ATTEMPTS = [8, 64];
 const USER_ATTEMPTS = [16, 256];
 const KERNEL_ATTEMPTS = [32, 2048];
-/** One routine probe in sixteen also waits for a very long lap in the kernel. */
+/** One routine probe in sixteen also waits for a very long iteration in the kernel. */
 const THOROUGH_ATTEMPTS = [...KERNEL_ATTEMPTS, 16384];
 /** Instructions between routine probes. The gap doubles while they find nothing. */
 const FIRST_GAP = 250_000;
@@ -28,14 +28,14 @@ const SHORT_LOOP = 64;
 
 /** A slice that the detector asks for, in which no other CPU runs. */
 export type Trial =
-  | { readonly kind: "approach" | "lap"; readonly length: number; readonly loop: Loop }
+  | { readonly kind: "approach" | "iteration"; readonly length: number; readonly loop: Loop }
   | { readonly kind: "probe"; readonly length: number; readonly probe: Probe; spins: number };
 
 export interface IdleState {
   trial: Trial | undefined;
   /** The loop in which the CPU is parked. */
   parkedIn: Loop | undefined;
-  /** What the loop's inputs held when its last lap began. */
+  /** What the loop's inputs held when its last iteration began. */
   seen: Int32Array;
   shortLoop: Loop | undefined;
   longLoop: Loop | undefined;
@@ -102,15 +102,15 @@ export class IdleDetector {
     } else if (this.registersStoodStill()) this.suspect();
   }
 
-  /** After an approach or a lap has run its whole length. */
+  /** After an approach or an iteration has run its whole length. */
   finishTrial(): void {
     const { state } = this;
     const { trial } = state;
     state.trial = undefined;
     if (!trial || trial.kind === "probe") return;
     const { loop } = trial;
-    if (hasRegisters(this.registers, loop.anchor) && trial.kind === "approach") this.startLap(loop);
-    else if (hasRegisters(this.registers, loop.anchor) && !this.differs(loop, state.seen)) {
+    if (hasRegisters(this.registers, loop.parkingPoint) && trial.kind === "approach") this.startIteration(loop);
+    else if (hasRegisters(this.registers, loop.parkingPoint) && !this.differs(loop, state.seen)) {
       state.parkedIn = loop;
       state.suspicion = 0;
     } else if (loop.distances.get(hashRegisters(this.registers))) this.suspect();
@@ -175,19 +175,19 @@ export class IdleDetector {
 
   private follow(loop: Loop | undefined, hash: number): boolean {
     const distance = loop?.distances.get(hash);
-    if (!loop || !distance || this.registers[Word.CR3] !== loop.anchor[Word.CR3]) return false;
+    if (!loop || !distance || this.registers[Word.CR3] !== loop.parkingPoint[Word.CR3]) return false;
     for (const [linear, physical] of loop.pages) if (this.mmu.peek(linear) !== physical) return false;
-    if (distance === loop.length) this.startLap(loop);
+    if (distance === loop.length) this.startIteration(loop);
     else this.state.trial = { kind: "approach", length: distance, loop };
     return true;
   }
 
-  private startLap(loop: Loop): void {
+  private startIteration(loop: Loop): void {
     const { state } = this;
     const { inputs } = loop;
     if (state.seen.length < inputs.length) state.seen = new Int32Array(inputs.length);
     for (let i = 0; i < inputs.length; i++) state.seen[i] = this.memory.words[inputs[i]];
-    state.trial = { kind: "lap", length: loop.length, loop };
+    state.trial = { kind: "iteration", length: loop.length, loop };
   }
 
   private differs({ inputs }: Loop, values: Int32Array): boolean {
@@ -218,7 +218,7 @@ export class IdleDetector {
   }
 
   private probe(attempts: readonly number[]): void {
-    // The length only bounds a probe that keeps losing its anchor.
+    // The length only bounds a probe that keeps losing its parking point.
     const length = 4 * attempts[attempts.length - 1];
     this.state.trial = { kind: "probe", length, probe: startProbe(this.registers, attempts), spins: 0 };
   }

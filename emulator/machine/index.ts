@@ -6,7 +6,7 @@ export { Machine, type MachineSnapshot } from "./machine.js";
 export type { MissingUse } from "./missing-log.js";
 export type { MachineObserver, UserScheduler } from "./observers.js";
 export { type Engine, hostMemorySize, type MachineOptions } from "./options.js";
-export { AdaptivePolicy, type Situation, type Slice, type SlicePolicy } from "./policy.js";
+export { AdaptivePolicy, type SchedulerState, type Slice, type SlicePolicy } from "./policy.js";
 export { Random } from "./random.js";
 export type { RunLimits } from "./scheduler.js";
 export { type FinalStop, isFinal, MachineError, type MachineStop } from "./stop.js";

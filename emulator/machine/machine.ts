@@ -101,8 +101,8 @@ export class Machine {
     return () => this.setObservers(this.observers.filter((other) => other !== observer));
   }
 
-  /** Replaces the userScheduler of ring 3, and releases all CPUs. Snapshots hold neither it nor its holds. */
-  supervise(userScheduler: UserScheduler | undefined): void {
+  /** Replaces the scheduler of ring 3, and releases all CPUs. Snapshots hold neither it nor its holds. */
+  setUserScheduler(userScheduler: UserScheduler | undefined): void {
     for (const core of this.scheduler.cores) {
       core.cpu.watchUser(userScheduler);
       if (core.cpu.watched) core.release();
@@ -111,7 +111,7 @@ export class Machine {
     this.scheduler.cutSlice();
   }
 
-  /** Lets a CPU run again, if the userScheduler holds it. */
+  /** Lets a CPU run again, if the user scheduler holds it. */
   release(cpu: number): void {
     if (this.processor(cpu).release()) this.scheduler.signalled(cpu);
   }

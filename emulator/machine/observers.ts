@@ -32,7 +32,7 @@ export interface MachineObserver {
   readonly slice?: (cpu: number, start: number, end: number) => void;
 }
 
-/** Unlike an observer, a userScheduler changes the schedule. Any of its methods may call `Machine.requestStop`. */
+/** Unlike an observer, a user scheduler changes the schedule. Any of its methods may call `Machine.requestStop`. */
 export interface UserScheduler extends UserWatch {
   /** No CPU is ready. If this releases one or fires its timer, the run goes on and no time is skipped. */
   idle(): void;

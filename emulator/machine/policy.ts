@@ -5,7 +5,7 @@ import { MAX_CPUS } from "../memory/index.js";
 import type { Random } from "./random.js";
 
 /** What a policy may know. All of it follows from the guest's run, and none from the host's. Sets of CPUs are masks. */
-export interface Situation {
+export interface SchedulerState {
   readonly time: number;
   /** The CPUs that can run; never empty. */
   readonly ready: number;
@@ -36,7 +36,7 @@ export interface SlicePolicy {
   readonly name: string;
   /** Plain data, which is saved with the machine. */
   state: object;
-  choose(situation: Situation, random: Random): Slice;
+  choose(situation: SchedulerState, random: Random): Slice;
 }
 
 /** Lengths are means, in instructions. A fine slice of user code starts at this, and grows by a sixteenth of its age. */
@@ -88,7 +88,7 @@ export class AdaptivePolicy implements SlicePolicy {
     parksCpus: false,
   };
 
-  choose(situation: Situation, random: Random): Slice {
+  choose(situation: SchedulerState, random: Random): Slice {
     this.account(situation);
     const { state } = this;
     const { ready, inUserMode, last } = situation;
@@ -109,7 +109,7 @@ export class AdaptivePolicy implements SlicePolicy {
     return { cpu, length: Math.min(around(this.sliceOfTurn(cpu, situation), random), state.turnLeft) };
   }
 
-  private sliceOfTurn(cpu: number, { time, waiting }: Situation): number {
+  private sliceOfTurn(cpu: number, { time, waiting }: SchedulerState): number {
     const { state } = this;
     const calm = state.inUser[cpu] + (time - state.stirredAt < RECENT_INPUT ? 0 : state.sinceUser);
     if (state.credit === 0 || time - state.stirredAt > OLD_INPUT) {
@@ -123,7 +123,7 @@ export class AdaptivePolicy implements SlicePolicy {
     );
   }
 
-  private account({ time, woken, waiting, stirred, inUserMode, last }: Situation): void {
+  private account({ time, woken, waiting, stirred, inUserMode, last }: SchedulerState): void {
     const { state } = this;
     const { cpu, instructions, userInstructions } = last;
     if (stirred) state.stirredAt = time;

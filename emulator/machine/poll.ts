@@ -1,12 +1,12 @@
 // Parks a CPU whose kernel is polling for a thread to run, whatever the loop is that does it.
 //
-// Such a loop may count its laps or draw random numbers, so it need never repeat a state, and probe.ts cannot prove it
-// idle. It is known by where it runs and by its lack of effect: the CPU is in ring 0 but not on a thread's stack, and it
-// starts no thread and prints nothing. Parking it is always allowed at a "window", a place where it takes interrupts,
-// because an interrupt could delay it there for any length of time. A wrong guess therefore costs only guest time.
+// Such a loop may count its iterations or draw random numbers, so it need never repeat a state, and probe.ts cannot
+// prove it idle. It is known by where it runs and by its lack of effect: the CPU is in ring 0 but not on a thread's
+// stack, and it starts no thread and prints nothing. Parking it is always allowed at a "window", a place where it takes
+// interrupts, since an interrupt could delay it there for any time. A wrong guess costs only guest time.
 //
-// A survey learns which words the loop watches (survey.ts). The CPU is parked after a poll, a stretch of laps in which
-// none of them changed, and runs again when one does or an interrupt comes.
+// A profile learns which words the loop watches (profile.ts). The CPU is parked after a poll, a stretch of
+// iterations in which none of them changed, and runs again when one does or an interrupt comes.
 
 import type { AccessKind, Processor } from "../cpu/index.js";
 import {
@@ -19,23 +19,23 @@ import {
   segmentWord,
   Word,
 } from "../memory/index.js";
-import { advanceSurvey, type PollingLoop, recordAccess, SURVEY_STEP, type Survey, startSurvey } from "./survey.js";
+import { advanceProfile, type PollingLoop, PROFILE_STEP, type Profile, recordAccess, startProfile } from "./profile.js";
 
-/** Instructions without effect before the first survey. The wait doubles while surveys find work. */
+/** Instructions without effect before the first profile. The wait doubles while profiles find work. */
 const FIRST_WAIT = 4000;
 const LONGEST_WAIT = 4_000_000;
-/** A loop watches more as threads are made, so it is surveyed again after this many spells of work, then four times as many. */
-const FIRST_RESURVEY = 8;
-/** It is also surveyed when it has been parked this often with no news, since it may be computing its choice. */
-const PARKS_BEFORE_RESURVEY = 4;
+/** New threads add inputs, so a loop is profiled again after this many spells of work, then four times as many. */
+const FIRST_REPROFILE = 8;
+/** It is also profiled when it has been parked this often with no news, since it may be computing its choice. */
+const PARKS_BEFORE_REPROFILE = 4;
 /** The most that a thread's kernel stack is taken to hold, and how far %esp may move within the polling loop. */
 const THREAD_STACK = 16384;
 const LOOP_STACK = 2048;
 /** How far from %esp the local variables of a loop are taken to lie. */
 const LOOP_FRAMES = 1024;
 const TSS_ESP0 = 4;
-/** The laps of a poll. One with no news to look into is cut to this many instructions. */
-const LAPS = 2;
+/** The iterations of a poll. One with no news to look into is cut to this many instructions. */
+const ITERATIONS = 2;
 const BRIEF_POLL = 500;
 const LONGEST_POLL = 64_000;
 /**
@@ -50,22 +50,22 @@ const MOST_RESTARTS = 16;
 const CLOCK_REPEATS = 3;
 
 export interface PollState {
-  phase: "busy" | "surveying" | "polling" | "last-chance" | "parked";
+  phase: "busy" | "profiling" | "polling" | "last-chance" | "parked";
   /** The instructions that the phase has still to run. It then goes on to the next window. */
   left: number;
   loop: PollingLoop | undefined;
-  survey: Survey | undefined;
+  profile: Profile | undefined;
   /** Whether the CPU has ever taken an interrupt. Until then its kernel is still setting it up. */
   started: boolean;
   /** The count of effects at the last look, and whether there has been one since the CPU was last parked. */
   effects: number;
   worked: boolean;
-  /** The instructions run with no effect and no news, and how many start the first survey. */
+  /** The instructions run with no effect and no news, and how many start the first profile. */
   quiet: number;
   wait: number;
-  /** The spells of work so far, and the number at which the loop is surveyed again. */
+  /** The spells of work so far, and the number at which the loop is profiled again. */
   spells: number;
-  resurvey: number;
+  reprofile: number;
   /** The times that it has been parked since the last work or news. */
   parks: number;
   patience: number;
@@ -92,14 +92,14 @@ export class PollDetector {
     phase: "busy",
     left: 0,
     loop: undefined,
-    survey: undefined,
+    profile: undefined,
     started: false,
     effects: 0,
     worked: false,
     quiet: 0,
     wait: FIRST_WAIT,
     spells: 0,
-    resurvey: FIRST_RESURVEY,
+    reprofile: FIRST_REPROFILE,
     parks: 0,
     patience: 1,
     restarts: 0,
@@ -124,7 +124,7 @@ export class PollDetector {
 
   /** Whether `onAccess` must be told of each access. */
   get traces(): boolean {
-    return this.state.survey !== undefined;
+    return this.state.profile !== undefined;
   }
 
   /** Whether the next slice is to end at a window. */
@@ -136,7 +136,7 @@ export class PollDetector {
   get sliceLimit(): number {
     const { phase, left } = this.state;
     if (phase === "busy") return Infinity;
-    return left > 0 ? left : SURVEY_STEP - left;
+    return left > 0 ? left : PROFILE_STEP - left;
   }
 
   /** After each slice that left the CPU running. Returns whether it is on its way to being parked. */
@@ -150,25 +150,25 @@ export class PollDetector {
     state.quiet += slice.instructions;
     state.left -= slice.instructions;
     const { loop } = state;
-    if (state.phase === "surveying") {
+    if (state.phase === "profiling") {
       if (slice.atWindow) this.learn();
     } else if (loop && Math.abs(this.mmu.state[Word.ESP] - loop.stack) < LOOP_STACK) this.poll(loop, slice);
-    else if (state.started && state.quiet >= state.wait) this.startSurvey();
+    else if (state.started && state.quiet >= state.wait) this.startProfile();
     else state.phase = "busy";
     // With no window for so long, it is stuck with interrupts off.
-    return state.phase !== "busy" && state.left > -SURVEY_STEP;
+    return state.phase !== "busy" && state.left > -PROFILE_STEP;
   }
 
   onAccess(kind: AccessKind, physical: number, size: number, locked: boolean): void {
-    const { survey } = this.state;
-    if (survey) recordAccess(survey, this.memory, this.cpu.instructions, kind, physical, size, locked);
+    const { profile } = this.state;
+    if (profile) recordAccess(profile, this.memory, this.cpu.instructions, kind, physical, size, locked);
   }
 
   /** The CPU has something to do, or has done something. */
   release(): void {
     const { state } = this;
     state.phase = "busy";
-    state.survey = undefined;
+    state.profile = undefined;
     state.restarts = 0;
   }
 
@@ -191,7 +191,7 @@ export class PollDetector {
     const { state } = this;
     const { loop } = state;
     if (!loop || !this.parked || (loop.complete && !this.differs(loop, state.settled))) return;
-    const left = Math.max(state.patience * LAST_CHANCE, MOST_PATIENCE * LAPS * loop.length) - state.quiet;
+    const left = Math.max(state.patience * LAST_CHANCE, MOST_PATIENCE * ITERATIONS * loop.length) - state.quiet;
     if (left <= 0) return;
     state.phase = "last-chance";
     state.left = left;
@@ -228,19 +228,19 @@ export class PollDetector {
     return (memory.read(esp0, 4) - state[Word.ESP]) >>> 0 > THREAD_STACK;
   }
 
-  private startSurvey(): void {
-    this.state.phase = "surveying";
+  private startProfile(): void {
+    this.state.phase = "profiling";
     this.state.left = 0;
   }
 
-  /** At a window. A survey starts and ends at one, so that it sees whole laps. */
+  /** At a window. A profile starts and ends at one, so that it sees whole iterations. */
   private learn(): void {
     const { state, cpu } = this;
-    state.survey ??= startSurvey(cpu.instructions);
-    state.left = SURVEY_STEP;
-    const found = advanceSurvey(state.survey, cpu.instructions, this.mmu.state[Word.ESP], state.loop);
+    state.profile ??= startProfile(cpu.instructions);
+    state.left = PROFILE_STEP;
+    const found = advanceProfile(state.profile, cpu.instructions, this.mmu.state[Word.ESP], state.loop);
     if (found === "undecided") return;
-    const computes = this.keepsToStack(state.survey);
+    const computes = this.keepsToStack(state.profile);
     this.release();
     // During the boot, a loop that takes no lock is more likely a delay than a search for threads.
     if (computes || found === "working" || (found.locks.length === 0 && !this.hasBooted())) this.forget();
@@ -248,13 +248,13 @@ export class PollDetector {
       state.loop = found;
       state.seen = new Int32Array(found.inputs.length);
       state.settled = new Int32Array(found.inputs.length);
-      state.resurvey = Math.max(FIRST_RESURVEY, 4 * state.spells);
+      state.reprofile = Math.max(FIRST_REPROFILE, 4 * state.spells);
       this.startPoll(found);
     }
   }
 
   /** A loop that uses only registers and local variables is not looking for a thread. */
-  private keepsToStack({ words }: Survey): boolean {
+  private keepsToStack({ words }: Profile): boolean {
     const top = RAM + this.mmu.peek(this.mmu.state[Word.ESP]);
     return [...words.keys()].every((word) => Math.abs(4 * word - top) < LOOP_FRAMES);
   }
@@ -274,8 +274,8 @@ export class PollDetector {
       state.restarts = alone ? state.restarts + 1 : 0;
       if (state.restarts < MOST_RESTARTS) this.startPoll(loop);
       else this.forget();
-    } else if (atWindow && state.spells >= state.resurvey) this.startSurvey();
-    else if (atWindow && ++state.parks === PARKS_BEFORE_RESURVEY) this.startSurvey();
+    } else if (atWindow && state.spells >= state.reprofile) this.startProfile();
+    else if (atWindow && ++state.parks === PARKS_BEFORE_REPROFILE) this.startProfile();
     else if (atWindow) this.park(loop);
   }
 
@@ -293,7 +293,7 @@ export class PollDetector {
     const news = state.worked || (changed !== 0 && state.repeats < CLOCK_REPEATS);
     if (news) state.quiet = state.parks = 0;
     state.phase = "polling";
-    state.left = Math.min(LAPS * state.patience * length, news ? LONGEST_POLL : BRIEF_POLL);
+    state.left = Math.min(ITERATIONS * state.patience * length, news ? LONGEST_POLL : BRIEF_POLL);
   }
 
   private park({ locks }: PollingLoop): void {
@@ -314,5 +314,6 @@ export class PollDetector {
 }
 
 function copyState(state: PollState): PollState {
-  return { ...state, survey: structuredClone(state.survey), seen: state.seen.slice(), settled: state.settled.slice() };
+  const { profile, seen, settled } = state;
+  return { ...state, profile: structuredClone(profile), seen: seen.slice(), settled: settled.slice() };
 }

@@ -1,24 +1,24 @@
 // Proves that a CPU is in an idle loop, by watching it run one instruction at a time.
 //
-// A lap is idle when it ends with the registers it began with, has touched no device, and has left unchanged every
-// word that it read before writing. The next lap must then be the same, and so on, until another CPU changes one of
-// those words or an interrupt arrives. Nothing here depends on what the instructions are.
+// An iteration is idle when it ends with the registers it began with, has touched no device, and has left unchanged
+// every word that it read before writing. The next iteration must then be the same, and so on, until another CPU
+// changes one of those words or an interrupt arrives. Nothing here depends on what the instructions are.
 
 import type { AccessKind } from "../cpu/index.js";
 import { Flag, PAGE_MASK, type PhysicalMemory, RAM, Word } from "../memory/index.js";
 import { scramble } from "./random.js";
 
-/** The state words that a lap must bring back: general registers, %eip, flags, privilege and control registers. */
+/** The state words that an iteration must restore: general registers, %eip, flags, privilege and control registers. */
 const REGISTER_WORDS = Word.CR4 + 1;
-/** A lap that touches more words than this is taken for work. */
+/** An iteration that touches more words than this is taken for work. */
 const MAX_WORDS = 2048;
 
 /** A proven idle loop, as plain data that is never modified. Words are indexes into `PhysicalMemory.words`. */
 export interface Loop {
   /** The registers at the place where the CPU is parked: it holds no lock there, and interrupts are on if ever. */
-  readonly anchor: Int32Array;
+  readonly parkingPoint: Int32Array;
   readonly length: number;
-  /** From the hash of the registers at any place in the loop to the instructions left until the anchor, or 0. */
+  /** From the hash of the registers at any place in the loop to the instructions left until the parking point, or 0. */
   readonly distances: ReadonlyMap<number, number>;
   /** The words that decide what the loop does, and what they held during the proof. */
   readonly inputs: Int32Array;
@@ -29,7 +29,7 @@ export interface Loop {
   readonly pages: ReadonlyMap<number, number>;
 }
 
-interface Lap {
+interface Iteration {
   readonly start: Int32Array;
   /** The hash of the registers before each instruction so far. */
   readonly hashes: number[];
@@ -44,11 +44,11 @@ interface Lap {
 }
 
 export interface Probe {
-  /** The longest lap to wait for, for each attempt that is left. Each starts where the one before gave up. */
+  /** The longest iteration to wait for, for each attempt that is left. Each starts where the one before gave up. */
   readonly attempts: number[];
-  lap: Lap;
-  /** After an idle lap that ended in a bad place to park: the instructions left in which to find a good one. */
-  stepsToAnchor: number;
+  iteration: Iteration;
+  /** After an idle iteration that ended in a bad place to park: the instructions left in which to find a good one. */
+  stepsToParkingPoint: number;
 }
 
 export function hashRegisters(state: Int32Array): number {
@@ -63,10 +63,10 @@ export function hasRegisters(state: Int32Array, registers: Int32Array): boolean 
 }
 
 export function startProbe(state: Int32Array, attempts: readonly number[]): Probe {
-  return { attempts: [...attempts], lap: startLap(state), stepsToAnchor: 0 };
+  return { attempts: [...attempts], iteration: startIteration(state), stepsToParkingPoint: 0 };
 }
 
-function startLap(state: Int32Array): Lap {
+function startIteration(state: Int32Array): Iteration {
   return {
     start: state.slice(0, REGISTER_WORDS),
     hashes: [hashRegisters(state)],
@@ -81,7 +81,7 @@ function startLap(state: Int32Array): Lap {
 
 /** Notes a data access that is about to happen. */
 export function recordAccess(
-  { lap }: Probe,
+  { iteration }: Probe,
   memory: PhysicalMemory,
   kind: AccessKind,
   linear: number,
@@ -92,36 +92,38 @@ export function recordAccess(
   if (physical >= memory.ramSize) return;
   const whole = size === 4 && (physical & 3) === 0;
   for (let word = (RAM + physical) >> 2; word <= (RAM + physical + size - 1) >> 2; word++) {
-    if (kind === "write" && locked && memory.words[word] === 0) lap.tried = word;
-    if (lap.inputs.has(word) || lap.outputs.has(word)) continue;
-    if (kind === "write" && whole) lap.outputs.add(word);
+    if (kind === "write" && locked && memory.words[word] === 0) iteration.tried = word;
+    if (iteration.inputs.has(word) || iteration.outputs.has(word)) continue;
+    if (kind === "write" && whole) iteration.outputs.add(word);
     else {
-      lap.inputs.set(word, memory.words[word]);
-      lap.pages.set(linear & ~PAGE_MASK, physical & ~PAGE_MASK);
+      iteration.inputs.set(word, memory.words[word]);
+      iteration.pages.set(linear & ~PAGE_MASK, physical & ~PAGE_MASK);
     }
   }
 }
 
-/** Judges the probe after one more instruction: the loop, with the CPU at its anchor, or else how things stand. */
+/** Judges the probe after one more instruction. Returns the loop if the CPU is at its parking point. */
 export function advanceProbe(probe: Probe, state: Int32Array, words: Int32Array): Loop | "working" | "undecided" {
-  const { lap, attempts } = probe;
-  if (state[Word.CPL] !== lap.start[Word.CPL] || lap.inputs.size + lap.outputs.size > MAX_WORDS) return "working";
-  if (takesInterrupts(state)) lap.interruptible = true;
-  if (lap.tried !== 0 && words[lap.tried] !== 0 && !lap.locks.includes(lap.tried)) lap.locks.push(lap.tried);
-  lap.tried = 0;
+  const { iteration, attempts } = probe;
+  if (state[Word.CPL] !== iteration.start[Word.CPL] || iteration.inputs.size + iteration.outputs.size > MAX_WORDS)
+    return "working";
+  if (takesInterrupts(state)) iteration.interruptible = true;
+  if (iteration.tried !== 0 && words[iteration.tried] !== 0 && !iteration.locks.includes(iteration.tried))
+    iteration.locks.push(iteration.tried);
+  iteration.tried = 0;
 
-  if (probe.stepsToAnchor > 0) {
-    if (!isAnchor(lap, state, words)) return --probe.stepsToAnchor === 0 ? "working" : "undecided";
-    probe.stepsToAnchor = 0;
-    probe.lap = startLap(state);
-  } else if (hasRegisters(state, lap.start) && inputsUnchanged(lap, words)) {
-    if (isAnchor(lap, state, words)) return toLoop(lap);
-    probe.stepsToAnchor = lap.hashes.length;
-    attempts.splice(0, attempts.length, lap.hashes.length);
-  } else if (lap.hashes.push(hashRegisters(state)) > attempts[0]) {
+  if (probe.stepsToParkingPoint > 0) {
+    if (!isParkingPoint(iteration, state, words)) return --probe.stepsToParkingPoint === 0 ? "working" : "undecided";
+    probe.stepsToParkingPoint = 0;
+    probe.iteration = startIteration(state);
+  } else if (hasRegisters(state, iteration.start) && inputsUnchanged(iteration, words)) {
+    if (isParkingPoint(iteration, state, words)) return toLoop(iteration);
+    probe.stepsToParkingPoint = iteration.hashes.length;
+    attempts.splice(0, attempts.length, iteration.hashes.length);
+  } else if (iteration.hashes.push(hashRegisters(state)) > attempts[0]) {
     attempts.shift();
     if (attempts.length === 0) return "working";
-    probe.lap = startLap(state);
+    probe.iteration = startIteration(state);
   }
   return "undecided";
 }
@@ -130,22 +132,22 @@ function takesInterrupts(state: Int32Array): boolean {
   return (state[Word.EFLAGS] & Flag.IF) !== 0;
 }
 
-function isAnchor(lap: Lap, state: Int32Array, words: Int32Array): boolean {
-  return takesInterrupts(state) === lap.interruptible && lap.locks.every((word) => words[word] === 0);
+function isParkingPoint(iteration: Iteration, state: Int32Array, words: Int32Array): boolean {
+  return takesInterrupts(state) === iteration.interruptible && iteration.locks.every((word) => words[word] === 0);
 }
 
-function inputsUnchanged(lap: Lap, words: Int32Array): boolean {
-  for (const [word, value] of lap.inputs) if (words[word] !== value) return false;
+function inputsUnchanged(iteration: Iteration, words: Int32Array): boolean {
+  for (const [word, value] of iteration.inputs) if (words[word] !== value) return false;
   return true;
 }
 
-function toLoop({ start, hashes, inputs, locks, pages }: Lap): Loop {
-  // Registers that occur twice in a lap do not tell the place, and get 0.
+function toLoop({ start, hashes, inputs, locks, pages }: Iteration): Loop {
+  // Registers that occur twice in an iteration do not tell the place, and get 0.
   const distances = new Map<number, number>();
   for (const [step, hash] of hashes.entries()) distances.set(hash, distances.has(hash) ? 0 : hashes.length - step);
   distances.set(hashes[0], hashes.length);
   return {
-    anchor: start,
+    parkingPoint: start,
     length: hashes.length,
     distances,
     inputs: Int32Array.from(inputs.keys()),

@@ -6,7 +6,7 @@
 import type { ObjectFile } from "../elf/index.js";
 import { ByteReader, readElf } from "../elf/index.js";
 import { At, Tag } from "./constants.js";
-import { type ExpressionContext, type FrameState, littleEndian, locate, type Whereabouts } from "./locate.js";
+import { type DwarfLocation, type ExpressionContext, type FrameState, littleEndian, locate } from "./locate.js";
 import { DebugSections, type Entry, readUnits, type Unit } from "./read-entries.js";
 import { FrameTables, lookupAddress } from "./read-frames.js";
 import { LineTables, type SourceLine } from "./read-lines.js";
@@ -21,7 +21,7 @@ export interface VariableInfo {
   readonly type: DebugType;
   readonly declared?: SourceLine;
   /** Undefined where the variable is optimised away. `frame` is that of the function whose code is running. */
-  locate(frame: FrameState): Whereabouts | undefined;
+  locate(frame: FrameState): DwarfLocation | undefined;
 }
 
 /** A variable with a fixed address: one at file scope, or a static local. */
@@ -267,13 +267,13 @@ function isNestedScope({ tag }: Entry): boolean {
   return tag === Tag.lexical_block || tag === Tag.inlined_subroutine;
 }
 
-function constantOf(entry: Entry): Whereabouts | undefined {
+function constantOf(entry: Entry): DwarfLocation | undefined {
   const value = entry.holder(At.const_value)?.own(At.const_value)?.value;
   if (value instanceof Uint8Array) return { value: littleEndian(value) };
   return typeof value === "number" ? { value: BigInt.asUintN(64, BigInt(value)) } : undefined;
 }
 
-function evaluate(entry: Entry, name: number, pc: number, context: ExpressionContext): Whereabouts | undefined {
+function evaluate(entry: Entry, name: number, pc: number, context: ExpressionContext): DwarfLocation | undefined {
   const { unit } = entry;
   const expression = expressionAt(entry, name, pc);
   const reader = expression && new ByteReader(expression, unit.sections.file, "a location expression");

@@ -18,7 +18,7 @@ export {
   type SourceFrame,
   type VariableInfo,
 } from "./debug-info.js";
-export { type FrameState, readValueAt, type Whereabouts } from "./locate.js";
+export { type DwarfLocation, type FrameState, readValueAt } from "./locate.js";
 export type { SourceLine } from "./read-lines.js";
 export type { AddressRange } from "./read-ranges.js";
 export type { ProgramSymbol } from "./symbol-index.js";

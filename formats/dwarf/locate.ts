@@ -16,7 +16,7 @@ export interface FrameState {
 }
 
 /** A variable is in memory, or has only a value: in a register, say, or computed. The value is unsigned. */
-export type Whereabouts = { readonly address: number } | { readonly value: bigint };
+export type DwarfLocation = { readonly address: number } | { readonly value: bigint };
 
 export interface ExpressionContext extends Pick<FrameState, "registers" | "readWord"> {
   readonly cfa?: () => number | undefined;
@@ -40,7 +40,7 @@ const BINARY: Readonly<Record<number, (a: number, b: number) => number>> = {
 };
 
 /** Undefined if the expression needs something that is not known, or an operation that is not supported. */
-export function locate(reader: ByteReader, context: ExpressionContext): Whereabouts | undefined {
+export function locate(reader: ByteReader, context: ExpressionContext): DwarfLocation | undefined {
   let whole = 0n;
   for (let bytes = 0; ; ) {
     const part = locatePart(reader, context);
@@ -57,7 +57,7 @@ export function locate(reader: ByteReader, context: ExpressionContext): Whereabo
 }
 
 /** The first `size` bytes of a variable, as an unsigned number. For scalars: at most 64 bytes are read. */
-export function readValueAt(where: Whereabouts, size: number, readWord: FrameState["readWord"]): bigint | undefined {
+export function readValueAt(where: DwarfLocation, size: number, readWord: FrameState["readWord"]): bigint | undefined {
   if (!(size >= 0 && size <= MAX_VALUE_BYTES)) return undefined;
   if ("value" in where) return BigInt.asUintN(8 * size, where.value);
   // Aligned words never cross into a page that the variable does not touch.
@@ -76,7 +76,7 @@ export function littleEndian(bytes: Uint8Array): bigint {
 }
 
 /** Runs up to the end or to the next DW_OP_piece. */
-function locatePart(reader: ByteReader, context: ExpressionContext): Whereabouts | undefined {
+function locatePart(reader: ByteReader, context: ExpressionContext): DwarfLocation | undefined {
   const stack: number[] = [];
   const asValue = (value: number | undefined) => (value === undefined ? undefined : { value: BigInt(value >>> 0) });
   while (!reader.atEnd && reader.data[reader.offset] !== Op.piece) {

@@ -25,7 +25,7 @@ export interface FaultExplanation {
 }
 
 /** An explanation, before the place and the key are put to it. */
-interface Account extends Pick<FaultExplanation, "at" | "proved"> {
+interface Diagnosis extends Pick<FaultExplanation, "at" | "proved"> {
   readonly headline: string;
   readonly details: readonly string[];
 }
@@ -37,8 +37,8 @@ export function explainFault(view: SystemView, user: UserFault): FaultExplanatio
   const thread = user.thread ?? view.threadOn(cpu);
   const who = thread ? threadName(thread) : (context.image?.name ?? `the program on CPU ${cpu}`);
   const own = kernelStack
-    ? overflowAccount(view, kernelStack, who, cpu, thread)
-    : faultAccount(view, user, context, who, thread);
+    ? diagnoseOverflow(view, kernelStack, who, cpu, thread)
+    : diagnoseFault(view, user, context, who, thread);
   const { headline, details, at, proved } = after ? aftermath(view, after, who, own) : own;
   const key = `${context.image?.name ?? thread?.name} ${fault.vector} ${fault.eip} ${placeOf(at)}`;
   return { lines: [`${placeOf(at)}${headline}`, ...indent(details)], at, key, proved };
@@ -46,7 +46,7 @@ export function explainFault(view: SystemView, user: UserFault): FaultExplanatio
 
 const placeOf = (at: Frame | undefined): string => (at?.file === undefined ? "" : `${at.file}:${at.line}: `);
 
-function faultAccount(view: SystemView, user: UserFault, context: Context, who: string, thread?: Thread): Account {
+function diagnoseFault(view: SystemView, user: UserFault, context: Context, who: string, thread?: Thread): Diagnosis {
   const { fault, registers, repeats } = user;
   const { image, memory } = context;
   const { machine, parts } = view;
@@ -66,9 +66,9 @@ function faultAccount(view: SystemView, user: UserFault, context: Context, who: 
   // An address outside the code is no frame. The headline or a note gives it.
   const frames = live.map(({ frame }) => frame).filter(({ pc }, index) => index > 0 || (image?.isCode(pc) ?? true));
   const size = thread && unlessDamaged(() => parts.kernel?.sizeOf(thread), undefined);
-  const scene = { machine, context, frames: live, size, kernelBase: parts.kernel?.base };
+  const faultContext = { machine, context, frames: live, size, kernelBase: parts.kernel?.base };
   const cause: Cause & { overflowed?: true } =
-    fault.vector === PAGE_FAULT ? pageFaultCause(user, scene) : exceptionCause(fault, memory, true);
+    fault.vector === PAGE_FAULT ? pageFaultCause(user, faultContext) : exceptionCause(fault, memory, true);
   const fate = fateOf(view, user);
   const at = ownFrame(frames);
   const inFunction = at?.file === undefined && at?.function !== undefined ? `, in ${formatFrame(at)}` : "";
@@ -76,7 +76,7 @@ function faultAccount(view: SystemView, user: UserFault, context: Context, who: 
     headline: `${who} ${repeats === undefined ? "" : "keeps faulting at one instruction: it "}${cause.seen}${inFunction}`,
     details: [
       ...(fate.length > 0 ? fate : detailLines(cause)),
-      ...(cause.overflowed ? [] : stackNotes(user, scene)),
+      ...(cause.overflowed ? [] : stackNotes(user, faultContext)),
       ...(image ? codeNotes(context, fault) : ["no file with symbols matches this program"]),
       ...backtraceLines("backtrace", frames),
     ],
@@ -114,13 +114,13 @@ function codeNotes({ image, memory }: Context, fault: UserFault["fault"]): strin
 const functionAt = (view: SystemView, address: number): Frame | undefined =>
   framesAt(view.parts.stacks.kernelContext(), address, false).at(-1);
 
-function overflowAccount(
+function diagnoseOverflow(
   view: SystemView,
   overflow: FrameOverflow,
   who: string,
   cpu: number,
   thread?: Thread,
-): Account {
+): Diagnosis {
   const at = functionAt(view, overflow.address);
   return {
     headline: `kernel stack overflow: the frame of ${at?.function} takes ${overflow.bytes} bytes, and the kernel stack of ${who} has ${overflow.stackBytes} in all`,
@@ -136,7 +136,7 @@ function overflowAccount(
 }
 
 /** After an overflow the program may be innocent, so its line does not head the report. */
-function aftermath(view: SystemView, { address }: FrameOverflow, who: string, { headline, at }: Account): Account {
+function aftermath(view: SystemView, { address }: FrameOverflow, who: string, { headline, at }: Diagnosis): Diagnosis {
   return {
     headline: `${who} faulted after the kernel stack overflow in ${functionAt(view, address)?.function}, which is the likely cause`,
     details: [`${placeOf(at)}${headline}`],

@@ -9,7 +9,7 @@ import { ESP, WAS_WRITE } from "../system/x86.js";
 import { accessOf, type Cause, isFetch } from "./causes.js";
 import type { UserFault } from "./fault-watch.js";
 
-export interface Scene {
+export interface FaultContext {
   readonly machine: Machine;
   readonly context: Context;
   readonly frames: readonly LiveFrame[];
@@ -27,29 +27,29 @@ const LARGE_FRAME = PAGE_BYTES / 4;
 
 const roundUp = (address: number): number => Math.ceil(address / PAGE_BYTES) * PAGE_BYTES;
 
-export function pageFaultCause(user: UserFault, scene: Scene): Cause & { readonly overflowed?: true } {
+export function pageFaultCause(user: UserFault, faultContext: FaultContext): Cause & { readonly overflowed?: true } {
   const { fault, page } = user;
-  const cause = isFetch(fault, scene.context.memory)
-    ? fetchCause(user, scene)
-    : (stackOverflow(user, scene) ?? accessCause(user, scene));
+  const cause = isFetch(fault, faultContext.context.memory)
+    ? fetchCause(user, faultContext)
+    : (stackOverflow(user, faultContext) ?? accessCause(user, faultContext));
   if (!page || page.rights || page.entry === 0) return cause;
   return { ...cause, notes: [`its page table entry is ${hex(page.entry)}, without PTE_P`, ...(cause.notes ?? [])] };
 }
 
 /** Evidence that the stack overflowed earlier, without a fault then. */
-export function stackNotes({ registers: { esp }, space }: UserFault, scene: Scene): string[] {
-  const { image } = scene.context;
-  const used = distance(esp, stackTop(scene));
+export function stackNotes({ registers: { esp }, space }: UserFault, faultContext: FaultContext): string[] {
+  const { image } = faultContext.context;
+  const used = distance(esp, stackTop(faultContext));
   if (!image || used <= PAGE_BYTES) return [];
-  const usage = `its calls take ${used} bytes of stack${largestFrame(scene)}`;
+  const usage = `its calls take ${used} bytes of stack${largestFrame(faultContext)}`;
   const passedGuard =
-    pageRights(scene.machine, space, roundUp(image.end))?.user !== true &&
+    pageRights(faultContext.machine, space, roundUp(image.end))?.user !== true &&
     esp < image.end &&
     esp + used > roundUp(image.end);
   return [passedGuard ? `${usage}, so the stack has overflowed into its code and data` : usage];
 }
 
-function fetchCause({ fault, registers, page }: UserFault, { context: { image, memory } }: Scene): Cause {
+function fetchCause({ fault, registers, page }: UserFault, { context: { image, memory } }: FaultContext): Cause {
   const state = page?.rights ? "closed to user code" : "not mapped";
   if (image?.isCode(fault.address)) {
     return {
@@ -74,27 +74,27 @@ function fetchCause({ fault, registers, page }: UserFault, { context: { image, m
 }
 
 /** The address is in one of the thread's own frames, and those reach more than a page down from where the stack starts. */
-function stackOverflow(user: UserFault, scene: Scene): (Cause & { overflowed: true }) | undefined {
+function stackOverflow(user: UserFault, faultContext: FaultContext): (Cause & { overflowed: true }) | undefined {
   const { fault, registers, page } = user;
-  const top = stackTop(scene);
+  const top = stackTop(faultContext);
   const depth = distance(fault.address, top);
   const used = distance(registers.esp, top);
   if (depth <= 0 || depth > used + PUSH_REACH || depth + roundUp(top) - top <= PAGE_BYTES) return undefined;
   // A page that is only write-protected, or was once mapped, may well be part of the stack.
-  if (page?.rights ? page.rights.user && !scene.context.image?.isCode(fault.address) : page?.entry !== 0)
+  if (page?.rights ? page.rights.user && !faultContext.context.image?.isCode(fault.address) : page?.entry !== 0)
     return undefined;
   // So may an unmapped page of the heap, for a thread whose stack came from malloc.
-  if (!page?.rights && isInHeap(fault.address, scene) && depth <= PAGE_BYTES) return undefined;
+  if (!page?.rights && isInHeap(fault.address, faultContext) && depth <= PAGE_BYTES) return undefined;
   return {
     seen: `overflowed its stack: it ${accessOf(fault)}, ${depth} bytes below the stack's top`,
-    notes: [`its calls take ${Math.max(used, depth)} bytes of stack${largestFrame(scene)}`],
+    notes: [`its calls take ${Math.max(used, depth)} bytes of stack${largestFrame(faultContext)}`],
     overflowed: true,
   };
 }
 
-function accessCause({ fault, page, space }: UserFault, scene: Scene): Cause {
+function accessCause({ fault, page, space }: UserFault, faultContext: FaultContext): Cause {
   const { address, errorCode } = fault;
-  const { machine, size, kernelBase, context } = scene;
+  const { machine, size, kernelBase, context } = faultContext;
   const access = accessOf(fault);
   const rights = page?.rights;
   const inFile = context.image?.file.segments.some(
@@ -118,7 +118,7 @@ function accessCause({ fault, page, space }: UserFault, scene: Scene): Cause {
   if (kernelBase && address >= kernelBase) return { seen: `${access}, which is in the kernel's half of memory` };
   if (rights) return { seen: `${access}, which is closed to user code: the page lacks PTE_U`, likely: nullPointer };
   if (inFile) return { seen: `${access}, which is in its own code or data, but is not mapped`, likely: nullPointer };
-  if (size !== undefined && isInHeap(address, scene)) {
+  if (size !== undefined && isInHeap(address, faultContext)) {
     return {
       seen: `${access}, which is in its heap, but is not mapped`,
       notes: [`its size, sz, is ${hex(size)}, and the kernel did not map the page at the fault`],
@@ -135,10 +135,10 @@ function accessCause({ fault, page, space }: UserFault, scene: Scene): Cause {
 }
 
 /** The heap ends at `sz`. It starts above the stack of `main`, unless that has been moved above the heap. */
-function isInHeap(address: number, scene: Scene): boolean {
-  const { context, size, frames } = scene;
+function isInHeap(address: number, faultContext: FaultContext): boolean {
+  const { context, size, frames } = faultContext;
   if (!context.image || size === undefined || address >= roundUp(size)) return false;
-  const top = stackTop(scene);
+  const top = stackTop(faultContext);
   if (top > size) return address >= roundUp(context.image.end);
   const isMain = frames.at(-1)?.frame.function === "main";
   return address >= (isMain ? roundUp(top) : roundUp(context.image.end) + STACK_AND_GUARD);
@@ -152,12 +152,12 @@ function frameTop({ image, memory }: Context, { state }: LiveFrame): number {
   return top !== undefined && distance(esp, top) > 0 && memory.word(top - 4) !== undefined ? top : esp;
 }
 
-function stackTop({ context, frames }: Scene): number {
+function stackTop({ context, frames }: FaultContext): number {
   const outermost = frames.at(-1);
   return outermost ? frameTop(context, outermost) : 0;
 }
 
-function largestFrame({ context, frames }: Scene): string {
+function largestFrame({ context, frames }: FaultContext): string {
   const sizes = frames
     .filter(({ frame }) => !frame.inlined)
     .map((live) => ({ live, bytes: distance(live.state.registers[ESP] ?? 0, frameTop(context, live)) }));

@@ -22,9 +22,9 @@ export interface Step {
 /** Calls that only give up the CPU, and return 0. */
 const PAUSES = /^(sleep|(sched_|thread_)?yield)$/;
 const INT = 0xcd;
-/** A loop that has not repeated itself after this many instructions, or laps, is taken for work. */
+/** A loop that has not repeated itself after this many instructions, or iterations, is taken for work. */
 const SPIN_STEPS = 160;
-const SPIN_LAPS = 3;
+const SPIN_ITERATIONS = 3;
 /** Words this close to %esp belong to the loop's own frames, and words this close after a pointer to what it points to. */
 const NEARBY = 128;
 
@@ -80,7 +80,7 @@ export class Lookahead {
   /** If the thread, left alone, would go round one loop for ever: the word that it waits on, if there is one. */
   spin(thread: Thread): { readonly word?: number } | undefined {
     const seen = new Map<string, number>();
-    const laps = new Map<number, number>();
+    const iterations = new Map<number, number>();
     const reads: { step: number; word: number; value: number }[] = [];
     const writes: { step: number; word: number }[] = [];
     let point = this.start(thread);
@@ -89,13 +89,13 @@ export class Lookahead {
       const key = keyOf(point);
       const first = seen.get(key);
       if (first !== undefined) {
-        const lap = reads.filter((read) => read.step >= first);
+        const iteration = reads.filter((read) => read.step >= first);
         const own = new Set(writes.filter((write) => write.step >= first).map(({ word }) => word));
-        return { word: awaitedWord(lap, own, esp) };
+        return { word: awaitedWord(iteration, own, esp) };
       }
       seen.set(key, step);
-      laps.set(eip, (laps.get(eip) ?? 0) + 1);
-      if ((laps.get(eip) ?? 0) > SPIN_LAPS) return undefined;
+      iterations.set(eip, (iterations.get(eip) ?? 0) + 1);
+      if ((iterations.get(eip) ?? 0) > SPIN_ITERATIONS) return undefined;
       const before = new Map<number, number>();
       const result: Step | undefined = this.step(thread, point, (word, value) => {
         reads.push({ step, word, value });
@@ -123,7 +123,7 @@ function codeAt(memory: Memory, eip: number): Uint8Array | undefined {
   );
 }
 
-/** Of the words that a lap reads, one that it neither sets itself nor merely follows as a pointer. */
+/** Of the words that an iteration reads, one that it neither sets itself nor merely follows as a pointer. */
 function awaitedWord(
   reads: readonly { word: number; value: number }[],
   own: ReadonlySet<number>,

@@ -19,7 +19,7 @@ export interface Run {
   readonly end: number;
 }
 
-interface Occupant {
+interface RunningThread {
   readonly pid: number;
   /** Its `struct proc`, or without debug information its address space. */
   readonly address: number;
@@ -34,14 +34,14 @@ const MOST_CREDIT = 1500;
 const TIME_PER_CREDIT = 100_000;
 const LOW_CREDIT = 200;
 
-const NOBODY: Occupant = { pid: IDLE, address: 0, since: 0 };
+const NOBODY: RunningThread = { pid: IDLE, address: 0, since: 0 };
 
 export class ScheduleWatch {
   /** Called at each change. Either pid may be IDLE. */
   onSwitch: ((cpu: number, from: number, to: number) => void) | undefined;
   private readonly machine: Machine;
   private readonly sampler: ThreadSampler | undefined;
-  private readonly occupants: Occupant[];
+  private readonly runningThreads: RunningThread[];
   /** For each CPU, its user instructions at its last sample. */
   private readonly userCounts: number[];
   private readonly spaceNumbers = new Map<number, number>();
@@ -57,8 +57,8 @@ export class ScheduleWatch {
     this.machine = view.machine;
     const { kernel } = view.parts;
     this.sampler = kernel && new ThreadSampler(this.machine, kernel);
-    this.occupants = Array.from({ length: this.machine.cpuCount }, () => NOBODY);
-    this.userCounts = this.occupants.map(() => 0);
+    this.runningThreads = Array.from({ length: this.machine.cpuCount }, () => NOBODY);
+    this.userCounts = this.runningThreads.map(() => 0);
     this.setExact(true);
   }
 
@@ -80,17 +80,17 @@ export class ScheduleWatch {
 
   /** Whether any CPU has a thread. */
   get busy(): boolean {
-    return this.occupants.some(({ pid }) => pid !== IDLE);
+    return this.runningThreads.some(({ pid }) => pid !== IDLE);
   }
 
   /** The runs that are under way, as far as they have come. */
   get open(): Run[] {
-    return this.occupants.flatMap(({ pid }, cpu) => (pid === IDLE ? [] : this.runOn(cpu, this.machine.time)));
+    return this.runningThreads.flatMap(({ pid }, cpu) => (pid === IDLE ? [] : this.runOn(cpu, this.machine.time)));
   }
 
   /** Ends the runs that are under way, and stops watching. */
   close(): void {
-    for (const cpu of this.occupants.keys()) this.hand(cpu, IDLE, 0, this.machine.time);
+    for (const cpu of this.runningThreads.keys()) this.hand(cpu, IDLE, 0, this.machine.time);
     this.stopObserving();
   }
 
@@ -104,7 +104,7 @@ export class ScheduleWatch {
         slice: (cpu, start, end) => {
           const address = kernel.slotOn(cpu);
           const pid = kernel.pidAt(address);
-          if (pid !== this.occupants[cpu].pid) this.credit--;
+          if (pid !== this.runningThreads[cpu].pid) this.credit--;
           // A slice mostly starts with the interrupt that brings a thread in, and ends when the CPU halts.
           this.hand(cpu, pid, address, pid === IDLE ? end : start);
         },
@@ -116,7 +116,7 @@ export class ScheduleWatch {
       this.credit--;
       this.hand(cpu, this.sampler?.isRunning(address) ? kernel.pidAt(address) : IDLE, address, machine.time);
     };
-    for (const cpu of this.occupants.keys()) notify(cpu);
+    for (const cpu of this.runningThreads.keys()) notify(cpu);
     return { entry: { address: swtch, notify } };
   }
 
@@ -130,21 +130,22 @@ export class ScheduleWatch {
     if (inUserMode) {
       if (!spaceNumbers.has(space)) spaceNumbers.set(space, spaceNumbers.size + 1);
       this.hand(cpu, spaceNumbers.get(space) ?? IDLE, space, start);
-    } else if (space !== this.occupants[cpu].address || machine.status(cpu) === "halted") this.hand(cpu, IDLE, 0, end);
+    } else if (space !== this.runningThreads[cpu].address || machine.status(cpu) === "halted")
+      this.hand(cpu, IDLE, 0, end);
   }
 
   private hand(cpu: number, pid: number, address: number, time: number): void {
-    const before = this.occupants[cpu];
+    const before = this.runningThreads[cpu];
     if (pid === before.pid) return;
     const since = Math.max(time, before.since);
     if (before.pid !== IDLE && since > before.since) this.onRun(this.runOn(cpu, since));
-    this.occupants[cpu] = { pid, address, since };
+    this.runningThreads[cpu] = { pid, address, since };
     this.onSwitch?.(cpu, before.pid, pid);
   }
 
   /** The name is read last, since `exec` changes it. */
   private runOn(cpu: number, end: number): Run {
-    const { pid, address, since } = this.occupants[cpu];
+    const { pid, address, since } = this.runningThreads[cpu];
     return { cpu, pid, name: this.sampler?.nameOf(pid, address) ?? "space", start: since, end };
   }
 }

@@ -11,14 +11,14 @@ describe("replay codes", () => {
       seed: 84,
       overlap: false,
       watchLimit: 412_372,
-      knowledge: { synchronisingCode: [], synchronisingWords: [], racingCode: [] },
+      syncInfo: { synchronisingCode: [], synchronisingWords: [], racingCode: [] },
       turns: [{ thread: 1, point: 2, choice: 0, next: 2 }],
     });
   });
 
   test("the largest values survive", () => {
-    const knowledge = { synchronisingCode: [0, 31, 32], synchronisingWords: [2 ** 31], racingCode: [1023, 1024] };
-    const schedule = { seed: 2 ** 52 + 1, overlap: true, watchLimit: 25e6, knowledge, turns: [] };
+    const syncInfo = { synchronisingCode: [0, 31, 32], synchronisingWords: [2 ** 31], racingCode: [1023, 1024] };
+    const schedule = { seed: 2 ** 52 + 1, overlap: true, watchLimit: 25e6, syncInfo, turns: [] };
     const replay = { fingerprint: 2 ** 32 - 1, key: 0, schedule };
     expect(decodeReplay(encodeReplay(replay))).toEqual(replay);
   });

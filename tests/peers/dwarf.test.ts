@@ -15,11 +15,11 @@ import {
   spellType,
 } from "../../formats/dwarf/index.js";
 import { readElf } from "../../formats/elf/index.js";
-import { workshop } from "../support/build-steps.js";
+import { toolFolder } from "../support/build-steps.js";
 import { askEverything, mutate, survey } from "../support/damage.js";
 import { sampleExecutable, sampleObject } from "../support/debug-sample.js";
 
-const { folder, read, write, attempt, run, ourLd } = workshop();
+const { folder, read, write, attempt, run, ourLd } = toolFolder();
 let sessions = 0;
 
 /** Runs a program in qemu-i386 under gdb's control, and returns what gdb prints. */

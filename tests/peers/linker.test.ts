@@ -2,10 +2,10 @@
 
 import { describe, expect, test } from "vitest";
 import { extractBinary, readArchive, readElf, strip, writeArchive, writeObject } from "../../formats/elf/index.js";
-import { workshop } from "../support/build-steps.js";
+import { toolFolder } from "../support/build-steps.js";
 import { failure } from "../support/linking.js";
 
-const { read, write, attempt, run, ourLd } = workshop();
+const { read, write, attempt, run, ourLd } = toolFolder();
 
 describe("the same layout as GNU ld", () => {
   const sections = (n: number) => `

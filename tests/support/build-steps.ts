@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 import { afterAll } from "vitest";
 import { linkCommand, parseLinkerArguments } from "../../linker/index.js";
 
-export function workshop() {
+export function toolFolder() {
   const folder = mkdtempSync(join(tmpdir(), "xv6ts-link-"));
   afterAll(() => rmSync(folder, { recursive: true }));
   const read = (name: string) => readFileSync(resolve(folder, name));

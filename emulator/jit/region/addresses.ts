@@ -47,12 +47,12 @@ export const missRoutine = (): Definition =>
   });
 
 /**
- * Tries `fast`, which branches to its argument once `delta` is set, and then a helper. Debts are paid ahead of the
- * call, so that no value has to live until a failure, which V8 would place after the end of any loop.
+ * Tries `fast`, which branches to its argument once `delta` is set, and then a helper. Dirty slots are stored ahead of
+ * the call, so that no value has to live until a failure, which V8 would place after the end of any loop.
  */
 function findDelta(e: RegionEmitter, delta: Local, fast: (done: object) => Code, helper: Code, reason: number): Code {
   const done = {};
-  return block(done, [fast(done), e.cache.pay(), branchIf(tee(delta, helper), done), e.leave(reason)]);
+  return block(done, [fast(done), e.cache.writeBack(), branchIf(tee(delta, helper), done), e.leave(reason)]);
 }
 
 /** The fast path is for an aligned access to a page with a shortcut. `address` is held. */

@@ -1,7 +1,7 @@
 // Guest registers and flags in locals. Each has a home in memory, where the dispatcher and the next region look for it.
 //
-// A value is loaded when it is first read. A written one is a debt until it is stored. Where paths meet, debts are
-// paid and loads forgotten, except for the values that the surrounding zone keeps in locals. Little is therefore
+// A value is loaded when it is first read. A written one is dirty until it is stored. Where paths meet, dirty values
+// are stored and loads forgotten, except for the values that the surrounding scope keeps in locals. Little is therefore
 // live at once outside tight loops, and V8, which spends most of its time allocating registers, compiles quickly.
 
 import { scratch, setScratch, setStateWord, stateWord } from "../abi.js";
@@ -15,13 +15,13 @@ export const REGISTER_SLOTS = 0xff;
 export const ALL_SLOTS = (1 << SLOT_COUNT) - 1;
 
 /** The last write of a slot. */
-interface Debt {
-  /** Whether it is stored at once, unless the zone keeps the slot. */
+interface Write {
+  /** Whether it is stored at once, unless the scope keeps the slot. */
   early: boolean;
 }
 
 /** What a slot held where paths last met. */
-const INHERITED: Debt = { early: false };
+const INHERITED: Write = { early: false };
 
 function forSlots(mask: number, code: (slot: number) => Code): Code[] {
   const all: Code[] = [];
@@ -41,23 +41,23 @@ function storeSlot({ cpu, slots }: Frame, slot: number): Code {
  * A region, or a loop in one. It keeps in locals the slots that are read after paths meet without being written first.
  * That is known only when all its code is translated, so what depends on it is left until the module is encoded.
  */
-export class Zone {
+export class CacheScope {
   private exposed = 0;
   private written = 0;
 
   constructor(
     /** The slots that it may keep. */
     private readonly eligible: number,
-    private readonly outer?: Zone,
+    private readonly outer?: CacheScope,
   ) {}
 
   get kept(): number {
     return (this.exposed & this.eligible) | (this.outer?.kept ?? 0);
   }
 
-  /** The slots that are owed wherever paths meet. */
-  get owed(): number {
-    return (this.kept & this.written) | (this.outer?.owed ?? 0);
+  /** The slots that are dirty wherever paths meet. */
+  get dirty(): number {
+    return (this.kept & this.written) | (this.outer?.dirty ?? 0);
   }
 
   note(exposed: number, written: number): void {
@@ -80,16 +80,16 @@ export class Cache implements FlagStore {
   private hasWayOut = false;
   private loaded: number;
   private written = 0;
-  private readonly debts: (Debt | undefined)[];
+  private readonly writes: (Write | undefined)[];
 
   /** Continues from the end of the only block that leads here, if one is given. */
   constructor(
     private readonly frame: Frame,
-    private readonly zone: Zone,
+    private readonly scope: CacheScope,
     before?: Cache,
   ) {
     this.loaded = before?.loaded ?? 0;
-    this.debts = before ? [...before.debts] : new Array(SLOT_COUNT).fill(INHERITED);
+    this.writes = before ? [...before.writes] : new Array(SLOT_COUNT).fill(INHERITED);
   }
 
   read(slot: number): Code {
@@ -98,9 +98,9 @@ export class Cache implements FlagStore {
   }
 
   write(slot: number, value: Code): Code {
-    const debt = { early: false };
-    this.assign(slot, debt);
-    const stored = (): Code => (debt.early && !(this.zone.kept & (1 << slot)) ? storeSlot(this.frame, slot) : []);
+    const last = { early: false };
+    this.assign(slot, last);
+    const stored = (): Code => (last.early && !(this.scope.kept & (1 << slot)) ? storeSlot(this.frame, slot) : []);
     return [set(this.frame.slots[slot], value), stored];
   }
 
@@ -120,26 +120,26 @@ export class Cache implements FlagStore {
     return forSlots(this.written, (slot) => this.write(slot, this.frame.slots[slot]));
   }
 
-  /** The stores of what is owed now, but for the `spared` slots. It is for one way out, so the debts stay. */
-  pay(spared?: () => number): Code {
+  /** The stores of what is dirty now, but for the `spared` slots. It is for one way out, so the slots stay dirty. */
+  writeBack(spared?: () => number): Code {
     this.hasWayOut = true;
-    const debts = [...this.debts];
+    const writes = [...this.writes];
     return () => {
-      const { kept, owed } = this.zone;
+      const { kept, dirty } = this.scope;
       let due = 0;
       for (let slot = 0; slot < SLOT_COUNT; slot++) {
-        const debt = debts[slot];
-        if (debt) due |= (1 << slot) & (debt === INHERITED ? owed : debt.early ? kept : ALL_SLOTS);
+        const last = writes[slot];
+        if (last) due |= (1 << slot) & (last === INHERITED ? dirty : last.early ? kept : ALL_SLOTS);
       }
       return forSlots(due & ~(spared?.() ?? 0), (slot) => storeSlot(this.frame, slot));
     };
   }
 
   /** Has slots stored where they were last written, and not on each way out since. */
-  payEarly(slots: number): void {
+  writeBackEarly(slots: number): void {
     for (let slot = 0; slot < SLOT_COUNT; slot++) {
-      const debt = this.debts[slot];
-      if (debt && debt !== INHERITED && slots & (1 << slot)) debt.early = true;
+      const last = this.writes[slot];
+      if (last && last !== INHERITED && slots & (1 << slot)) last.early = true;
     }
   }
 
@@ -147,15 +147,15 @@ export class Cache implements FlagStore {
     const missing = slots & ~this.loaded;
     if (missing === 0) return;
     this.loaded |= missing;
-    this.zone.note(missing, 0);
-    this.loads.push(() => forSlots(missing & ~this.zone.kept, (slot) => loadSlot(this.frame, slot)));
+    this.scope.note(missing, 0);
+    this.loads.push(() => forSlots(missing & ~this.scope.kept, (slot) => loadSlot(this.frame, slot)));
   }
 
-  private assign(slot: number, debt: Debt | undefined): void {
+  private assign(slot: number, last: Write | undefined): void {
     if (!this.hasWayOut) this.dead |= (1 << slot) & ~this.loaded;
-    this.debts[slot] = debt;
+    this.writes[slot] = last;
     this.loaded |= 1 << slot;
     this.written |= 1 << slot;
-    this.zone.note(0, 1 << slot);
+    this.scope.note(0, 1 << slot);
   }
 }

@@ -30,12 +30,12 @@ import { hostAddress, startGroup } from "./addresses.js";
 import type { Cache } from "./cache.js";
 import type { Frame } from "./frame.js";
 import type { Site } from "./reader.js";
-import { type Anchor, type Anchors, anchorAfter, isStackRegister, join, moved } from "./stack-groups.js";
+import { isStackRegister, join, moved, type Position, type Positions, positionAfter } from "./stack-groups.js";
 
 /** What a block may assume of the code that ran before it. */
 export interface Facts {
   readonly shape?: Shape;
-  readonly anchors?: Anchors;
+  readonly positions?: Positions;
   readonly cache: Cache;
   /** Instructions that have run and are not yet taken off the budget. */
   readonly spent: number;
@@ -73,8 +73,8 @@ export class RegionEmitter extends Emitter {
   readonly unwatchedEnd = 0;
   /** The instruction being translated. */
   site!: Site;
-  private readonly anchors: (Anchor | undefined)[];
-  private nextAnchor: Anchor | undefined;
+  private readonly positions: (Position | undefined)[];
+  private nextPosition: Position | undefined;
   private windowless = false;
   private temporaries = 0;
   private spent: number;
@@ -91,7 +91,7 @@ export class RegionEmitter extends Emitter {
     this.cache = facts.cache;
     this.flags = new Flags(this.cache);
     this.flags.shape = facts.shape;
-    this.anchors = [...(facts.anchors ?? [])];
+    this.positions = [...(facts.positions ?? [])];
     this.spent = facts.spent;
     this.cpu = frame.cpu;
     this.user = frame.user;
@@ -99,7 +99,7 @@ export class RegionEmitter extends Emitter {
   }
 
   get facts(): Facts {
-    return { shape: this.flags.shape, anchors: this.anchors, cache: this.cache, spent: this.spent };
+    return { shape: this.flags.shape, positions: this.positions, cache: this.cache, spent: this.spent };
   }
 
   get endsBlock(): boolean {
@@ -127,7 +127,7 @@ export class RegionEmitter extends Emitter {
     this.site = site;
     this.temporaries = 0;
     this.windowless ||= site.page.windowless.has(site.address);
-    this.nextAnchor = anchorAfter(site.instruction, this.anchors);
+    this.nextPosition = positionAfter(site.instruction, this.positions);
     this.cache.loads = [];
     this.code.push(this.cache.loads);
     if (site.avoided) this.bailIf(scratch(Scratch.AVOIDS));
@@ -135,7 +135,7 @@ export class RegionEmitter extends Emitter {
 
   end(): void {
     const { instruction, flow } = this.site;
-    if (this.nextAnchor) this.anchors[instruction.a.register] = this.nextAnchor;
+    if (this.nextPosition) this.positions[instruction.a.register] = this.nextPosition;
     if (flow === "next") this.emit(this.jump("next"));
     this.remaining--;
     this.spent++;
@@ -149,13 +149,13 @@ export class RegionEmitter extends Emitter {
     this.emit(this.cache.conditionally(() => super.when(condition, translate)));
   }
 
-  /** Returns from the region, whose debts have been paid. */
+  /** Returns from the region, whose dirty slots have been stored. */
   leave(reason: Code, eip: Code = this.site.address, budget: Code = this.budget): Code {
     return [setStateWord(this.cpu, Word.BUDGET, budget), setStateWord(this.cpu, Word.EIP, eip), result(reason)];
   }
 
   bail(reason: Code = Exit.INTERPRET): Code {
-    return [this.cache.pay(), this.leave(reason)];
+    return [this.cache.writeBack(), this.leave(reason)];
   }
 
   spend(count: Code): Code {
@@ -185,7 +185,7 @@ export class RegionEmitter extends Emitter {
   }
 
   private exitTo(eip: Code, reason: number): Code {
-    return [this.cache.pay(), this.leave(reason, eip, sub(this.frame.budget, this.spent + 1))];
+    return [this.cache.writeBack(), this.leave(reason, eip, sub(this.frame.budget, this.spent + 1))];
   }
 
   private goTo(address: number): Code {
@@ -193,7 +193,7 @@ export class RegionEmitter extends Emitter {
     const way = this.ways.get(address);
     if (!way) return this.exitTo(address, Exit.DIRECT);
     if (!way.spared) return way.jump;
-    return [this.cache.pay(way.spared), this.spend(this.spent + 1), way.jump];
+    return [this.cache.writeBack(way.spared), this.spend(this.spent + 1), way.jump];
   }
 
   get(register: number): Code {
@@ -201,14 +201,14 @@ export class RegionEmitter extends Emitter {
   }
 
   set(register: number, value: Code): void {
-    this.anchors[register] = undefined;
+    this.positions[register] = undefined;
     this.emit(this.cache.write(register, value));
   }
 
   moveStack(distance: Code, from: number = Word.ESP): void {
-    const anchor = typeof distance === "number" ? moved(this.anchors[from], distance) : undefined;
+    const position = typeof distance === "number" ? moved(this.positions[from], distance) : undefined;
     this.set(Word.ESP, add(this.get(from), distance));
-    this.anchors[Word.ESP] = anchor;
+    this.positions[Word.ESP] = position;
   }
 
   register(number: number, size: number): Place {
@@ -231,16 +231,17 @@ export class RegionEmitter extends Emitter {
 
   stack(distance: number, size: number, write: boolean, base: number = Word.ESP): Place {
     const address = add(this.get(base), distance);
-    let anchor = this.anchors[base];
-    if (!anchor && !this.windowless) {
+    let position = this.positions[base];
+    if (!position && !this.windowless) {
       const { stackHosts } = this.frame;
-      const other = this.anchors[base === Word.ESP ? Word.EBP : Word.ESP];
+      const other = this.positions[base === Word.ESP ? Word.EBP : Word.ESP];
       const host = stackHosts[other?.group.host === stackHosts[0] ? 1 : 0];
-      anchor = { group: startGroup(this, host, base, address, size, write), offset: -distance };
-      this.anchors[base] = anchor;
+      position = { group: startGroup(this, host, base, address, size, write), offset: -distance };
+      this.positions[base] = position;
     }
-    if (!anchor || !join(anchor.group, anchor.offset + distance, size, write)) return this.memory(address, size, write);
-    const { group, offset } = anchor;
+    if (!position || !join(position.group, position.offset + distance, size, write))
+      return this.memory(address, size, write);
+    const { group, offset } = position;
     return {
       value: () => load(group.host, offset + distance - group.low, size),
       put: (value) => this.emit(() => store(group.host, offset + distance - group.low, value, size)),

@@ -25,7 +25,7 @@ import type { Definition } from "../wasm/module.js";
 import { missRoutine } from "./addresses.js";
 import type { Block } from "./blocks.js";
 import { type BudgetPlan, planBudget } from "./budget.js";
-import { ALL_SLOTS, Cache, REGISTER_SLOTS, Zone } from "./cache.js";
+import { ALL_SLOTS, Cache, CacheScope, REGISTER_SLOTS } from "./cache.js";
 import { type Facts, RegionEmitter, type Way } from "./emitter.js";
 import { Frame, type Target } from "./frame.js";
 import { isFree, type Site } from "./reader.js";
@@ -35,7 +35,7 @@ import { unroll } from "./unroll.js";
 /** Up to this many ways on, comparisons are faster than a jump table. */
 const MAX_COMPARISONS = 3;
 /** A loop of up to this many instructions keeps registers and flags in locals. */
-const MAX_ZONE_STEPS = 120;
+const MAX_SCOPE_STEPS = 120;
 const KEPT_IN_REGION = 1 << Word.ESP;
 
 export interface Region {
@@ -63,9 +63,9 @@ class Generator {
   private readonly doors = new Map<Loop, Block[]>();
   private readonly levels: Level[] = [];
   private readonly factsAfter = new Map<Block, Facts>();
-  private readonly wholeRegion = new Zone(KEPT_IN_REGION);
+  private readonly wholeRegion = new CacheScope(KEPT_IN_REGION);
   /** For the blocks in tight loops. */
-  private readonly zones = new Map<Block, Zone>();
+  private readonly scopes = new Map<Block, CacheScope>();
   private readonly budget: BudgetPlan;
   readonly region: Region;
 
@@ -75,7 +75,7 @@ class Generator {
     unroll(parts);
     for (const member of parts.flatMap(blocksOf)) this.numbers.set(member, this.numbers.size);
     this.findDoors(parts);
-    this.findZones(parts);
+    this.findScopes(parts);
     this.budget = planBudget(
       [...this.numbers.keys()],
       [...this.doors.keys()].map(({ header }) => header),
@@ -100,19 +100,19 @@ class Generator {
     return this.budget.needs.get(member) as number;
   }
 
-  private zone(member: Block): Zone {
-    return this.zones.get(member) ?? this.wholeRegion;
+  private scope(member: Block): CacheScope {
+    return this.scopes.get(member) ?? this.wholeRegion;
   }
 
-  private findZones(parts: readonly Part[]): void {
+  private findScopes(parts: readonly Part[]): void {
     for (const part of parts) {
       if (part.kind === "block") continue;
       const steps = blocksOf(part).flatMap((member) => member.steps);
       const returns = steps.some(({ site, caller }) => site.flow === "return" && !caller);
-      if (steps.length > MAX_ZONE_STEPS || returns) this.findZones(part.body);
+      if (steps.length > MAX_SCOPE_STEPS || returns) this.findScopes(part.body);
       else {
-        const zone = new Zone(ALL_SLOTS, this.wholeRegion);
-        for (const member of blocksOf(part)) this.zones.set(member, zone);
+        const scope = new CacheScope(ALL_SLOTS, this.wholeRegion);
+        for (const member of blocksOf(part)) this.scopes.set(member, scope);
       }
     }
   }
@@ -161,11 +161,11 @@ class Generator {
 
   private part(part: Part): Code {
     if (part.kind === "block") return this.block(part.block);
-    const zone = this.zone(part.header);
+    const scope = this.scope(part.header);
     const around = this.levels[this.levels.length - 1].loop;
-    const entersZone = zone !== (around ? this.zone(around.header) : this.wholeRegion);
+    const entersScope = scope !== (around ? this.scope(around.header) : this.wholeRegion);
     return [
-      entersZone ? zone.enter(this.frame) : [],
+      entersScope ? scope.enter(this.frame) : [],
       loop(part, this.sequence(part.body, part, this.doors.get(part) ?? [])),
     ];
   }
@@ -182,28 +182,28 @@ class Generator {
     throw new Error("a block's successor is not in its region");
   }
 
-  /** Whether a block can be reached only from one earlier block, in its own zone. */
+  /** Whether a block can be reached only from one earlier block, in its own scope. */
   private continues(member: Block): boolean {
     const { entry, predecessors } = member;
     const [only] = predecessors;
     if (entry || predecessors.length !== 1) return false;
-    return this.number(only) < this.number(member) && this.zone(only) === this.zone(member);
+    return this.number(only) < this.number(member) && this.scope(only) === this.scope(member);
   }
 
   /** What holds on every way into a block. */
   private factsBefore(member: Block): Facts {
     const all = member.predecessors.map((predecessor) => this.factsAfter.get(predecessor));
     const [first] = all;
-    const zone = this.zone(member);
-    if (first && this.continues(member)) return { ...first, cache: new Cache(this.frame, zone, first.cache) };
-    const fresh = { cache: new Cache(this.frame, zone), spent: 0 };
+    const scope = this.scope(member);
+    if (first && this.continues(member)) return { ...first, cache: new Cache(this.frame, scope, first.cache) };
+    const fresh = { cache: new Cache(this.frame, scope), spent: 0 };
     const shape = member.entry ? undefined : first?.shape;
     return shape && all.every((facts) => facts?.shape && sameShape(facts.shape, shape)) ? { ...fresh, shape } : fresh;
   }
 
   private way(from: Block, to: Block): Way {
-    const zone = this.zone(from) === this.zone(to) ? this.zone(to) : this.wholeRegion;
-    const spared = (): number => zone.kept | (this.factsAfter.get(to) as Facts).cache.dead;
+    const scope = this.scope(from) === this.scope(to) ? this.scope(to) : this.wholeRegion;
+    const spared = (): number => scope.kept | (this.factsAfter.get(to) as Facts).cache.dead;
     return { jump: this.jump(to), spared: this.continues(to) ? undefined : spared };
   }
 
@@ -219,8 +219,8 @@ class Generator {
       translate(emitter, step.site.instruction);
       emitter.end();
     }
-    if (successors.length > 2) emitter.cache.payEarly(ALL_SLOTS);
-    else if (!this.zones.has(member)) emitter.cache.payEarly(REGISTER_SLOTS);
+    if (successors.length > 2) emitter.cache.writeBackEarly(ALL_SLOTS);
+    else if (!this.scopes.has(member)) emitter.cache.writeBackEarly(REGISTER_SLOTS);
     this.factsAfter.set(member, emitter.facts);
     return emitter.code;
   }

@@ -21,18 +21,18 @@ export interface Group {
 }
 
 /** A register's value, as a distance from the first access of a group. */
-export interface Anchor {
+export interface Position {
   readonly group: Group;
   readonly offset: number;
 }
 
 /** By register number. */
-export type Anchors = readonly (Anchor | undefined)[];
+export type Positions = readonly (Position | undefined)[];
 
 export const isStackRegister = (register: number): boolean => register === Word.ESP || register === Word.EBP;
 
-export function moved(anchor: Anchor | undefined, distance: number): Anchor | undefined {
-  return anchor && { group: anchor.group, offset: anchor.offset + distance };
+export function moved(position: Position | undefined, distance: number): Position | undefined {
+  return position && { group: position.group, offset: position.offset + distance };
 }
 
 /** Adds an access to the group, unless it is too far from the others. */
@@ -44,12 +44,12 @@ export function join(group: Group, offset: number, size: number, write: boolean)
   return true;
 }
 
-/** The anchor of an instruction's destination register, if it gets an anchored register's value plus a constant. */
-export function anchorAfter({ operation, a, b }: Instruction, anchors: Anchors): Anchor | undefined {
+/** The position of an instruction's destination register, if it is set to a known position plus a constant. */
+export function positionAfter({ operation, a, b }: Instruction, positions: Positions): Position | undefined {
   if (a.kind !== "register" || a.size !== 4 || !isStackRegister(a.register)) return undefined;
-  if (operation === "mov" && b.kind === "register") return anchors[b.register];
-  if (operation === "lea" && b.index < 0 && b.base >= 0) return moved(anchors[b.base], b.value);
-  if (operation === "add" && b.kind === "immediate") return moved(anchors[a.register], b.value);
-  if (operation === "sub" && b.kind === "immediate") return moved(anchors[a.register], -b.value);
+  if (operation === "mov" && b.kind === "register") return positions[b.register];
+  if (operation === "lea" && b.index < 0 && b.base >= 0) return moved(positions[b.base], b.value);
+  if (operation === "add" && b.kind === "immediate") return moved(positions[a.register], b.value);
+  if (operation === "sub" && b.kind === "immediate") return moved(positions[a.register], -b.value);
   return undefined;
 }

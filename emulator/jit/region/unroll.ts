@@ -18,17 +18,17 @@ function unrollLoop(loop: Loop): void {
   const count = Math.min(MAX_COPIES, Math.floor(MAX_UNROLLED_STEPS / steps.length));
   if (count < 2 || steps.some(({ site }) => site.instruction.repeat !== "none")) return;
   const copy = ({ steps }: Block): Block => ({ steps, successors: [], predecessors: [], entry: false });
-  const laps = Array.from({ length: count }, (_, lap) => (lap === 0 ? originals : originals.map(copy)));
+  const iterations = Array.from({ length: count }, (_, n) => (n === 0 ? originals : originals.map(copy)));
   originals.forEach((original, index) => {
     for (const next of original.successors.splice(0)) {
       next.predecessors.splice(next.predecessors.indexOf(original), 1);
       const position = originals.indexOf(next);
-      laps.forEach((blocks, lap) => {
-        link(blocks[index], position < 0 ? next : laps[next === loop.header ? (lap + 1) % count : lap][position]);
+      iterations.forEach((blocks, n) => {
+        link(blocks[index], position < 0 ? next : iterations[next === loop.header ? (n + 1) % count : n][position]);
       });
     }
   });
-  for (const block of laps.slice(1).flat()) loop.body.push({ kind: "block", block });
+  for (const block of iterations.slice(1).flat()) loop.body.push({ kind: "block", block });
 }
 
 export function unroll(parts: readonly Part[]): void {

@@ -3,12 +3,12 @@
 import { plainType } from "../../../formats/dwarf/index.js";
 import { element, member, read, type Value } from "../../system/records.js";
 import type { Cause } from "../causes.js";
-import type { Panic, Reading } from "./reading.js";
+import type { Panic, PanicRule } from "./reading.js";
 
 /** The flags of a buffer, and the type of a directory. */
 const [B_VALID, B_DIRTY, T_DIR] = [2, 4, 1];
 
-export const FILE_SYSTEM_PANICS: readonly Reading[] = [
+export const FILE_SYSTEM_PANICS: readonly PanicRule[] = [
   [/^balloc: out of blocks/, diskFull],
   [/^ialloc: no inodes/, noInodes],
   [

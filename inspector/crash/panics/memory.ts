@@ -3,12 +3,12 @@
 import { hex, PAGE_BYTES, pageEntry, pageRights } from "../../system/memory.js";
 import { PAGE_FAULT } from "../../system/x86.js";
 import type { Cause } from "../causes.js";
-import type { Panic, Reading } from "./reading.js";
+import type { Panic, PanicRule } from "./reading.js";
 
 const MOST_FREE_PAGES = 1 << 17;
 const [PTE_P, PTE_U] = [1, 4];
 
-export const MEMORY_PANICS: readonly Reading[] = [
+export const MEMORY_PANICS: readonly PanicRule[] = [
   [/^remap$/, remap],
   [/^kfree/, badFree],
   [/^(copyuvm: (pte should exist|page not present)|loaduvm: address should exist|clearpteu)/, missingPage],

@@ -13,4 +13,4 @@ export interface Panic {
 }
 
 /** The messages that it is for, and how to read the state. */
-export type Reading = readonly [RegExp, (panic: Panic) => Cause | undefined | false];
+export type PanicRule = readonly [RegExp, (panic: Panic) => Cause | undefined | false];

@@ -3,9 +3,9 @@
 import { member, read } from "../../system/records.js";
 import type { Cause } from "../causes.js";
 import { threadName } from "../text.js";
-import type { Panic, Reading } from "./reading.js";
+import type { Panic, PanicRule } from "./reading.js";
 
-export const THREAD_PANICS: readonly Reading[] = [
+export const THREAD_PANICS: readonly PanicRule[] = [
   [/^sched (locks|ptable\.lock)/, schedLocks],
   [
     /^sched running/,

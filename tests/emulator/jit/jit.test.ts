@@ -54,7 +54,7 @@ describe("results", () => {
     const r = new Random(3);
     const sum =
       "mov $0x200000, %esi; 1: movb $3, (%esi); adc (%esi), %eax; lea 7(%esi), %esi; cmp $0x207000, %esi; jb 1b";
-    // Every lap but the first adds the carry of the comparison too.
+    // Every iteration but the first adds the carry of the comparison too.
     expect(finish(`clc; ${sum}`, {}, () => 1 + r.below(300)).eax).toBe(4096 * 4 - 1);
   });
 

@@ -53,7 +53,7 @@ describe("missing hardware", () => {
   });
 
   test.each(["jit", "interp"])("the record has the CPU and the instruction, on the %s", (engine) => {
-    // The loop is hot long before its last lap leaves RAM.
+    // The loop is hot long before its last iteration leaves RAM.
     const scan = "xor %ebx, %ebx; movl $2f, DATA; 2: mov (%ebx), %eax; add $16, %ebx; cmp $0x1000100, %ebx; jne 2b";
     const machine = ran(`test %ebp, %ebp; jnz 1f; stop; 1: ${scan}`, { engine, cpus: 2 });
     expect(machine.missingHardware).toMatchObject([

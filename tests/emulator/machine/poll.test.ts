@@ -31,7 +31,7 @@ const TICKET_LOCK = `
 `;
 
 /** A kernel with paging and 64 slots. CPU 0's ticks 20, 40 and 60 make the thread in slot 37 runnable. */
-const kernel = (lap: string, lock = EXCHANGE_LOCK) => `${WORDS} ${lock}
+const kernel = (body: string, lock = EXCHANGE_LOCK) => `${WORDS} ${lock}
   .macro draw
     imul $1103515245, SEED, %eax; add $12345, %eax; mov %eax, SEED; shr $16, %eax; and $63, %eax
   .endm
@@ -50,9 +50,9 @@ const kernel = (lap: string, lock = EXCHANGE_LOCK) => `${WORDS} ${lock}
   mov $0x10, %eax; mov %eax, %cr4; mov $KERNEL_SPACE, %eax; mov %eax, %cr3; mov $0x80000001, %eax; mov %eax, %cr0
   gate 32, tick
   timer
-lap:
-  ${lap}
-  jmp lap
+again:
+  ${body}
+  jmp again
 thread:
   mov $THREAD_SPACE, %eax; mov %eax, %cr3
   incl RUNS; mov TICKS, %eax; mov %eax, LAST_RUN
@@ -71,9 +71,9 @@ tick:
 
 const SCHEDULERS = {
   "goes round, with a fence in its lock": kernel("acquire; scan; release"),
-  "counts its laps in memory": kernel("acquire; incl COUNT; scan; release"),
-  "counts its laps in a register": kernel("acquire; inc %edi; scan; release"),
-  "tries one slot in each lap": kernel("acquire; inc %edi; mov %edi, %ebx; and $63, %ebx; try %ebx; release"),
+  "counts its iterations in memory": kernel("acquire; incl COUNT; scan; release"),
+  "counts its iterations in a register": kernel("acquire; inc %edi; scan; release"),
+  "tries one slot in each iteration": kernel("acquire; inc %edi; mov %edi, %ebx; and $63, %ebx; try %ebx; release"),
   "tries a random slot": kernel("acquire; draw; mov %eax, %ebx; try %ebx; release"),
   "draws a lottery that is seldom won, and reads the clock": kernel(
     "acquire; mov $63, %ebx; 1: cmpl $0, SLOTS(, %ebx, 4); dec %ebx; jns 1b; draw; xor TICKS, %eax; and $63, %eax; mov %eax, %ebx; try %ebx; release",
@@ -115,7 +115,7 @@ test.each([
   const machine = new Machine(
     bareMetal(
       kernel(
-        `acquire; incl COUNT; mov SLOTS + 4 * 37, %esi; release; test %esi, %esi; jz lap; ${sixTicksOfWork}; scan`,
+        `acquire; incl COUNT; mov SLOTS + 4 * 37, %esi; release; test %esi, %esi; jz again; ${sixTicksOfWork}; scan`,
       ),
     ),
   );
@@ -142,7 +142,7 @@ describe("work in the kernel, with interrupts on, is not slowed", () => {
 });
 
 describe("parking is the same", () => {
-  const options = bareMetal(SCHEDULERS["counts its laps in memory"], { cpus: 2, seed: 3 });
+  const options = bareMetal(SCHEDULERS["counts its iterations in memory"], { cpus: 2, seed: 3 });
   const END = 45 * TIME_PER_TICK;
   const fingerprint = (machine: Machine) =>
     [0, 1].map((cpu) => [machine.instructionsOf(cpu), machine.registers(cpu), result(machine, COUNT)]);

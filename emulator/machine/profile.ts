@@ -1,11 +1,11 @@
-// Learns what a polling loop watches, from the accesses of a few of its laps.
+// Learns what a polling loop watches, from the accesses of a few of its iterations.
 
 import type { AccessKind } from "../cpu/index.js";
 import { type PhysicalMemory, RAM } from "../memory/index.js";
 
-/** In instructions. A survey goes on in steps, until it has lasted three times as long as it took to meet its newest word. */
-export const SURVEY_STEP = 4000;
-const LONGEST_SURVEY = 64_000;
+/** In instructions. Profiling goes on in steps, for three times as long as it took to meet the newest word. */
+export const PROFILE_STEP = 4000;
+const LONGEST_PROFILE = 64_000;
 /** A loop that touches more words than this is taken for work. */
 const MAX_WORDS = 4096;
 
@@ -13,7 +13,7 @@ const MAX_WORDS = 4096;
 export interface PollingLoop {
   /** The words that it reads and never writes. Its counters, random numbers and locks are not among them. */
   readonly inputs: Int32Array;
-  /** False if it was still meeting new words when the survey had to end. */
+  /** False if it was still meeting new words when the profile had to end. */
   readonly complete: boolean;
   /** The words that it changes with locked instructions. */
   readonly locks: readonly number[];
@@ -32,16 +32,16 @@ interface Use {
 }
 
 /** Times are the CPU's count of instructions. */
-export interface Survey {
+export interface Profile {
   readonly start: number;
   readonly words: Map<number, Use>;
   newest: number;
 }
 
-export const startSurvey = (now: number): Survey => ({ start: now, words: new Map(), newest: now });
+export const startProfile = (now: number): Profile => ({ start: now, words: new Map(), newest: now });
 
 export function recordAccess(
-  survey: Survey,
+  profile: Profile,
   memory: PhysicalMemory,
   now: number,
   kind: AccessKind,
@@ -51,11 +51,11 @@ export function recordAccess(
 ): void {
   if (physical >= memory.ramSize) return;
   for (let word = (RAM + physical) >> 2; word <= (RAM + physical + size - 1) >> 2; word++) {
-    let use = survey.words.get(word);
+    let use = profile.words.get(word);
     if (!use) {
       use = { written: false, locked: false, last: now, gap: 0 };
-      survey.words.set(word, use);
-      survey.newest = now;
+      profile.words.set(word, use);
+      profile.newest = now;
     }
     use.written ||= kind === "write";
     use.locked ||= locked;
@@ -64,16 +64,16 @@ export function recordAccess(
   }
 }
 
-/** The loop keeps the inputs that an `earlier` survey found, since it may watch them again. */
-export function advanceSurvey(
-  { start, words, newest }: Survey,
+/** The loop keeps the inputs that an `earlier` profile found, since it may watch them again. */
+export function advanceProfile(
+  { start, words, newest }: Profile,
   now: number,
   stack: number,
   earlier: PollingLoop | undefined,
 ): PollingLoop | "working" | "undecided" {
   if (words.size > MAX_WORDS) return "working";
-  const complete = now - start >= Math.max(SURVEY_STEP, 3 * (newest - start));
-  if (!complete && now - start < LONGEST_SURVEY) return "undecided";
+  const complete = now - start >= Math.max(PROFILE_STEP, 3 * (newest - start));
+  if (!complete && now - start < LONGEST_PROFILE) return "undecided";
   const inputs = [...(earlier?.inputs ?? [])].filter((word) => !words.has(word));
   const locks: number[] = [];
   let length = 1;

@@ -20,7 +20,7 @@ const WARM_UP = `mov $0x400000, %edi; mov $300000, %ecx; mov $1, %eax; rep stosl
 
 const idler: UserScheduler = { entered() {}, instruction: () => false, access() {}, idle() {} };
 
-describe("a userScheduler", () => {
+describe("a user scheduler", () => {
   const MIXED =
     WARM_UP +
     inUser(`mov $DATA + 0x100, %esi; mov $DATA + 0x200, %edi
@@ -30,8 +30,8 @@ describe("a userScheduler", () => {
     2: ret`);
 
   test("is told what the observers are told of ring 3, and nothing of the kernel", () => {
-    const [observed, supervised] = [new Machine(bareMetal(MIXED)), new Machine(bareMetal(MIXED))];
-    for (const machine of [observed, supervised]) machine.run({ instructions: 1_500_000 });
+    const [observed, scheduled] = [new Machine(bareMetal(MIXED)), new Machine(bareMetal(MIXED))];
+    for (const machine of [observed, scheduled]) machine.run({ instructions: 1_500_000 });
     const [wanted, got] = [[], []];
     const user = () => (observed.registers(0).cs & 3) === 3;
     let inSystemCall = false;
@@ -44,17 +44,17 @@ describe("a userScheduler", () => {
       access: (_, kind, ...rest) => user() && !inSystemCall && wanted.push([kind === "write", ...rest].join()),
     });
     let entries = 0;
-    supervised.supervise({
+    scheduled.setUserScheduler({
       ...idler,
       entered: () => entries++,
       instruction: (_, eip) => got.push(eip) < 0,
       access: (_, ...rest) => got.push(rest.join()),
     });
-    for (const machine of [observed, supervised]) machine.run({ instructions: 12_000 });
+    for (const machine of [observed, scheduled]) machine.run({ instructions: 12_000 });
     expect(got.join("\n")).toBe(wanted.join("\n"));
-    expect(entries - result(supervised, 1)).toBeOneOf([0, 1]);
+    expect(entries - result(scheduled, 1)).toBeOneOf([0, 1]);
     expect(entries).toBeGreaterThan(400);
-    expect(supervised.jitCounters.compiledInstructions).toBeGreaterThan(100);
+    expect(scheduled.jitCounters.compiledInstructions).toBeGreaterThan(100);
   });
 
   test.each([7, 1e6])("can force a lost update, in runs of %i instructions", (instructions) => {
@@ -62,7 +62,7 @@ describe("a userScheduler", () => {
     const machine = new Machine(bareMetal(text, { cpus: 2 }));
     const steps = [0, 0];
     let limit = 2;
-    machine.supervise({
+    machine.setUserScheduler({
       ...idler,
       instruction: (cpu) => steps[cpu] === limit || ++steps[cpu] < 0,
       idle() {
@@ -78,10 +78,10 @@ describe("a userScheduler", () => {
   test("a held CPU takes interrupts, and a fired timer does not move the next tick", () => {
     const machine = new Machine(bareMetal(inUser("jmp user")));
     let fired = 0;
-    machine.supervise({ ...idler, instruction: () => true, idle: () => fired++ < 5 && machine.fireTimer(0) });
+    machine.setUserScheduler({ ...idler, instruction: () => true, idle: () => fired++ < 5 && machine.fireTimer(0) });
     finish(machine, 2.5 * TIME_PER_TICK);
     expect([result(machine, 2), machine.userInstructions]).toEqual([5 + 2, 0]);
-    machine.supervise(undefined);
+    machine.setUserScheduler(undefined);
     machine.run({ instructions: 10 });
     expect(machine.userInstructions).toBe(10);
   });
