@@ -66,7 +66,8 @@ function diagnoseFault(view: SystemView, user: UserFault, context: Context, who:
   // An address outside the code is no frame. The headline or a note gives it.
   const frames = live.map(({ frame }) => frame).filter(({ pc }, index) => index > 0 || (image?.isCode(pc) ?? true));
   const size = thread && unlessDamaged(() => parts.kernel?.sizeOf(thread), undefined);
-  const faultContext = { machine, context, frames: live, size, kernelBase: parts.kernel?.base };
+  const calls = unlessDamaged(() => parts.kernel?.systemCallNames(), undefined) ?? [];
+  const faultContext = { machine, context, frames: live, size, calls, kernelBase: parts.kernel?.base };
   const cause: Cause & { overflowed?: true } =
     fault.vector === PAGE_FAULT ? pageFaultCause(user, faultContext) : exceptionCause(fault, memory, true);
   const fate = fateOf(view, user);

@@ -16,6 +16,8 @@ export interface FaultContext {
   /** The kernel's `sz` for the program, and where the kernel's own memory begins, if known. */
   readonly size?: number;
   readonly kernelBase?: number;
+  /** The names of the kernel's system calls. */
+  readonly calls: readonly string[];
 }
 
 /** `pushal` reaches this far below %esp. */
@@ -24,6 +26,8 @@ const PUSH_REACH = 32;
 const STACK_AND_GUARD = 2 * PAGE_BYTES;
 /** A frame of this size is worth a mention. */
 const LARGE_FRAME = PAGE_BYTES / 4;
+/** Calls that give a program memory above `sz`, perhaps with no page until its first use. */
+const MAPPING_CALL = /map|shm|share/i;
 
 const roundUp = (address: number): number => Math.ceil(address / PAGE_BYTES) * PAGE_BYTES;
 
@@ -128,7 +132,18 @@ function accessCause({ fault, page, space }: UserFault, faultContext: FaultConte
           : [],
     };
   }
-  if (size !== undefined && address >= size && !mapsUserPageFrom(machine, space, size)) {
+  const isAbove = size !== undefined && address >= size;
+  if (isAbove && faultContext.calls.some((name) => MAPPING_CALL.test(name))) {
+    return {
+      seen: `${access}, which is not mapped`,
+      notes: [`that is above its size, sz, of ${hex(size)}, and the kernel did not map the page at the fault`],
+      likely: [
+        "no mapping holds the address, or none does any longer",
+        "the kernel refused the access, or lost the mapping",
+      ],
+    };
+  }
+  if (isAbove && !mapsUserPageFrom(machine, space, size)) {
     return { seen: `${access}, beyond the end of its memory at ${hex(size)}` };
   }
   return { seen: `${access}, which is not mapped`, likely: nullPointer };

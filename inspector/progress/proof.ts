@@ -6,7 +6,7 @@ import type { SystemView } from "../system/index.js";
 import { type Blocking, blockings, named } from "./blocking.js";
 import { FILE_SYSTEM_LOCKING, type ProvedHang } from "./hang.js";
 import { loopForEver } from "./loops.js";
-import { hasSignals } from "./signals.js";
+import { hasSignals, hasTimeLimits } from "./signals.js";
 
 /** With `loops`, threads that still run are followed too, to see whether they only go round in circles. */
 export function proveHang(view: SystemView, loops = true): ProvedHang | undefined {
@@ -84,7 +84,7 @@ function stuckThreads(view: SystemView, threads: readonly Blocking[], loops: boo
   // A signal may end any wait and any loop, except those in the kernel.
   if (hasSignals(view) && (moving.length > 0 || !lost)) return undefined;
   const movers = moving.map(({ thread }) => thread);
-  if (movers.length > 0 && !(loops && loopForEver(view, movers))) return undefined;
+  if (movers.length > 0 && !(loops && !hasTimeLimits(view) && loopForEver(view, movers))) return undefined;
 
   if (lost?.cpu !== undefined && view.machine.status(lost.cpu) === "frozen") {
     return { proved: true, kind: "cpu-stopped", cpu: lost.cpu };

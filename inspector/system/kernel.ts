@@ -11,6 +11,7 @@ import { kernelMemory, type Memory, PAGE_BYTES } from "./memory.js";
 import type { Thread, ThreadState } from "./model.js";
 import {
   element,
+  elementsOf,
   follow,
   instancesIn,
   member,
@@ -161,6 +162,11 @@ export class Kernel {
     const row = table && element(table, number);
     const handler = row && this.memory.word(row.address);
     return handler ? this.image.debug.symbolAt(handler)?.name.replace(/^sys_/, "") : undefined;
+  }
+
+  systemCallNames(): string[] {
+    const table = this.image.debug.global("syscalls");
+    return elementsOf(table).flatMap((_, number) => this.systemCallName(number) ?? []);
   }
 
   private stateOf(slot: Value | undefined): StateMeaning {

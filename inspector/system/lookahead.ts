@@ -63,7 +63,7 @@ export class Lookahead {
 
     this.sandbox ??= new Sandbox();
     const effect = this.sandbox.execute(registers, code, (word) => {
-      const own = pageRights(machine, thread.space, word)?.user && (point.changed.get(word) ?? memory.word(word));
+      const own = this.isForeseeable(thread, word) && (point.changed.get(word) ?? memory.word(word));
       return typeof own === "number" ? see(word, own) : undefined;
     });
     if (!effect) return undefined;
@@ -106,6 +106,13 @@ export class Lookahead {
       point = result?.next;
     }
     return undefined;
+  }
+
+  /** A read-only page outside the program's own memory may be one that the kernel keeps up to date, as with a clock. */
+  private isForeseeable(thread: Thread, word: number): boolean {
+    const { machine, kernel } = this.stacks;
+    const rights = pageRights(machine, thread.space, word);
+    return rights?.user === true && (rights.writable || word < (kernel?.sizeOf(thread) ?? 0));
   }
 
   private systemCall(thread: Thread, { registers, changed }: Point): Step | undefined {

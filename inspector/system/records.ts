@@ -102,3 +102,9 @@ export function instancesIn(variables: readonly GlobalInfo[], wanted: (type: Deb
   for (const { name, type, address } of variables) visit({ name, type, address }, 0);
   return [...found.values()];
 }
+
+export function elementsOf(array: Value | undefined): Value[] {
+  const type = array && plainType(array.type);
+  const length = type?.kind === "array" ? (type.length ?? 0) : 0;
+  return Array.from({ length }, (_, index) => (array && element(array, index)) ?? []).flat();
+}

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { crashSite } from "../../inspector/crash/index.js";
-import { explainFault, explainOutcome, watchFaults } from "../../inspector/index.js";
+import { explainFault, explainOutcome, proveHang, watchFaults } from "../../inspector/index.js";
 import { type BuggySystem, buggySystem } from "../support/buggy-system.js";
 import { KERNEL, pagingBuild, placeOf } from "../support/paging-system.js";
 
@@ -72,6 +72,11 @@ describe("a fault that the kernel does not mend", () => {
     expect(reportOf("d", "writeProtects")).toMatch(new RegExp(`^${placeOf("data")}: .*, which is read-only`));
   });
 
+  test("sz is the end of a program's memory only if the kernel has no call that maps more", () => {
+    expect(reportOf("w", "stock")).toContain("wrote to 0x500000, beyond the end of its memory");
+    expect(reportOf("w", "hasMmap")).toContain("wrote to 0x500000, which is not mapped\n  that is above its size");
+  });
+
   test("a local array that takes %esp below address 0 is a stack overflow, with the frame's size", () => {
     const text = reportOf("l", "stock");
     expect(text).toContain(`${placeOf("large")}: thread 3 (paging) overflowed its stack`);
@@ -93,6 +98,22 @@ describe("a fault that the kernel does not mend", () => {
       "thread 3 (paging) jumped to 0x7f7f7f7f, which is not mapped",
       "  likely cause: a return address that was overwritten, or wrongly set up",
     ]);
+  });
+});
+
+describe("a loop that the kernel may end is no deadlock", () => {
+  test("one that waits for a clock in a page that the kernel writes", () => {
+    run("c", "sharesClock", 0.06);
+    expect(proveHang(system.view)).toBeUndefined();
+    expect(run("c", "sharesClock")).toMatchObject({ outcome: { kind: "done" }, output: "done\n" });
+  });
+
+  test.each([
+    ["stock", "deadlock"],
+    ["limitsTime", undefined],
+  ] as const)("an empty one on the kernel %s", (kernel, verdict) => {
+    run("e", kernel, 0.06);
+    expect(proveHang(system.view)?.kind).toBe(verdict);
   });
 });
 

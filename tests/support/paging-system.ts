@@ -26,6 +26,9 @@ export const KERNEL = {
   badPointer: 19,
   yieldsWithLock: 20,
   losesStackInHandler: 21,
+  hasMmap: 22,
+  limitsTime: 23,
+  sharesClock: 24,
 };
 
 const PAGING = `#include "clock.h"
@@ -93,6 +96,10 @@ int mend(struct trapframe *tf, uint va) {
   cprintf("pid %d: trap 14 addr 0x%x\\n", myproc()->pid, va);
   return mode != lazyButKills;
 }
+extern struct { int (*handler)(void); uint arguments; } syscalls[];
+int sys_mmap(void) { return 1; }
+int sys_cpulimit(void) { return 2; }
+uint *clock_page;
 int sys_sleep(const uint *arg) {
   struct addrspace *as = myproc()->as;
   if (arg[0] >= 100000)
@@ -111,6 +118,12 @@ int sys_sleep(const uint *arg) {
   case ownPanic: draw(mode); break;
   case badPointer: ((void (*)(void))0x777777)(); break; // bad pointer
   case yieldsWithLock: acquire(&pool); yield(); break; // yields
+  case hasMmap: syscalls[0].handler = sys_mmap; break;
+  case limitsTime: syscalls[0].handler = sys_cpulimit; break;
+  case sharesClock:
+    mappages(as->pgdir, 0x200000, PGSIZE, V2P(clock_page = (uint *)kalloc_zeroed()));
+    ((uint *)pte_target(as->pgdir[0]))[PTX(0x200000)] &= ~PTE_W;
+    break;
   }
   tlb_flush();
   return 0;
@@ -146,6 +159,8 @@ int main(int argc, char **argv) {
     ((void (*)(void))memset(sbrk(0) - 16, 0x90, 16))();
     break;
   case 'j': ((void (*)(void))0x777777)(); break; // jump
+  case 'e': while (!zero); break;
+  case 'c': while (*(volatile int *)0x200000 < 300) sleep(1); break;
   }
   caught();
 }
@@ -166,6 +181,12 @@ export function pagingBuild() {
   return patchedBuild((patch) => {
     patch("kernel-src/sysproc.c", "int sys_sleep(", "int honest_sleep(");
     patch("kernel-src/sysproc.c", "int sys_sbrk(", "int eager_sbrk(");
+    patch("kernel-src/syscall.c", "static const struct {", "struct {");
+    patch(
+      "kernel-src/trap.c",
+      "  case IRQ_TIMER:",
+      "  case IRQ_TIMER:;\n    extern uint *clock_page;\n    if (clock_page && mycpu()->id == 0) ++*clock_page;",
+    );
     patch(
       "kernel-src/trap.c",
       "  sti(); // from",

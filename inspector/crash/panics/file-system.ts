@@ -1,7 +1,6 @@
 // Panics of the file system, from the disk driver up to open files.
 
-import { plainType } from "../../../formats/dwarf/index.js";
-import { element, member, read, type Value } from "../../system/records.js";
+import { elementsOf, member, read, type Value } from "../../system/records.js";
 import type { Cause } from "../causes.js";
 import type { Panic, PanicRule } from "./reading.js";
 
@@ -89,12 +88,6 @@ function noInodes({ variables }: Panic): Cause | false {
       ],
     }
   );
-}
-
-function elementsOf(array: Value | undefined): Value[] {
-  const type = array && plainType(array.type);
-  const length = type?.kind === "array" ? (type.length ?? 0) : 0;
-  return Array.from({ length }, (_, index) => (array && element(array, index)) ?? []).flat();
 }
 
 /** An entry is in use if its count is positive or, for a buffer, if the log keeps it dirty. */
