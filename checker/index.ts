@@ -1,4 +1,4 @@
-// Searches the schedules of one program for concurrency bugs. docs/check.md gives the method.
+// Searches the schedules of one program for concurrency bugs. docs/internals/checker.md gives the method.
 
 export { type CheckTarget, Explorer, StartFailure } from "./explorer.js";
 export { type CheckJob, doJob, type JobResult } from "./jobs.js";

@@ -1,4 +1,4 @@
-// The bundled suites, on a few schedules. docs/grading.md gives the commands for many.
+// The bundled suites, on a few schedules. docs/internals/testing.md gives the commands for many.
 
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
