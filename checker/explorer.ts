@@ -2,26 +2,27 @@
 
 import { type Machine, TIME_PER_SECOND } from "../emulator/index.js";
 import { fail } from "../formats/source/index.js";
-import type { Outcome } from "../inspector/index.js";
 import {
   ESP,
   explainOutcome,
+  type Outcome,
   type ProgramFile,
   proveHang,
   type SessionSnapshot,
   ShellSession,
   SYSTEM_CALL_VECTOR,
   SystemView,
+  ThreadTable,
+  VerdictReader,
   watchFaults,
 } from "../inspector/index.js";
-import { failureIn, reportCrash, reportFault, reportTestFailure } from "./failures.js";
+import { reportCrash, reportFault, reportTestFailure } from "./failures.js";
 import { reportHang, reportUnwatchedHang } from "./hangs.js";
 import type { CheckSettings, Finding, Schedule, Stretch, SyncInfo } from "./model.js";
 import { Monitor } from "./monitor.js";
 import { Program } from "./program.js";
 import { Run, type Subject } from "./run.js";
 import { type RunStatistics, Scripted, type Strategy } from "./strategies.js";
-import { ThreadTable } from "./thread-table.js";
 
 /** All that a worker needs, beside a machine with these disks. */
 export interface CheckTarget {
@@ -68,7 +69,7 @@ export class StartFailure extends Error {
 
 const START_SECONDS = 30;
 /** Guest seconds between looks at a run's limits. */
-const SPELL = 0.25;
+const STRIDE = 0.25;
 const SAMPLE_BYTES = 64;
 const OUTPUT_KEPT = 8192;
 /** The host's effort for a restore, and for a guest second of idling. */
@@ -88,7 +89,8 @@ export class Explorer {
   /** Boots the machine, which must be new, and starts the program. Throws `StartFailure`. */
   constructor(machine: Machine, { bootDisk, program: file, settings }: CheckTarget) {
     const view = new SystemView(machine, { bootDisk, programs: [file] });
-    this.subject = { machine, view, table: new ThreadTable(view), program: new Program(file), settings };
+    const kernel = view.parts.kernel ?? fail("xv6ts check", `cannot tell threads apart: ${view.limitation}`);
+    this.subject = { machine, view, table: new ThreadTable(machine, kernel), program: new Program(file), settings };
     this.session = new ShellSession(machine, () => view);
     this.startCpu = this.launch();
     this.start = this.session.snapshot();
@@ -192,20 +194,21 @@ export class Explorer {
     const lastSecond = machine.guestSeconds + (options.seconds ?? Number.POSITIVE_INFINITY);
     const lastInstruction = machine.instructions + (options.instructions ?? Number.POSITIVE_INFINITY);
     const decoder = new TextDecoder();
-    let failure: string | undefined;
+    const words = new VerdictReader();
     const onOutput = (bytes: Uint8Array): void => {
-      const output = run.output + decoder.decode(bytes, { stream: true });
-      failure ??= failureIn(output);
-      run.output = output.slice(-OUTPUT_KEPT);
+      const text = decoder.decode(bytes, { stream: true });
+      words.read(text);
+      run.output = (run.output + text).slice(-OUTPUT_KEPT);
     };
     let watched = true;
-    for (let spell = SPELL; ; spell = Math.min(SPELL, 2 * spell)) {
-      const timeout = Math.max(0, Math.min(spell, deadline - machine.guestSeconds));
+    for (let stride = STRIDE; ; stride = Math.min(STRIDE, 2 * stride)) {
+      const timeout = Math.max(0, Math.min(stride, deadline - machine.guestSeconds));
       const outcome = this.session.resume({ timeout, onOutput });
       if (outcome.kind === "done" && watched && !run.over)
         this.finishOrphans(run, monitor, Math.min(deadline, lastSecond));
       // Another program may have printed it.
-      if (failure !== undefined && !run.failed && outcome.kind === "done") reportTestFailure(run, failure, []);
+      if (words.failure && words.failureIsWhole && !run.failed && outcome.kind === "done")
+        reportTestFailure(run, words.failure, []);
       if (run.over || outcome.kind === "done" || outcome.kind === "power-off") return true;
       if (outcome.kind !== "timeout" && outcome.kind !== "stopped" && outcome.kind !== "deadlock") {
         if (outcome.kind !== "unsupported" || !run.failed) reportCrash(run, outcome);
@@ -213,7 +216,7 @@ export class Explorer {
       }
       if (monitor.exhausted && watched) {
         watched = false;
-        spell = SPELL / 32;
+        stride = STRIDE / 32;
         machine.setUserScheduler(undefined);
         watches.push(this.watchPrints(run));
       }
@@ -248,17 +251,17 @@ export class Explorer {
   /** Finds the line that prints TEST FAILED in a program that is otherwise unwatched. */
   private watchPrints(run: Run): () => void {
     const { machine, view, program } = this.subject;
-    const lines = new Map<number, string>();
+    const readers = new Map<number, VerdictReader>();
     const stub = program.image.debug.symbol("write")?.address ?? 0;
     const number = run.readUser(machine.currentCpu, stub + 1);
     const notify = (cpu: number): void => {
       const [descriptor, buffer, count] = [4, 8, 12].map((at) => run.readUser(cpu, machine.register(cpu, ESP) + at));
       const bytes = descriptor <= 2 && count <= OUTPUT_KEPT ? machine.readVirtual(cpu, buffer, count) : undefined;
       const pid = view.pidOn(cpu);
-      const text = (lines.get(pid) ?? "") + new TextDecoder().decode(bytes);
-      const failure = failureIn(text);
-      lines.set(pid, text.slice(text.lastIndexOf("\n") + 1).slice(-OUTPUT_KEPT));
-      if (failure !== undefined) reportTestFailure(run, failure, view.cpuBacktrace(cpu));
+      const words = readers.get(pid) ?? new VerdictReader();
+      words.read(new TextDecoder().decode(bytes));
+      readers.set(pid, words.failureIsWhole ? new VerdictReader() : words);
+      if (words.failure && words.failureIsWhole) reportTestFailure(run, words.failure, view.cpuBacktrace(cpu));
     };
     return machine.observe({ softwareInterrupt: { vector: SYSTEM_CALL_VECTOR, eax: new Set([number]), notify } });
   }

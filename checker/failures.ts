@@ -8,17 +8,6 @@ import { detail, outcomeExplanation, threadName } from "./wording.js";
 
 const LONGEST_QUOTE = 200;
 
-/** The first whole line of some output that tells of a failed test. */
-export function failureIn(output: string): string | undefined {
-  return output.includes("TEST FAILED")
-    ? output
-        .split("\n")
-        .slice(0, -1)
-        .find((line) => line.includes("TEST FAILED"))
-        ?.trimEnd()
-    : undefined;
-}
-
 export function reportTestFailure(run: Run, line: string, frames: readonly Frame[], thread?: Thread): void {
   run.report({
     kind: "test-failed",

@@ -57,7 +57,7 @@ export class Monitor implements UserScheduler {
     cpu: number,
   ) {
     const locks = new Locks(run);
-    this.tracker = new ThreadTracker(run, locks, run.subject.table.slotOn(cpu));
+    this.tracker = new ThreadTracker(run, locks, run.subject.table.kernel.slotOn(cpu));
     this.accesses = new Accesses(run, locks);
     this.calls = new Calls(run, this.accesses, locks);
     this.systemCalls = new SystemCalls(run, this.accesses);

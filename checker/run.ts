@@ -1,12 +1,11 @@
 // The state of one run of the program, which the parts of the checker share.
 
 import type { Machine } from "../emulator/index.js";
-import type { SystemView } from "../inspector/index.js";
+import type { SystemView, ThreadTable } from "../inspector/index.js";
 import type { Clock } from "./clock.js";
 import type { CheckSettings, Explanation, Finding, FindingKind, SyncInfo } from "./model.js";
 import { Code, digest, type Place, type Program } from "./program.js";
 import type { Thread } from "./thread.js";
-import type { ThreadTable } from "./thread-table.js";
 
 /** What stays the same from run to run. */
 export interface Subject {

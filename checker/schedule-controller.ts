@@ -247,7 +247,7 @@ export class ScheduleController {
 
   private cpuOf({ slot }: Thread): number {
     const { machine, subject } = this.run;
-    for (let cpu = 0; cpu < machine.cpuCount; cpu++) if (subject.table.slotOn(cpu) === slot) return cpu;
+    for (let cpu = 0; cpu < machine.cpuCount; cpu++) if (subject.table.kernel.slotOn(cpu) === slot) return cpu;
     return -1;
   }
 
@@ -256,14 +256,24 @@ export class ScheduleController {
     const { machine, subject, live } = this.run;
     const held: number[] = [];
     for (let cpu = machine.cpuCount - 1; cpu >= 0; cpu--) {
-      if (machine.status(cpu) === "halted" && subject.table.slotOn(cpu) !== 0) held.push(cpu);
+      if (machine.status(cpu) === "halted" && subject.table.kernel.slotOn(cpu) !== 0) held.push(cpu);
     }
     // A scheduler with a queue for each CPU, or with long time slices, needs more than one round on one CPU.
     const insists = ++this.interrupts > 2 * live.length + 4;
     if (held.length === 0) return;
     const cpu = held[insists ? this.interrupts % held.length : 0];
-    if (cpu === 0 && !insists) subject.table.takeTickBack();
+    if (cpu === 0 && !insists) this.takeTickBack();
     machine.fireTimer(cpu);
+  }
+
+  /** Makes up in advance for an extra timer interrupt on CPU 0, so that `sleep` and `uptime` keep true time. */
+  private takeTickBack(): void {
+    const { machine, subject } = this.run;
+    const { base, image } = subject.table.kernel;
+    const ticks = image.debug.symbol("ticks");
+    if (!ticks) return;
+    const earlier = Int32Array.of(machine.readWord(ticks.address - base) - 1);
+    machine.writePhysical(ticks.address - base, new Uint8Array(earlier.buffer));
   }
 
   private addStretch(thread: Thread, isLast: boolean): void {

@@ -3,17 +3,16 @@
 // A call goes by the name of its stub, so the numbering does not matter. One that is not listed here may be a
 // semaphore or a lock of the student's own, and orders its callers among themselves.
 
-import { EAX, ESP } from "../inspector/index.js";
+import { EAX, ESP, VerdictReader } from "../inspector/index.js";
 import type { Accesses } from "./accesses.js";
 import { including, merge } from "./clock.js";
-import { failureIn, reportTestFailure } from "./failures.js";
+import { reportTestFailure } from "./failures.js";
 import { Code } from "./program.js";
 import type { Run } from "./run.js";
 import type { SystemCall, Thread } from "./thread.js";
 
 const STAT_BYTES = 20;
 const LONGEST_PATH = 512;
-const LONGEST_LINE = 200;
 const LARGEST_PRINT = 1 << 16;
 
 /** `constant` calls always give the same answer, `query` calls look at the world, and `spawn` calls may make a thread. */
@@ -86,7 +85,7 @@ export class SystemCalls {
     if (kind === "wait" || kind === "unknown") {
       for (const address of args) for (const offset of [0, 4, 8]) accesses.acquireFrom(thread, address + offset);
     }
-    if (prints && (thread.line.includes("\n") || thread.line.length > 2 * LONGEST_LINE)) this.endLine(thread);
+    if (prints && (thread.wroteNewline || thread.output.failureIsWhole)) this.endLine(thread);
     if (result < 0) return;
     if (kind === "reap" || kind === "unknown") this.collect(thread, result);
     if (name === "read") accesses.range(thread, args[1], result, true);
@@ -102,7 +101,7 @@ export class SystemCalls {
   private collect(thread: Thread, result: number): void {
     const { threads, subject } = this.run;
     const isGone = (other: Thread): boolean =>
-      other.state === "ended" && !this.collected.has(other) && subject.table.pidAt(other.slot) !== other.pid;
+      other.state === "ended" && !this.collected.has(other) && subject.table.kernel.pidAt(other.slot) !== other.pid;
     const named = threads.findLast((other) => other.pid === result && other.state === "ended");
     for (const other of named ? [named] : threads.filter(isGone)) {
       thread.clock = including(thread.clock, other);
@@ -115,16 +114,15 @@ export class SystemCalls {
     if ((count | 0) <= 0 || machine.translate(cpu, buffer + count - 1) === undefined) return;
     this.accesses.range(thread, buffer, count, false);
     const bytes = descriptor <= 2 ? machine.readVirtual(cpu, buffer, Math.min(count, LARGEST_PRINT)) : undefined;
-    if (bytes)
-      thread.line =
-        (thread.line.includes("TEST FAILED") ? thread.line : thread.line.slice(-LONGEST_LINE)) +
-        new TextDecoder().decode(bytes);
+    const text = new TextDecoder().decode(bytes);
+    thread.output.read(text);
+    thread.wroteNewline = text.includes("\n");
   }
 
   private endLine(thread: Thread): void {
-    const failure = failureIn(`${thread.line}\n`);
-    thread.line = thread.line.slice(failure === undefined ? thread.line.lastIndexOf("\n") + 1 : thread.line.length);
+    const { failure } = thread.output;
     if (failure === undefined) return;
+    thread.output = new VerdictReader();
     reportTestFailure(this.run, failure, this.run.program.backtrace(thread), thread);
   }
 

@@ -23,15 +23,15 @@ export class ThreadTracker {
     slot: number,
   ) {
     const { table } = run.subject;
-    for (const other of table.inUse()) this.known.set(other, table.pidAt(other));
-    this.add(new Thread(0, table.pidAt(slot), slot, new Space(), undefined, []));
+    for (const other of table.inUse()) this.known.set(other, table.kernel.pidAt(other));
+    this.add(new Thread(0, table.kernel.pidAt(slot), slot, new Space(), undefined, []));
   }
 
   /** The thread that a CPU runs, if it is one of the program's. */
   threadOn(cpu: number): Thread | undefined {
     const { table } = this.run.subject;
-    const slot = table.slotOn(cpu);
-    const pid = table.pidAt(slot);
+    const slot = table.kernel.slotOn(cpu);
+    const pid = table.kernel.pidAt(slot);
     if (this.known.get(slot) !== pid) this.noteBirths();
     const thread = this.bySlot.get(slot);
     return thread?.pid === pid && thread.state !== "ended" ? thread : undefined;
@@ -41,11 +41,11 @@ export class ThreadTracker {
     const { run } = this;
     const { table } = run.subject;
     for (const slot of table.inUse()) {
-      const pid = table.pidAt(slot);
+      const pid = table.kernel.pidAt(slot);
       if (this.known.get(slot) === pid) continue;
       this.known.set(slot, pid);
       // Some kernels make a new thread the child of its creator's parent, or of the first thread.
-      const parent = this.bySlot.get(table.parentOf(slot) ?? 0);
+      const parent = this.bySlot.get(table.kernel.field(slot, "parent") ?? 0);
       const isOurs = parent ? parent.state !== "foreign" : !run.live.some(({ state }) => state === "foreign");
       const spawners = run.live.filter(maySpawn);
       const creator =

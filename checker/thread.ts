@@ -1,5 +1,6 @@
 // What the checker keeps about one thread, and about the address space that threads share.
 
+import { VerdictReader } from "../inspector/index.js";
 import type { Clock, Timestamp } from "./clock.js";
 import { Heap } from "./heap.js";
 import type { Place, Role } from "./program.js";
@@ -103,8 +104,9 @@ export class Thread implements ThreadEvent {
   inThreadFunction: Call | undefined;
   /** The allocator has taken a lock of its own, so its accesses are not the program's business. */
   muted = false;
-  /** The line that it is printing. */
-  line = "";
+  /** What it has printed since its last reported failure, and whether its latest write held the end of a line. */
+  output = new VerdictReader();
+  wroteNewline = false;
 
   /** When it last wrote a synchronising word; the same, if that was atomic and no release; and its last fence. */
   syncTime = 0;

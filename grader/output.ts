@@ -1,11 +1,8 @@
 // What a test prints: a bounded copy for the report, and whether it held the words of a verdict.
 
 import { concatBytes, textOf } from "../formats/source/index.js";
+import { mayStartVerdict, VerdictReader } from "../inspector/index.js";
 
-const PASSED = ["TEST PASSED", "ALL TESTS PASSED"];
-const FAILED = "TEST FAILED";
-const PHRASES = [...PASSED, FAILED];
-const FIRST_LETTERS = PHRASES.map((phrase) => phrase.charCodeAt(0));
 /** A longer output keeps this much of its start and of its end. */
 const KEPT_BYTES = 32 * 1024;
 
@@ -46,26 +43,25 @@ export class BoundedOutput {
 export class VerdictWatch {
   passed = false;
   failed = false;
-  /** The start of a phrase, which the console or a writer has just printed. */
-  private onConsole = "";
-  private readonly byWriter = new Map<number, string>();
+  private readonly console = new VerdictReader();
+  /** The writers that are in the middle of a phrase. */
+  private readonly writers = new Map<number, VerdictReader>();
 
   /** `identify` is asked only when it matters who wrote the byte. */
   printed(byte: number, identify: () => number): void {
-    this.onConsole = this.extend(this.onConsole, byte);
-    if (this.byWriter.size === 0 && !FIRST_LETTERS.includes(byte)) return;
+    const character = String.fromCharCode(byte);
+    this.read(this.console, character);
+    if (this.writers.size === 0 && !mayStartVerdict(character)) return;
     const writer = identify();
-    const begun = this.extend(this.byWriter.get(writer) ?? "", byte);
-    if (begun === "") this.byWriter.delete(writer);
-    else this.byWriter.set(writer, begun);
+    const reader = this.writers.get(writer) ?? new VerdictReader();
+    this.read(reader, character);
+    if (reader.begun === "") this.writers.delete(writer);
+    else this.writers.set(writer, reader);
   }
 
-  private extend(begun: string, byte: number): string {
-    if (begun === "" && !FIRST_LETTERS.includes(byte)) return "";
-    let text = begun + String.fromCharCode(byte);
-    while (!PHRASES.some((phrase) => phrase.startsWith(text))) text = text.slice(1);
-    this.passed ||= PASSED.includes(text);
-    this.failed ||= text === FAILED;
-    return text;
+  private read(reader: VerdictReader, character: string): void {
+    reader.read(character);
+    this.passed ||= reader.passed;
+    this.failed ||= reader.failed;
   }
 }

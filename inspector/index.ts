@@ -20,3 +20,4 @@ export { SYSTEM_CALL_VECTOR } from "./system-call.js";
 export { Terminal, type TerminalStep } from "./terminal.js";
 export * from "./timeline/index.js";
 export { commandProblem, keysOfInput, linesOf } from "./typing.js";
+export { mayStartVerdict, VerdictReader } from "./verdict-reader.js";

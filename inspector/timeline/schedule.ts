@@ -4,8 +4,7 @@
 // instructions. Sampling at the end of each slice costs next to nothing, but misses runs shorter than a slice.
 
 import type { Machine, MachineObserver } from "../../emulator/index.js";
-import type { SystemView } from "../system/index.js";
-import { ThreadSampler } from "./thread-sampler.js";
+import { type SystemView, ThreadTable } from "../system/index.js";
 
 /** In place of a pid. */
 export const IDLE = 0;
@@ -40,7 +39,7 @@ export class ScheduleWatch {
   /** Called at each change. Either pid may be IDLE. */
   onSwitch: ((cpu: number, from: number, to: number) => void) | undefined;
   private readonly machine: Machine;
-  private readonly sampler: ThreadSampler | undefined;
+  private readonly table: ThreadTable | undefined;
   private readonly runningThreads: RunningThread[];
   /** For each CPU, its user instructions at its last sample. */
   private readonly userCounts: number[];
@@ -56,7 +55,7 @@ export class ScheduleWatch {
   ) {
     this.machine = view.machine;
     const { kernel } = view.parts;
-    this.sampler = kernel && new ThreadSampler(this.machine, kernel);
+    this.table = kernel && new ThreadTable(this.machine, kernel);
     this.runningThreads = Array.from({ length: this.machine.cpuCount }, () => NOBODY);
     this.userCounts = this.runningThreads.map(() => 0);
     this.setExact(true);
@@ -114,7 +113,7 @@ export class ScheduleWatch {
     const notify = (cpu: number): void => {
       const address = kernel.slotOn(cpu);
       this.credit--;
-      this.hand(cpu, this.sampler?.isRunning(address) ? kernel.pidAt(address) : IDLE, address, machine.time);
+      this.hand(cpu, this.table?.stateAt(address) === "running" ? kernel.pidAt(address) : IDLE, address, machine.time);
     };
     for (const cpu of this.runningThreads.keys()) notify(cpu);
     return { entry: { address: swtch, notify } };
@@ -146,6 +145,6 @@ export class ScheduleWatch {
   /** The name is read last, since `exec` changes it. */
   private runOn(cpu: number, end: number): Run {
     const { pid, address, since } = this.runningThreads[cpu];
-    return { cpu, pid, name: this.sampler?.nameOf(pid, address) ?? "space", start: since, end };
+    return { cpu, pid, name: this.table?.nameOf(pid, address) ?? "space", start: since, end };
   }
 }

@@ -1,12 +1,13 @@
-// Reads a thread's name and state at every context switch, for the price of a few words.
+// The kernel's table of threads, read quickly enough to be asked at every context switch. A slot is named by its address.
 //
-// Decoding them through the kernel's types takes as long as a thousand guest instructions, so a result is kept for as
+// Decoding a name or a state through the kernel's types takes as long as a thousand guest instructions, so a result is kept for as
 // long as the words behind it stay the same.
 
 import type { Machine } from "../../emulator/index.js";
 import { sizeOfType } from "../../formats/dwarf/index.js";
-import type { Kernel } from "../system/kernel.js";
-import { member } from "../system/records.js";
+import type { Kernel } from "./kernel.js";
+import type { ThreadState } from "./model.js";
+import { member } from "./records.js";
 
 const WORD = 4;
 
@@ -20,29 +21,41 @@ interface Slot {
   text: string;
 }
 
-export class ThreadSampler {
+export class ThreadTable {
   private readonly slots = new Map<number, Slot>();
-  private readonly meansRunning = new Map<number, boolean>();
+  private readonly states = new Map<number, ThreadState | undefined>();
 
   constructor(
     private readonly machine: Machine,
-    private readonly kernel: Kernel,
+    readonly kernel: Kernel,
   ) {
     for (const [address, slot] of kernel.slots) {
       const [state, name] = [member(slot, "state"), member(slot, "name")];
       const length = Math.ceil(((name && sizeOfType(name.type)) ?? 0) / WORD);
       const words = Array.from({ length }, (_, i) => (name?.address ?? 0) - kernel.base + WORD * i);
-      this.slots.set(address, { state: (state?.address ?? 0) - kernel.base, name: words, seen: [], pid: 0, text: "" });
+      this.slots.set(address, {
+        state: (state?.address ?? address) - kernel.base,
+        name: words,
+        seen: [],
+        pid: 0,
+        text: "",
+      });
     }
   }
 
-  isRunning(address: number): boolean {
+  /** Undefined for a free slot. */
+  stateAt(address: number): ThreadState | undefined {
     const slot = this.slots.get(address);
-    if (!slot) return false;
+    if (!slot) return undefined;
     // Whatever its type, a state's first byte tells it from the others.
     const value = this.machine.readWord(slot.state) & 0xff;
-    if (!this.meansRunning.has(value)) this.meansRunning.set(value, this.kernel.threadAt(address)?.state === "running");
-    return this.meansRunning.get(value) === true;
+    if (!this.states.has(value)) this.states.set(value, this.kernel.threadAt(address)?.state);
+    return this.states.get(value);
+  }
+
+  /** The slots whose threads have been started. */
+  inUse(): number[] {
+    return [...this.slots.keys()].filter((address) => (this.stateAt(address) ?? "starting") !== "starting");
   }
 
   /** If the slot has passed to another thread, this is the name last seen, if any. */
