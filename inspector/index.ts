@@ -9,7 +9,7 @@ export { describeLogin, type Login } from "./login.js";
 export { describeOutcome, type Fatal, type Outcome } from "./outcome.js";
 export { consoleReaders, named } from "./progress/blocking.js";
 export * from "./progress/index.js";
-export { SessionError, type SessionOptions, type SessionSnapshot, ShellSession } from "./session.js";
+export { checkTimeout, SessionError, type SessionOptions, type SessionSnapshot, ShellSession } from "./session.js";
 export { Image } from "./system/image.js";
 export * from "./system/index.js";
 export { Kernel } from "./system/kernel.js";

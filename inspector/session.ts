@@ -51,7 +51,7 @@ export class SessionError extends Error {
   override readonly name = "SessionError";
 }
 
-function checkTimeout({ timeout = Infinity }: SessionOptions): number {
+export function checkTimeout({ timeout = Infinity }: SessionOptions): number {
   if (timeout >= 0) return timeout;
   throw new SessionError(`a time limit is a number of guest seconds, not ${timeout}`);
 }

@@ -93,6 +93,11 @@ test("make's files form no circle, even through types", () => {
   expect(circlesIn(modules(FILES.filter((file) => file.startsWith("builder/make/"))), ANY_IMPORT)).toEqual([]);
 });
 
+test("the command and the API form no circle, even through types", () => {
+  const files = FILES.filter((file) => /^(cli|api)\//.test(file));
+  expect(circlesIn(modules(files), ANY_IMPORT)).toEqual([]);
+});
+
 describe("the check notices", () => {
   test.each([
     ["an import upwards", "assembler/a.ts", 'import { x } from "../compiler/index.js";'],

@@ -5,7 +5,7 @@ import { type CheckTarget, Explorer, type FindingKind } from "../../checker/inde
 import { type Engine, Machine, MemoryDisk } from "../../emulator/index.js";
 import { fail } from "../../formats/source/index.js";
 import { commandProblem } from "../../inspector/index.js";
-import { equipment } from "../machine/hardware.js";
+import { machineHardware } from "../machine/hardware.js";
 import { BOOT_SEED } from "../machine/schedule.js";
 
 export interface CheckSetup extends CheckTarget {
@@ -43,5 +43,5 @@ export function checkSetup(
 export function startExplorer(setup: CheckSetup): Explorer {
   const { cpus, engine, bootDisk, fileSystem, hardware } = setup;
   const disks = [bootDisk, fileSystem].map((image) => new MemoryDisk(new Uint8Array(image)));
-  return new Explorer(new Machine({ cpus, engine, seed: BOOT_SEED, ...equipment(disks, hardware) }), setup);
+  return new Explorer(new Machine({ cpus, engine, seed: BOOT_SEED, ...machineHardware(disks, hardware) }), setup);
 }

@@ -1,11 +1,10 @@
 // A booted machine that a script drives one command at a time.
 
-import type { Host } from "../../builder/index.js";
-import { checkedName, fitting } from "../../builder/index.js";
+import { checkedName, fitting, type Host } from "../../builder/index.js";
 import { Machine, MachineError, MemoryDisk } from "../../emulator/index.js";
 import { InodeType, kindOf, putFile, requireBootable, requireInode, Volume, walk } from "../../formats/disk/index.js";
 import { fail, textOf, utf8 } from "../../formats/source/index.js";
-import { BoundedOutput } from "../../grader/index.js";
+import { BoundedOutput, statusOf } from "../../grader/index.js";
 import {
   describeMissing,
   describeOutcome,
@@ -13,47 +12,44 @@ import {
   type Outcome,
   SessionError,
   type SessionSnapshot,
-  ShellSession,
   SystemView,
 } from "../../inspector/index.js";
-import { equipment } from "../machine/hardware.js";
-import { BOOT_SECONDS, BOOT_SEED, beginSchedule } from "../machine/schedule.js";
+import { complete, type Recording, ShellDriver } from "../driver/shell-driver.js";
+import { machineHardware } from "../machine/hardware.js";
+import { BOOT_SECONDS, BOOT_SEED } from "../machine/schedule.js";
 import { DEFAULT_TIMEOUT } from "../test/defaults.js";
-import { explainShortage } from "../workers/shortage.js";
+import { explainShortage, isShortage } from "../workers/shortage.js";
 import { GuestError } from "./errors.js";
 import type { BootOptions, Guest, GuestFile, Hardware, Images, RunOptions, RunResult, Snapshot } from "./types.js";
 
 const KEPT_OUTPUT_BYTES = 256 * 1024;
 
-const STATUS: Partial<Record<Outcome["kind"], RunResult["status"]>> = {
-  done: "done",
-  timeout: "timeout",
-  deadlock: "deadlock",
-  panic: "panic",
-  "triple-fault": "panic",
-  reset: "panic",
-};
-
 export async function boot(host: Host, images: Images, options: BootOptions = {}): Promise<Guest> {
   const { cpus = 2, seed = 0, engine, timeout = BOOT_SECONDS, files = {} } = options;
   checkSeed(seed);
   requireBootable("bootDisk", images.bootDisk);
-  const disks = [images.bootDisk, withFiles(images.fileSystem, files)].map((image) => new MemoryDisk(image));
-  const { hardware } = images;
-  const equipped = equipment(disks, hardware);
-  const extraDisks = equipped.disks.filter((disk) => !disk || !disks.includes(disk));
-  const machine = blaming(host, "boot", () => new Machine({ cpus, engine, seed: BOOT_SEED, ...equipped }));
-  const view = new SystemView(machine, { bootDisk: images.bootDisk, programs: [] });
-  const session = new ShellSession(machine, () => view);
+  const { bootDisk, hardware } = images;
+  const fileSystem = withFiles(images.fileSystem, files);
+  const powerOn = (): Parts => {
+    const disks = [bootDisk, fileSystem].map((image) => new MemoryDisk(image));
+    const attached = machineHardware(disks, hardware);
+    const extraDisks = attached.disks.filter((disk) => !disk || !disks.includes(disk));
+    const machine = new Machine({ cpus, engine, seed: BOOT_SEED, ...attached });
+    const driver = new ShellDriver(new SystemView(machine, { bootDisk, programs: [] }), () => powerOn().driver);
+    return { host, driver, disks, hardware, extraDisks };
+  };
+  const parts = withInputErrors(host, "boot", powerOn);
+  const { driver } = parts;
   const log = new BoundedOutput();
   const answers = inputLines("boot", options.input);
-  let outcome = blaming(host, "boot", () => session.boot({ timeout, onOutput: log.add }));
-  while (outcome.kind === "done" && session.answer(answers)) outcome = session.resume({ timeout, onOutput: log.add });
-  if (outcome.kind === "done" && session.login && options.input) outcome = { kind: "login", login: session.login };
+  const strides = driver.boot(answers, timeout, { onOutput: log.add, stride: Infinity });
+  let outcome = withInputErrors(host, "boot", () => complete(strides));
+  const { login } = driver.session;
+  if (outcome.kind === "done" && login && options.input) outcome = { kind: "login", login };
   if (outcome.kind === "done" && answers.length > 0) {
     fail("boot", `the shell has started, and no program read the input ${JSON.stringify(answers[0])}`);
   }
-  if (outcome.kind === "done") return new BootedGuest({ host, session, view, disks, hardware, extraDisks }, seed);
+  if (outcome.kind === "done") return new BootedGuest(parts, seed);
   throw new GuestError(`the machine did not reach a shell: ${describeOutcome(outcome)}`, log.text);
 }
 
@@ -68,14 +64,14 @@ class SavedGuest implements Snapshot {
   constructor(
     readonly guestSeconds: number,
     readonly session: SessionSnapshot,
+    readonly recording: Recording,
     readonly progress: Progress,
   ) {}
 }
 
 interface Parts {
   readonly host: Host;
-  readonly session: ShellSession;
-  readonly view: SystemView;
+  readonly driver: ShellDriver;
   readonly disks: readonly MemoryDisk[];
   readonly hardware: Hardware | undefined;
   readonly extraDisks: readonly (MemoryDisk | undefined)[];
@@ -91,12 +87,13 @@ class BootedGuest implements Guest {
   }
 
   run(command: string, { timeout = DEFAULT_TIMEOUT, onOutput, input }: RunOptions = {}): RunResult {
-    const { session, view } = this.#open();
+    const { host, driver } = this.#open();
+    const { session, view } = driver;
     const { machine } = session;
     const { seed, stuck } = this.#progress;
     if (stuck !== undefined) fail("run", `the last command did not end (${stuck}). Restore a snapshot first`);
     const lines = inputLines("run", input);
-    if (seed !== undefined) beginSchedule(machine, seed);
+    if (seed !== undefined) driver.beginSchedule(seed);
     this.#progress = {};
     const { guestSeconds, instructions } = machine;
     const output = new BoundedOutput(KEPT_OUTPUT_BYTES);
@@ -104,15 +101,24 @@ class BootedGuest implements Guest {
       output.add(bytes);
       onOutput?.(bytes);
     };
-    const outcome = blaming(this.#open().host, "run", () =>
-      session.run(command, { timeout, onOutput: collect, input: lines }),
-    );
+    const outcome = withInputErrors(host, "run", () => {
+      const limit = driver.limit(timeout);
+      driver.type(command, lines);
+      const ended = complete(driver.resume(limit, { onOutput: collect, stride: Infinity }));
+      try {
+        return driver.withLockTaker(ended);
+      } catch (error) {
+        // A host with no room for a second machine still gets the result.
+        if (isShortage(error)) return ended;
+        throw error;
+      }
+    });
     const { login } = session;
     const reason = describeOutcome(outcome.kind === "done" && login ? { kind: "login", login } : outcome);
     if (outcome.kind !== "done") this.#progress = { stuck: reason };
     const notes = machine.missingHardware.map((use) => describeMissing(view, use).join("\n"));
     return {
-      status: STATUS[outcome.kind] ?? "halted",
+      status: runStatus(outcome),
       reason,
       output: output.text,
       ...(((outcome.kind === "deadlock" && outcome.hang.kind === "input") || login) && { waitingForInput: true }),
@@ -124,14 +130,16 @@ class BootedGuest implements Guest {
   }
 
   snapshot(): Snapshot {
-    const { session } = this.#open();
-    return new SavedGuest(session.machine.guestSeconds, session.snapshot(), this.#progress);
+    const { session, recording } = this.#open().driver;
+    return new SavedGuest(session.machine.guestSeconds, session.snapshot(), recording, this.#progress);
   }
 
   restore(snapshot: Snapshot, { seed }: { readonly seed?: number } = {}): void {
     if (!(snapshot instanceof SavedGuest)) fail("restore", "give it what snapshot() returned");
     if (seed !== undefined) checkSeed(seed);
-    blaming(this.#open().host, "restore", () => this.#open().session.restore(snapshot.session));
+    const { host, driver } = this.#open();
+    withInputErrors(host, "restore", () => driver.session.restore(snapshot.session));
+    driver.recording = snapshot.recording;
     this.#progress = { ...snapshot.progress, seed: seed ?? snapshot.progress.seed };
   }
 
@@ -180,6 +188,11 @@ class BootedGuest implements Guest {
   }
 }
 
+function runStatus(outcome: Outcome): RunResult["status"] {
+  if (outcome.kind === "done" || outcome.kind === "timeout" || outcome.kind === "deadlock") return outcome.kind;
+  return statusOf(outcome) === "panic" ? "panic" : "halted";
+}
+
 function withFiles(image: Uint8Array, files: NonNullable<BootOptions["files"]>): Uint8Array {
   if (Object.keys(files).length === 0) return image;
   const volume = Volume.open("fs.img", image);
@@ -201,7 +214,7 @@ function checkSeed(seed: number): void {
 }
 
 /** The machine and the session have errors of their own for a wrong call. A script needs only one kind. */
-function blaming<T>(host: Host, call: string, action: () => T): T {
+function withInputErrors<T>(host: Host, call: string, action: () => T): T {
   try {
     return action();
   } catch (error) {

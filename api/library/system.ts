@@ -1,7 +1,6 @@
 // `xv6ts build` and `xv6ts test` as functions that print nothing.
 
-import type { Host } from "../../builder/index.js";
-import { build as buildImages } from "../../builder/index.js";
+import { build as buildImages, type Host } from "../../builder/index.js";
 import { loadMachine } from "../machine/bare-machine.js";
 import { explainShortage } from "../workers/shortage.js";
 import type { Build, BuildOptions, TestOptions, TestResult } from "./types.js";

@@ -9,7 +9,7 @@ import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/in
 import { sameBytes } from "../../formats/source/index.js";
 import { BoundedOutput } from "../../grader/index.js";
 import { type Outcome, type SessionSnapshot, ShellSession, SystemView } from "../../inspector/index.js";
-import { equipment } from "./hardware.js";
+import { machineHardware } from "./hardware.js";
 import { BOOT_SECONDS, BOOT_SEED } from "./schedule.js";
 
 export interface BootResult {
@@ -49,12 +49,8 @@ export class BootCache {
     private readonly hardware: Hardware = {},
   ) {
     const disk = new WatchedDisk(image);
-    const machine = new Machine({
-      cpus,
-      engine,
-      seed: BOOT_SEED,
-      ...equipment([new MemoryDisk(bootDisk), disk], hardware),
-    });
+    const attached = machineHardware([new MemoryDisk(bootDisk), disk], hardware);
+    const machine = new Machine({ cpus, engine, seed: BOOT_SEED, ...attached });
     this.disk = disk;
     const view = new SystemView(machine, { bootDisk, programs: [] });
     this.session = new ShellSession(machine, () => view);

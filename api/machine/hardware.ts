@@ -4,7 +4,7 @@ import type { Hardware } from "../../builder/index.js";
 import { MemoryDisk } from "../../emulator/index.js";
 
 /** Each machine gets its own copy of the extra disks. */
-export function equipment(
+export function machineHardware(
   [boot, fileSystem]: readonly MemoryDisk[],
   { ramSize, fileSystemIndex = 1, extraDisks = [] }: Hardware = {},
 ): { ramSize: number | undefined; disks: (MemoryDisk | undefined)[] } {

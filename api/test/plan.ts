@@ -1,10 +1,10 @@
 // The runs to make, their order, and the result of each.
 
 import type { Host } from "../../builder/index.js";
+import type { Verdict } from "../../grader/index.js";
 import { option, replayCommand, sameBuild } from "../command-line.js";
 import { DEFAULT_TIMEOUT } from "./defaults.js";
 import type { TestProgram } from "./discover.js";
-import type { Verdict } from "./judge.js";
 import type { TestSettings } from "./options.js";
 
 /** The runs of one program on one number of CPUs. */

@@ -12,15 +12,16 @@ import {
   type System,
 } from "../../builder/index.js";
 import { InputError } from "../../formats/source/index.js";
+import type { Verdict } from "../../grader/index.js";
 import { loadMachine } from "../machine/bare-machine.js";
 import { cpuCountNote } from "../machine/cpu-count.js";
 import { Pool, WorkerCrash } from "../workers/pool.js";
 import { discover, type TestProgram } from "./discover.js";
 import { buildTest, makeImage, orInputError, type TestFiles } from "./disk.js";
-import type { Verdict } from "./judge.js";
 import { settle, type TestOptions, type TestSettings } from "./options.js";
 import { type Group, plan, resultOf, type TestResult } from "./plan.js";
-import type { TestJob, TestSetup } from "./service.js";
+import type { TestJob } from "./run-test.js";
+import type { TestSetup } from "./service.js";
 
 export interface TestListener {
   /** Comes before any work, with the number of runs and every file met. It may throw to call the work off. */

@@ -2,8 +2,9 @@
 
 import type { Hardware, Host } from "../../builder/index.js";
 import type { Engine } from "../../emulator/index.js";
+import type { Verdict } from "../../grader/index.js";
 import { BootCache } from "../machine/boot-cache.js";
-import { judge, type Trial, type Verdict } from "./judge.js";
+import { runTest, type TestJob } from "./run-test.js";
 
 export interface TestSetup {
   readonly bootDisk: Uint8Array;
@@ -12,29 +13,17 @@ export interface TestSetup {
   readonly timeout: number;
 }
 
-export interface TestDisk extends Pick<Trial, "image" | "files"> {
-  /** The same for all jobs with this disk. */
-  readonly id: number;
-}
-
-export interface TestJob {
-  readonly disk: TestDisk;
-  readonly command: string;
-  readonly cpus: number;
-  readonly seed: number;
-}
-
 export function testService(host: Host, { bootDisk, hardware, engine, timeout }: TestSetup): (job: TestJob) => Verdict {
   // Not before the worker has loaded: cached bytecode, Node's own included, is refused once a flag has changed.
   host.tune(engine);
   let boots: BootCache | undefined;
-  let disk: TestDisk | undefined;
+  let disk: TestJob["disk"] | undefined;
   return (job: TestJob): Verdict => {
     if (disk?.id !== job.disk.id) disk = job.disk;
     if (boots?.session.machine.cpuCount !== job.cpus || !boots.accepts(disk.image)) {
       boots = undefined; // so that the old machine can be collected to make room for the new
       boots = new BootCache(bootDisk, disk.image, job.cpus, engine, hardware);
     }
-    return judge(boots, { ...disk, command: job.command, seed: job.seed, timeout });
+    return runTest(boots, { ...job, disk }, timeout);
   };
 }

@@ -7,7 +7,7 @@ import {
   splitOperands,
   wholeNumber,
 } from "../options/common.js";
-import type { RunFlags } from "../run/run.js";
+import type { RunFlags } from "../run/flags.js";
 import type { Line } from "../run/script.js";
 import { FILES_HELP } from "./build.js";
 

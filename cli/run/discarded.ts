@@ -3,7 +3,7 @@
 import { InodeType, ROOT_INODE, Volume, walk } from "../../formats/disk/index.js";
 import { InputError } from "../../formats/source/index.js";
 import { shownName } from "../fs/names.js";
-import type { Disks } from "./disks.js";
+import type { Disks } from "../machine/disks.js";
 
 const MOST_NAMED = 3;
 

@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { option, replayCommand, sameBuild } from "../../api/index.js";
 import { nodeHost, PACKAGE_ROOT } from "../../api/node/index.js";
 import { describeLogin, type Login, type Outcome } from "../../inspector/index.js";
+import type { Disks } from "../machine/disks.js";
+import type { GdbOptions } from "../machine/gdb-server.js";
 import { buildOptions } from "../options/common.js";
-import type { Disks } from "./disks.js";
-import type { GdbOptions } from "./gdb-server.js";
-import type { RunFlags } from "./run.js";
+import type { RunFlags } from "./flags.js";
 import type { Line } from "./script.js";
 
 const MOST_QUOTED = 10;

@@ -16,7 +16,7 @@ const MOST_LEFTOVERS = 100;
 
 export class Script {
   /** The lines that have been handed out, as options that would type them again. */
-  readonly taken: Line[] = [];
+  private readonly taken: Line[] = [];
   /** Whether standard input follows the given lines. It does unless there is a `-c`. */
   readonly piped: boolean;
   private readonly given: Line[];
@@ -34,14 +34,10 @@ export class Script {
     for (const { option, text } of this.given) if (onKeyboard) checkKeys(option, text);
   }
 
-  get hasMoreOptions(): boolean {
-    return this.given.length > 0;
-  }
-
   /** The lines that repeat the run. A boot that fails has had no command, but a run with none would be a person's. */
   get replayed(): readonly Line[] {
     if (this.taken.some(({ option }) => option === "-c")) return this.taken;
-    return [...this.taken, ...(this.hasMoreOptions ? this.given : [{ option: "-c", text: "" } as const])];
+    return [...this.taken, ...(this.given.length > 0 ? this.given : [{ option: "-c", text: "" } as const])];
   }
 
   /** The lines of `--input` up to the next command. */

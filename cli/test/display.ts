@@ -2,8 +2,9 @@
 // Standard output is the same for any number of workers. Only the progress line, on a terminal, is not.
 
 import { styleText } from "node:util";
-import type { Status, TestResult } from "../../api/index.js";
+import type { TestResult } from "../../api/index.js";
 import { plural, printable } from "../../formats/source/index.js";
+import type { Status } from "../../grader/index.js";
 import { printError, tryPrint } from "../output/print.js";
 
 const STATUSES: readonly Status[] = ["pass", "fail", "timeout", "panic", "build-error"];

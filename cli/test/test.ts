@@ -1,7 +1,6 @@
 // `xv6ts test`: runs the tests, shows the verdicts, writes the reports and picks the exit code.
 
-import type { Suite, TestResult } from "../../api/index.js";
-import { runTests } from "../../api/index.js";
+import { runTests, type Suite, type TestResult } from "../../api/index.js";
 import { nodeHost } from "../../api/node/index.js";
 import { plural } from "../../formats/source/index.js";
 import type { BatchFlags } from "../options/batch.js";

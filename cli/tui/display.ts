@@ -4,12 +4,13 @@
 // of the host's time however large the terminal and however busy the guest.
 
 import { isDeepStrictEqual } from "node:util";
+import type { Focus } from "../../api/index.js";
 import { print } from "../output/print.js";
 import { terminalSize } from "./host-terminal.js";
 import { Interface } from "./interface.js";
 import { KeyDecoder } from "./keys.js";
 import { Painter } from "./painter.js";
-import type { Focus, Report, Request, TuiOptions } from "./protocol.js";
+import type { Report, Request, TuiOptions } from "./protocol.js";
 
 /** A machine that has been slowed is being watched, and has no speed to lose. */
 const DRAWING_SHARE = { fullSpeed: 0.03, slowed: 0.25 };

@@ -1,5 +1,6 @@
 // The interface's state: what is open and selected, what each key does to that, and the picture that follows from it.
 
+import type { Focus, MachineView } from "../../api/index.js";
 import { type Screen, TIME_PER_SECOND } from "../../emulator/index.js";
 import { ConsoleBuffer } from "./console-buffer.js";
 import { bindingOf, type Command, ESCAPE, type Input, PREFIX } from "./keys.js";
@@ -13,7 +14,7 @@ import { firstRowShown, ScreenPane } from "./panes/screen.js";
 import { type KeyMode, StatusLine } from "./panes/status.js";
 import { NoThreadsPane, ThreadsPane } from "./panes/threads.js";
 import { stripWidth, TimelinePane } from "./panes/timeline.js";
-import type { Control, Focus, MachineView, Notice, TuiOptions } from "./protocol.js";
+import type { Control, Notice, TuiOptions } from "./protocol.js";
 import { span } from "./text.js";
 import { Styles } from "./theme.js";
 

@@ -1,12 +1,11 @@
 // What the interface and the machine's worker thread say to each other. All of it is plain data.
 
-import type { SymbolDisks } from "../../api/index.js";
+import type { Focus, LiveRun, MachineView, PaceControl, SymbolDisks } from "../../api/index.js";
 import type { Engine, Screen } from "../../emulator/index.js";
 import type { InputError } from "../../formats/source/index.js";
-import type { Backtrace, CpuView, Load, Outcome, Strips, Thread, ThreadRegisters } from "../../inspector/index.js";
-import type { Disks } from "../run/disks.js";
-import type { GdbOptions } from "../run/gdb-server.js";
-import type { Counts } from "../run/stats.js";
+import type { Outcome } from "../../inspector/index.js";
+import type { Disks } from "../machine/disks.js";
+import type { GdbOptions } from "../machine/gdb-server.js";
 
 export interface TuiOptions {
   readonly disks: Omit<Disks, "built"> & SymbolDisks;
@@ -31,7 +30,7 @@ export interface WorkerData<Data> {
 
 export interface TuiEnd {
   readonly outcome: Outcome;
-  readonly counts: Counts;
+  readonly counts: LiveRun["counts"];
   /** The second drive, as the guest left it. */
   readonly fileSystem: Uint8Array;
   /** What was said about hardware, to be printed again. */
@@ -48,17 +47,7 @@ export interface Notice {
   readonly pid?: number;
 }
 
-/** What the interface has room for, and what the user has chosen. */
-export interface Focus {
-  readonly timelineWidth: number;
-  /** The guest time per cell, if not left to fit what ran. */
-  readonly timelineCell?: number;
-  readonly selected?: number;
-  /** Whether the CGA screen is shown. */
-  readonly screen?: boolean;
-}
-
-export type Control = "pause" | "step" | "next-switch" | "slower" | "faster" | "quit";
+export type Control = PaceControl | "quit";
 
 export type Request =
   | { readonly kind: "keys"; readonly bytes: Uint8Array }
@@ -83,49 +72,3 @@ export type Report =
   | { readonly kind: "end"; readonly end: TuiEnd }
   /** An InputError, which would lose its class on the way. */
   | { readonly kind: "refused"; readonly diagnostics: InputError["diagnostics"] };
-
-export interface Pace {
-  /** "seeking" runs until the next context switch. GDB holds a "debugged" machine. A "crashed" one is only to look at. */
-  readonly state: "running" | "seeking" | "paused" | "debugged" | "crashed";
-  /** Seconds of real time for a second of a busy guest; 0 for full speed. */
-  readonly slowdown: number;
-  /** What the last step did. */
-  readonly stepped?: string;
-}
-
-export interface CpuRow extends CpuView {
-  readonly name?: string;
-  readonly load: Load;
-}
-
-export interface ThreadRow extends Thread {
-  /** In units of guest time. */
-  readonly time: number;
-  readonly wait?: string;
-}
-
-export interface ThreadDetails {
-  readonly registers: ThreadRegisters;
-  readonly backtrace: Backtrace;
-  /** The instruction that it runs next, if it is on a CPU. */
-  readonly instruction?: string;
-}
-
-export interface Timeline extends Strips {
-  /** The threads in the strips, by name. */
-  readonly legend: readonly { readonly name: string; readonly pids: readonly number[] }[];
-}
-
-export interface MachineView {
-  readonly guestSeconds: number;
-  /** Absent while the machine is idle. */
-  readonly instructionsPerSecond?: number;
-  readonly pace: Pace;
-  readonly cpus: readonly CpuRow[];
-  /** Those of one address space are neighbours. */
-  readonly threads: readonly ThreadRow[];
-  /** Why threads cannot be shown. */
-  readonly limitation?: string;
-  readonly timeline: Timeline;
-  readonly details?: ThreadDetails & { readonly pid: number };
-}

@@ -1,3 +1,3 @@
 // GDB's remote protocol.
 
-export { GdbStub, Signal } from "./stub.js";
+export { GdbStub } from "./stub.js";

@@ -2,6 +2,7 @@
 // its owner passes the traffic on, runs the machine unless it is halted, and calls `review` after each run.
 
 import type { Registers } from "../../emulator/index.js";
+import type { UserFault } from "../crash/fault-watch.js";
 import type { SystemView } from "../system/index.js";
 import { type Hit, RunControl, type Watchpoint } from "./control.js";
 import { monitor } from "./monitor.js";
@@ -9,7 +10,9 @@ import { bytesOfHex, frame, hexOfBytes, hexOfNumber, LONGEST_PACKET, PacketReade
 import { encodeRegisters, readMemory, TARGET_DESCRIPTION, writeMemory, writeRegisters } from "./target.js";
 
 /** GDB's own numbers. */
-export const Signal = { interrupt: 2, illegal: 4, trap: 5, abort: 6, arithmetic: 8, segmentation: 11 } as const;
+const Signal = { interrupt: 2, illegal: 4, trap: 5, abort: 6, arithmetic: 8, segmentation: 11 } as const;
+/** By exception vector. */
+const FAULT_SIGNALS: Readonly<Record<number, number>> = { 0: Signal.arithmetic, 3: Signal.trap, 6: Signal.illegal };
 
 interface Stop {
   readonly cpu: number;
@@ -77,8 +80,18 @@ export class GdbStub {
     if (hit) this.halt({ cpu: hit.cpu, signal: Signal.trap, reason: reasonOf(hit) });
   }
 
+  /** Halts at the instruction that killed a program. */
+  faulted({ cpu, fault, registers }: UserFault, explanation: readonly string[]): void {
+    this.halt({ cpu, registers, signal: FAULT_SIGNALS[fault.vector] ?? Signal.segmentation }, explanation);
+  }
+
+  /** Halts a machine that cannot go on, so that it can be looked at. */
+  crashed(cpu: number, explanation: readonly string[]): void {
+    this.halt({ cpu, signal: Signal.abort }, explanation);
+  }
+
   /** Tells GDB that the machine has stopped, after showing it `message`. */
-  halt(stop: Stop, message: readonly string[] = []): void {
+  private halt(stop: Stop, message: readonly string[] = []): void {
     if (this.state !== "running") return;
     this.control.disarm();
     this.state = "halted";

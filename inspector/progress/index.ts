@@ -6,5 +6,5 @@
 
 export { type DetectorOptions, HangDetector } from "./detector.js";
 export { describeHang, type Hang, stopsKernel, type ThreadName } from "./hang.js";
-export { type LockTaker, traceLock } from "./lock-taker.js";
+export { type LockTaker, watchLock } from "./lock-taker.js";
 export { proveHang } from "./proof.js";

@@ -1,5 +1,5 @@
 // Finds who took a sleep lock, and where. A kernel records at most a pid, but runs repeat: the run is made again, with
-// an eye on the functions that take such locks.
+// an observer on the functions that take such locks.
 
 import type { Frame, SystemView } from "../system/index.js";
 import { ESP } from "../system/x86.js";
@@ -15,15 +15,12 @@ export interface LockTaker extends ThreadName {
 /** Each takes the lock's address. The second is for kernels that mark an inode busy and sleep on its address. */
 const LOCKING_FUNCTIONS = ["acquiresleep", "ilock"];
 
-/**
- * Adds the `taker` to a verdict on an abandoned lock. `rerun` repeats the whole run on the machine of `view`, and
- * returns whether it came to the same end.
- */
-export function traceLock(hang: Hang, view: SystemView, rerun: () => boolean): Hang {
+/** Attach it before the run is repeated. What it returns adds the `taker`, if the run came to the same end. */
+export function watchLock(hang: Hang, view: SystemView): (repeated: boolean) => Hang {
   const { machine } = view;
   const { kernel } = view.parts;
   const address = LOCKING_FUNCTIONS.map((name) => kernel?.image.debug.symbol(name)?.address).find(Boolean);
-  if (hang.kind !== "abandoned-lock" || !kernel || address === undefined) return hang;
+  if (hang.kind !== "abandoned-lock" || !kernel || address === undefined) return () => hang;
 
   /** Each thread's last two requests for the lock, in the order in which they were made. */
   const requests: Omit<LockTaker, "exited">[] = [];
@@ -37,16 +34,16 @@ export function traceLock(hang: Hang, view: SystemView, rerun: () => boolean): H
     requests.push({ pid: thread.pid, name: thread.name, kernel: stacks.kernel.slice(1), user: stacks.user });
   };
   const stopObserving = machine.observe({ entry: { address, notify } });
-  const repeated = rerun();
-  stopObserving();
-  if (!repeated) return hang;
-
-  // The requests that are still waiting come off; the last of the others was granted.
-  for (const thread of view.threads().filter((one) => view.waitOf(one)?.address === hang.lock.address)) {
-    const waiting = requests.findLastIndex(({ pid }) => pid === thread.pid);
-    if (waiting >= 0) requests.splice(waiting, 1);
-  }
-  const taker = requests.findLast(({ pid }) => hang.holder === undefined || pid === hang.holder);
-  if (!taker) return hang;
-  return { ...hang, taker: { ...taker, exited: (view.thread(taker.pid)?.state ?? "zombie") === "zombie" } };
+  return (repeated) => {
+    stopObserving();
+    if (!repeated) return hang;
+    // The requests that are still waiting come off; the last of the others was granted.
+    for (const thread of view.threads().filter((one) => view.waitOf(one)?.address === hang.lock.address)) {
+      const waiting = requests.findLastIndex(({ pid }) => pid === thread.pid);
+      if (waiting >= 0) requests.splice(waiting, 1);
+    }
+    const taker = requests.findLast(({ pid }) => hang.holder === undefined || pid === hang.holder);
+    if (!taker) return hang;
+    return { ...hang, taker: { ...taker, exited: (view.thread(taker.pid)?.state ?? "zombie") === "zombie" } };
+  };
 }

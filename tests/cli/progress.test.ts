@@ -84,6 +84,14 @@ describe("a run that cannot go on", () => {
       for (const { stdout, stderr } of ends.slice(0, 2)) expect(stdout + stderr).toMatch(new RegExp(taken));
   });
 
+  test("the library names the line that took a lock, also after a restore", async () => {
+    const guest = await boot(images);
+    const start = guest.snapshot();
+    guest.run("echo undone");
+    guest.restore(start, { seed: 3 });
+    expect(guest.run("hog").reason).toMatch(new RegExp(taken));
+  });
+
   test("a sleep that nothing explains is only called a probable deadlock", async () => {
     const { status, reason } = (await boot(images)).run(experiment("sleepUnknown"));
     expect([status, reason]).toEqual([

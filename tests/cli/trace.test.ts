@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { TraceFile } from "../../cli/run/trace.js";
+import { TraceFile } from "../../cli/machine/trace.js";
 import { program, workspace } from "../support/workspace.js";
 
 const { write, read, path, xv6ts } = workspace();

@@ -2,6 +2,8 @@ import { stripVTControlCharacters } from "node:util";
 import xterm from "@xterm/headless";
 import { render } from "ink-testing-library";
 import { describe, expect, test } from "vitest";
+import { Pacer } from "../../api/driver/pacer.js";
+import type { CpuRow, MachineView, ThreadRow } from "../../api/index.js";
 import { Interface } from "../../cli/tui/interface.js";
 import { KeyDecoder } from "../../cli/tui/keys.js";
 import { layOut } from "../../cli/tui/layout.js";
@@ -10,8 +12,6 @@ import { CpusPane } from "../../cli/tui/panes/cpus.js";
 import { Coloured } from "../../cli/tui/panes/pane.js";
 import { ThreadsPane } from "../../cli/tui/panes/threads.js";
 import { TimelinePane } from "../../cli/tui/panes/timeline.js";
-import type { CpuRow, MachineView, ThreadRow } from "../../cli/tui/protocol.js";
-import { Pacer } from "../../cli/tui/worker/pacer.js";
 import { FOLDED, ScheduleWatch, SystemView, Terminal } from "../../inspector/index.js";
 import { toyOs } from "../support/toy-os.js";
 

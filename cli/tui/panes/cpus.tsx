@@ -1,9 +1,9 @@
 // The CPUs pane: for each, its load, its thread, its mode and its place in the source.
 
 import type { ReactElement } from "react";
+import type { CpuRow } from "../../../api/index.js";
 import type { Load } from "../../../inspector/index.js";
 import { type Area, inside } from "../layout.js";
-import type { CpuRow } from "../protocol.js";
 import { fit, type Line, span } from "../text.js";
 import { chip, place, Styles } from "../theme.js";
 import { TextPane } from "./pane.js";

@@ -1,8 +1,9 @@
 // What the panels say: a thread's details, a notice, and the help.
 
+import type { ThreadDetails, ThreadRow } from "../../../api/index.js";
 import type { Frame, RegisterValues } from "../../../inspector/index.js";
 import { type Area, inside } from "../layout.js";
-import type { Notice, ThreadDetails, ThreadRow } from "../protocol.js";
+import type { Notice } from "../protocol.js";
 import { type Line, type Style, span, wrap } from "../text.js";
 import { hex32, place, Styles } from "../theme.js";
 import { columnWidth } from "./pane.js";

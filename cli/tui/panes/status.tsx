@@ -1,8 +1,8 @@
 // The status line: the machine's state, guest time, speed and seed, and the keys that matter now.
 
 import type { ReactElement } from "react";
+import type { Pace } from "../../../api/index.js";
 import type { Area } from "../layout.js";
-import type { Pace } from "../protocol.js";
 import { clip, fit, type Line, type Style, span, takeFitting, widthOf } from "../text.js";
 import { rounded, Styles } from "../theme.js";
 import { Lines } from "./pane.js";

@@ -1,8 +1,8 @@
 // The threads pane: the run queue, and every thread, bracketed by address space.
 
 import type { ReactElement } from "react";
+import type { CpuRow, ThreadRow } from "../../../api/index.js";
 import { type Area, inside } from "../layout.js";
-import type { CpuRow, ThreadRow } from "../protocol.js";
 import { fit, type Line, restyle, type Span, span, takeFitting, widthOf, wrap } from "../text.js";
 import { chip, duration, hex32, Styles } from "../theme.js";
 import { roomForSummary, TextPane } from "./pane.js";

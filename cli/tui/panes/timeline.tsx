@@ -1,9 +1,9 @@
 // The timeline pane: a strip for each CPU, with the present at its right end.
 
 import { type ReactElement, useContext } from "react";
+import type { Timeline } from "../../../api/index.js";
 import { FOLDED, IDLE } from "../../../inspector/index.js";
 import { type Area, inside } from "../layout.js";
-import type { Timeline } from "../protocol.js";
 import { type Line, span, takeFitting } from "../text.js";
 import { chip, duration, Styles, threadColour } from "../theme.js";
 import { Coloured, roomForSummary, TextPane } from "./pane.js";

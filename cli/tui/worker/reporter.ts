@@ -1,12 +1,12 @@
 // Sends views of the machine: at once when the user has acted, and otherwise only as fast as they change and are drawn.
 
-import type { Focus, Pace, Report } from "../protocol.js";
-import type { Survey } from "./survey.js";
+import type { Focus, Pace, ViewBuilder } from "../../../api/index.js";
+import type { Report } from "../protocol.js";
 
 /** While nothing runs, a view is sent only to move the clock. */
 const IDLE_VIEW_MS = 1000;
 /** Views take at most this share of the machine's thread. */
-const SURVEY_SHARE = 0.02;
+const VIEW_SHARE = 0.02;
 
 export class Reporter {
   private focus: Focus = { timelineWidth: 0 };
@@ -18,10 +18,10 @@ export class Reporter {
   private sentAt = -Infinity;
   private restUntil = 0;
   private timerDue = Infinity;
-  private surveyMs = 0;
+  private viewMs = 0;
 
   constructor(
-    private readonly survey: Survey,
+    private readonly views: ViewBuilder,
     private readonly pace: () => Pace,
     private readonly send: (report: Report) => void,
   ) {}
@@ -33,7 +33,7 @@ export class Reporter {
 
   drawn(restMs: number): void {
     this.undrawn = false;
-    this.restUntil = this.sentAt + Math.max(restMs, Math.min(IDLE_VIEW_MS, this.surveyMs / SURVEY_SHARE));
+    this.restUntil = this.sentAt + Math.max(restMs, Math.min(IDLE_VIEW_MS, this.viewMs / VIEW_SHARE));
     this.review();
   }
 
@@ -58,16 +58,16 @@ export class Reporter {
     if (this.prompted) return 0;
     const { state, slowdown } = this.pace();
     if (state === "paused" || state === "crashed") return Infinity;
-    const lively = this.survey.stale || slowdown > 1 || state === "debugged";
+    const lively = this.views.stale || slowdown > 1 || state === "debugged";
     return lively ? this.restUntil : Math.max(this.restUntil, this.sentAt + IDLE_VIEW_MS);
   }
 
   private sendView(): void {
     const start = performance.now();
-    this.send({ kind: "view", view: this.survey.take(this.pace(), this.focus), prompted: this.prompted });
+    this.send({ kind: "view", view: this.views.take(this.pace(), this.focus), prompted: this.prompted });
     this.sentAt = performance.now();
     // The first look at a program reads its debug information, which says nothing of what the next will take.
-    this.surveyMs = Math.min(this.sentAt - start, 2 * this.surveyMs + 1);
+    this.viewMs = Math.min(this.sentAt - start, 2 * this.viewMs + 1);
     [this.undrawn, this.prompted] = [true, false];
   }
 }

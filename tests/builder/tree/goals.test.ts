@@ -3,7 +3,7 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { loadMachine } from "../../../api/machine/bare-machine.js";
-import { equipment } from "../../../api/machine/hardware.js";
+import { machineHardware } from "../../../api/machine/hardware.js";
 import { nodeHost } from "../../../api/node/index.js";
 import { build } from "../../../builder/index.js";
 import { MemoryDisk } from "../../../emulator/index.js";
@@ -50,7 +50,7 @@ describe("make qemu", () => {
 
   test("may put the file system after another disk", async () => {
     const { hardware } = await withQemu("qemu -hda xv6.img -hdb notes -hdc fs.img");
-    const { disks } = equipment(
+    const { disks } = machineHardware(
       [1, 2].map((mark) => new MemoryDisk(Uint8Array.of(mark))),
       hardware,
     );

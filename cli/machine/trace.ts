@@ -1,10 +1,8 @@
 // The file that `--trace` writes.
 
 import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
-import { type SymbolDisks, symbolSources } from "../../api/index.js";
 import { attempt } from "../../api/node/index.js";
-import type { Machine } from "../../emulator/index.js";
-import { ChromeTrace, type Run, ScheduleWatch, SystemView } from "../../inspector/index.js";
+import { ChromeTrace, type Run, ScheduleWatch, type SystemView } from "../../inspector/index.js";
 
 const CHUNK_LENGTH = 1 << 16;
 
@@ -55,9 +53,9 @@ export class TraceFile {
 }
 
 /** Returns the function that completes the file. */
-export function startTrace(path: string, machine: Machine, disks: SymbolDisks): () => void {
-  const file = new TraceFile(path, machine.cpuCount);
-  const watch = new ScheduleWatch(new SystemView(machine, symbolSources(disks)), (run) => file.add(run));
+export function startTrace(path: string, view: SystemView): () => void {
+  const file = new TraceFile(path, view.machine.cpuCount);
+  const watch = new ScheduleWatch(view, (run) => file.add(run));
   return () => {
     watch.close();
     file.close();

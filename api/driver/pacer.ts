@@ -1,9 +1,11 @@
 // Runs the machine at the pace that the user has chosen: at full speed, slowly, or a step at a time.
 
-import { type Machine, TIME_PER_SECOND } from "../../../emulator/index.js";
-import { IDLE, type ScheduleWatch, type Terminal, type TerminalStep } from "../../../inspector/index.js";
-import type { Control, Pace } from "../protocol.js";
-import { nextInstruction } from "./survey.js";
+import { type Machine, TIME_PER_SECOND } from "../../emulator/index.js";
+import { IDLE, type ScheduleWatch, type Terminal, type TerminalStep } from "../../inspector/index.js";
+import type { Pace } from "./machine-view.js";
+import { nextInstruction } from "./view-builder.js";
+
+export type PaceControl = "pause" | "step" | "next-switch" | "slower" | "faster";
 
 /** From full speed down to ten instructions a second. */
 const SLOWDOWNS = [0, 1, 10, 30, 100, 300, 1e3, 1e4, 1e5, 1e6, 1e7];
@@ -33,7 +35,7 @@ export class Pacer {
     };
   }
 
-  control(control: Exclude<Control, "quit">): void {
+  control(control: PaceControl): void {
     const { state, slowdown } = this.pace;
     if (state === "crashed") return;
     // Becoming exact may bring a late switch to light, which must not be taken for the next one.
@@ -59,11 +61,11 @@ export class Pacer {
     if (state === "paused" || state === "crashed") return { kind: "idle", seconds: Infinity };
     if (state === "seeking") return this.terminal.step(LONGEST_MOVE);
     if (slowdown <= 1) this.schedule.economise();
-    return slowdown === 0 ? this.terminal.step(LONGEST_MOVE) : this.creep(slowdown);
+    return slowdown === 0 ? this.terminal.step(LONGEST_MOVE) : this.runSlowly(slowdown);
   }
 
   /** Only instructions are slowed. Idle time passes as usual, so that nobody waits long for a sleeper. */
-  private creep(slowdown: number): TerminalStep {
+  private runSlowly(slowdown: number): TerminalStep {
     const { machine } = this;
     let busy = 0;
     for (let cpu = 0; cpu < machine.cpuCount; cpu++) if (machine.status(cpu) === "running") busy++;

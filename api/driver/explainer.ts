@@ -1,11 +1,11 @@
-// Words the faults and the end of a run. It is loaded only when something has gone wrong.
+// Explains the faults and the end of a run. It is loaded only when something has gone wrong.
 
 import { printable } from "../../formats/source/index.js";
 import { explainFault, explainOutcome, type Outcome, type SystemView, type UserFault } from "../../inspector/index.js";
 
 const MOST_FAULTS_EXPLAINED = 10;
 
-export class Examiner {
+export class Explainer {
   private readonly explained = new Set<string>();
 
   constructor(private readonly view: SystemView) {}

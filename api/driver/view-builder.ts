@@ -1,9 +1,8 @@
 // Gathers what the panes show about the machine.
 
-import { groupBy } from "../../../api/index.js";
-import { disassembleAt } from "../../../assembler/index.js";
-import { type Machine, TIME_PER_SECOND } from "../../../emulator/index.js";
-import { MAX_INSTRUCTION_LENGTH } from "../../../formats/i386/index.js";
+import { disassembleAt } from "../../assembler/index.js";
+import { type Machine, TIME_PER_SECOND } from "../../emulator/index.js";
+import { MAX_INSTRUCTION_LENGTH } from "../../formats/i386/index.js";
 import {
   drawStrips,
   fittingCell,
@@ -13,8 +12,9 @@ import {
   type Run,
   ScheduleWatch,
   type SystemView,
-} from "../../../inspector/index.js";
-import type { Focus, MachineView, Pace, Timeline } from "../protocol.js";
+} from "../../inspector/index.js";
+import { groupBy } from "../test/group-by.js";
+import type { Focus, MachineView, Pace, Timeline } from "./machine-view.js";
 
 /** On a slowed machine, the timeline moves by a cell at least this often, in seconds of real time. */
 const SLOWEST_SCROLL = 0.25;
@@ -36,7 +36,7 @@ function lengthOf(runs: readonly Run[]): number {
   return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-export class Survey {
+export class ViewBuilder {
   readonly schedule: ScheduleWatch;
   private readonly history: History;
   private readonly meter: LoadMeter;

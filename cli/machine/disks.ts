@@ -62,7 +62,7 @@ export async function prepareDisks(files: readonly string[], flags: DiskFlags): 
  * Sectors reach the host file one by one in the guest's order. Whenever this process dies, the file is therefore what
  * a power cut would leave, and the kernel's log recovers from that.
  */
-export function attachDisks({ boot, fileSystem, keptIn }: Disks): [MemoryDisk, MemoryDisk] {
+export function attachDisks({ boot, fileSystem, keptIn }: Omit<Disks, "built">): [MemoryDisk, MemoryDisk] {
   const disk = new MemoryDisk(fileSystem);
   if (keptIn !== undefined) {
     const descriptor = attempt(keptIn, "write it", () => openSync(keptIn, "r+"));
