@@ -2,7 +2,7 @@
 
 export { type CheckTarget, Explorer, StartFailure } from "./explorer.js";
 export { type CheckJob, doJob, type JobResult } from "./jobs.js";
-export { FINDING_KINDS, type Finding, type FindingKind } from "./model.js";
+export { FINDING_KINDS, type Finding, type FindingKind, type Note } from "./model.js";
 export { fingerprintOf } from "./program.js";
 export type { Result } from "./reduce.js";
 export { type Result as CheckResult, resultOf } from "./reduce.js";

@@ -41,6 +41,14 @@ export interface Finding {
   readonly explanation?: Explanation;
 }
 
+/** Something that the user should know, and that is no fault of theirs. It does not change the exit code. */
+export interface Note {
+  /** `inherited` is a fault that xv6 itself has, in code that the student did not change. */
+  readonly kind: "output-varies" | "not-watched" | "too-long" | "inherited";
+  /** A sentence. Further lines may follow it. */
+  readonly message: string;
+}
+
 /** What earlier schedules have shown about the program's code. */
 export interface SyncInfo {
   /** Instructions that wait for, or hand over, a word of a home-made lock that no atomic instruction touches. */

@@ -4,7 +4,7 @@
 // counted in instructions, so the outcome depends neither on the host's speed nor on the number of workers.
 
 import type { CheckJob, JobResult, Trial, TrialResult } from "./jobs.js";
-import { FINDING_KINDS, type SyncInfo } from "./model.js";
+import { FINDING_KINDS, type Note, type SyncInfo } from "./model.js";
 import type { Result, Witness } from "./reduce.js";
 import type { RunStatistics } from "./strategies.js";
 import { Frontier } from "./systematic.js";
@@ -21,11 +21,10 @@ export interface SearchOptions {
 
 export interface SearchReport {
   readonly schedules: number;
-  /** Of those, the ones in which only the beginning was watched. */
-  readonly partlyWatched: number;
   /** The most that one run had. */
   readonly threads: number;
   readonly results: readonly Result[];
+  readonly notes: readonly Note[];
 }
 
 /** Efforts are in watched instructions, of which a host does some five million a second. */
@@ -98,7 +97,9 @@ class Search {
       this.options.onProgress?.(this.schedules, this.witnesses.size);
     }
     const { schedules, partlyWatched } = this;
-    return { schedules, partlyWatched, threads: this.size.threads, results: await this.reduceAll() };
+    const message = `The program is long: in ${partlyWatched} of the schedules only its beginning was watched.`;
+    const notes: Note[] = partlyWatched > 0 ? [{ kind: "not-watched", message }] : [];
+    return { schedules, threads: this.size.threads, results: await this.reduceAll(), notes };
   }
 
   private get budget(): number {

@@ -32,7 +32,7 @@ import { type BuildFlags, buildOptions, type Given, type MachineFlags } from "..
 import { ExitCode } from "../output/exit-code.js";
 import { printError, tryPrint } from "../output/print.js";
 import { checkReportFiles, writeJson, writeJUnit } from "../output/reports.js";
-import { findingsText, jsonReport, junitCases, summaryText } from "./report.js";
+import { findingsText, jsonReport, junitCases, notesText, summaryText } from "./report.js";
 
 export interface CheckFlags extends BuildFlags, MachineFlags, BatchFlags {
   readonly timeout: number;
@@ -79,10 +79,10 @@ export async function check(file: string, given: Given<CheckFlags>): Promise<Exi
     const code = encodeReplay({ fingerprint, key: result.finding.key, schedule: result.schedule });
     return { ...result, replay: commandFor(file, flags, code) };
   });
-  if (flags.json !== undefined) writeJson(flags.json, jsonReport(report.schedules, results));
+  if (flags.json !== undefined) writeJson(flags.json, jsonReport(report.schedules, results, report.notes));
   if (flags.junit !== undefined) writeJUnit(flags.junit, "xv6ts check", junitCases(file, results));
   const ending = replay ? replayEnding(results[0]) : summaryText(printable(file), report);
-  tryPrint(`${[...findingsText(results), ...ending].join("\n")}\n`);
+  tryPrint(`${[...findingsText(results), ...notesText(report.notes), ...ending].join("\n")}\n`);
   return results.length > 0 ? ExitCode.guestFailed : ExitCode.done;
 }
 
@@ -110,7 +110,7 @@ async function runReplay(setup: CheckSetup, built: Build, replay: Replay, flags:
     const options = { disks: { boot: bootDisk, fileSystem, hardware, built }, cpus, seed: BOOT_SEED, engine };
     await runTui(options, { worker: "replay.worker.js", data: { target: setup, replay } });
   }
-  return { schedules: 1, partlyWatched: 0, threads: run.threads, results: result ? [result] : [] };
+  return { schedules: 1, threads: run.threads, results: result ? [result] : [], notes: [] };
 }
 
 function replayEnding(result: CheckResult | undefined): string[] {

@@ -1,6 +1,6 @@
 // Findings as text for a person, and as JSON and JUnit.
 
-import type { Result as CheckResult, SearchReport } from "../../checker/index.js";
+import type { Result as CheckResult, Note, SearchReport } from "../../checker/index.js";
 import { plural, printable } from "../../formats/source/index.js";
 import { formatFrame } from "../../inspector/index.js";
 import type { JUnitCase } from "../output/reports.js";
@@ -82,12 +82,16 @@ export function findingsText(results: readonly Reported[]): string[] {
   });
 }
 
-export function summaryText(file: string, { schedules, partlyWatched, threads, results }: SearchReport): string[] {
+export function notesText(notes: readonly Note[]): string[] {
+  return notes.flatMap(({ message }) => {
+    const [first, ...rest] = message.split("\n").map(printable);
+    return [`Note: ${first}`, ...indent(rest), ""];
+  });
+}
+
+export function summaryText(file: string, { schedules, threads, results }: SearchReport): string[] {
   const tried = plural(schedules, "schedule");
-  const notes = [
-    ...(partlyWatched > 0 ? [`The program is long: in ${partlyWatched} of them only its beginning was watched.`] : []),
-    ...(threads === 1 ? ["The program started no thread."] : []),
-  ];
+  const notes = threads === 1 ? ["The program started no thread."] : [];
   if (results.length > 0) {
     return [
       `${file}: ${plural(results.length, "finding")} in ${tried}. Add --tui to a replay to look around.`,
@@ -101,7 +105,7 @@ export function summaryText(file: string, { schedules, partlyWatched, threads, r
   ];
 }
 
-export function jsonReport(schedules: number, results: readonly Reported[]): object {
+export function jsonReport(schedules: number, results: readonly Reported[], notes: readonly Note[]): object {
   const findings = results.map((result) => {
     const { finding, replay, stretches, output } = result;
     const details = describeFinding(result).slice(1).join("\n");
@@ -118,7 +122,7 @@ export function jsonReport(schedules: number, results: readonly Reported[]): obj
       output,
     };
   });
-  return { schedules, findings };
+  return { schedules, findings, notes: notes.map(({ kind, message }) => ({ kind, message })) };
 }
 
 export function junitCases(file: string, results: readonly Reported[]): JUnitCase[] {

@@ -32,7 +32,7 @@ export async function expectReplay(space: Workspace, finding) {
   const command = `${finding.replay} --json again.json`;
   const [shell, flag] = process.platform === "win32" ? ["cmd", "/c"] : ["sh", "-c"];
   expect((await execute(shell, [flag, command], space.folder)).status).toBe(1);
-  expect(JSON.parse(space.read("again.json").toString())).toEqual({ schedules: 1, findings: [finding] });
+  expect(JSON.parse(space.read("again.json").toString())).toEqual({ schedules: 1, findings: [finding], notes: [] });
 }
 
 export async function expectFound(space: Workspace, name: string, ...options: string[]) {
