@@ -1,5 +1,5 @@
 // The settings of the JavaScript engine that make the command faster. None changes a result.
-// docs/performance.md gives the measurement behind each.
+// docs/internals/jit.md gives the measurement behind each.
 //
 // They are changed while V8's own threads run, which is safe only for a flag that V8 reads once for each decision.
 // --incremental-marking and --max-inlined-bytecode-size are not such flags: changing either can crash the process.
