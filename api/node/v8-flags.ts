@@ -14,20 +14,15 @@ const OWNS_PROCESS = "xv6ts.ownsProcess";
 type Flag = readonly [flag: string, lastRelease?: number];
 
 const FLAGS: Record<Work, readonly Flag[]> = {
-  // A build is over before V8's optimising compiler has repaid its time, or its young generation has grown.
-  build: [["--no-opt"], ["--semi-space-growth-factor=16"]],
-  "build-done": [["--opt"], ["--semi-space-growth-factor=2"]],
+  // A build is over before V8's optimising compiler has repaid its time.
+  build: [["--no-opt"]],
+  "build-done": [["--opt"]],
   interp: [],
   jit: [
     // Keeps the spills of slow paths out of hot loops.
     ["--experimental-wasm-branch-hinting", 12],
-    // Generated code never recurses, and the run's budget ends each of its loops.
-    ["--no-wasm-stack-checks", 13],
-    // By default nearly every region goes to the optimising compiler, which costs more than most of them ever run.
-    ["--wasm-tiering-budget=40000000", 13],
     // The emulator's JavaScript matters only until the hot code is translated.
     ["--max-inlined-bytecode-size-cumulative=60"],
-    ["--no-parallel-scavenge"],
   ],
   // One machine allocates little, but V8 would grow its young generation to 16 MB all the same.
   "one-machine": [["--semi-space-growth-factor=1"]],
