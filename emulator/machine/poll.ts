@@ -26,12 +26,8 @@ const FIRST_WAIT = 4000;
 const LONGEST_WAIT = 4_000_000;
 /** New threads add inputs, so a loop is profiled again after this many spells of work, then four times as many. */
 const FIRST_REPROFILE = 8;
-/**
- * It is also profiled when it has been parked this often with no news, since it may be computing its choice. Until a
- * profile has found it doing that, each one doubles the number.
- */
-const FEWEST_PARKS = 4;
-const MOST_PARKS = 64;
+/** It is also profiled when it has been parked this often with no news, since it may be computing its choice. */
+const PARKS_BEFORE_REPROFILE = 4;
 /** The most that a thread's kernel stack is taken to hold, and how far %esp may move within the polling loop. */
 const THREAD_STACK = 16384;
 const LOOP_STACK = 2048;
@@ -70,10 +66,8 @@ export interface PollState {
   /** The spells of work so far, and the number at which the loop is profiled again. */
   spells: number;
   reprofile: number;
-  /** The times that it has been parked since the last work or news, and the number at which it is profiled again. */
+  /** The times that it has been parked since the last work or news. */
   parks: number;
-  parkLimit: number;
-  hasComputed: boolean;
   patience: number;
   restarts: number;
   /** The inputs as the poll found them, and as they were after the last chance. */
@@ -107,8 +101,6 @@ export class PollDetector {
     spells: 0,
     reprofile: FIRST_REPROFILE,
     parks: 0,
-    parkLimit: FEWEST_PARKS,
-    hasComputed: false,
     patience: 1,
     restarts: 0,
     seen: new Int32Array(0),
@@ -249,9 +241,6 @@ export class PollDetector {
     const found = advanceProfile(state.profile, cpu.instructions, this.mmu.state[Word.ESP], state.loop);
     if (found === "undecided") return;
     const computes = this.keepsToStack(state.profile);
-    state.hasComputed ||= computes && state.loop !== undefined;
-    if (state.hasComputed) state.parkLimit = FEWEST_PARKS;
-    else if (state.parks === state.parkLimit) state.parkLimit = Math.min(MOST_PARKS, 2 * state.parkLimit);
     this.release();
     // During the boot, a loop that takes no lock is more likely a delay than a search for threads.
     if (computes || found === "working" || (found.locks.length === 0 && !this.hasBooted())) this.forget();
@@ -286,7 +275,7 @@ export class PollDetector {
       if (state.restarts < MOST_RESTARTS) this.startPoll(loop);
       else this.forget();
     } else if (atWindow && state.spells >= state.reprofile) this.startProfile();
-    else if (atWindow && ++state.parks === state.parkLimit) this.startProfile();
+    else if (atWindow && ++state.parks === PARKS_BEFORE_REPROFILE) this.startProfile();
     else if (atWindow) this.park(loop);
   }
 
