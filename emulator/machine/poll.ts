@@ -26,8 +26,13 @@ const FIRST_WAIT = 4000;
 const LONGEST_WAIT = 4_000_000;
 /** New threads add inputs, so a loop is profiled again after this many spells of work, then four times as many. */
 const FIRST_REPROFILE = 8;
-/** It is also profiled when it has been parked this often with no news, since it may be computing its choice. */
+/**
+ * It is also profiled when it has been parked this often with no news, since it may be computing its choice. Profiles
+ * are slow, so that waits much longer at a window where an earlier one found the loop polling.
+ */
 const PARKS_BEFORE_REPROFILE = 4;
+const PARKS_AT_KNOWN_WINDOW = 64;
+const MOST_KNOWN_WINDOWS = 64;
 /** The most that a thread's kernel stack is taken to hold, and how far %esp may move within the polling loop. */
 const THREAD_STACK = 16384;
 const LOOP_STACK = 2048;
@@ -68,6 +73,9 @@ export interface PollState {
   reprofile: number;
   /** The times that it has been parked since the last work or news. */
   parks: number;
+  /** The window at which the latest profile was asked for, and those from which a profile found the loop polling. */
+  window: number;
+  knownWindows: readonly number[];
   patience: number;
   restarts: number;
   /** The inputs as the poll found them, and as they were after the last chance. */
@@ -101,6 +109,8 @@ export class PollDetector {
     spells: 0,
     reprofile: FIRST_REPROFILE,
     parks: 0,
+    window: 0,
+    knownWindows: [],
     patience: 1,
     restarts: 0,
     seen: new Int32Array(0),
@@ -230,6 +240,7 @@ export class PollDetector {
 
   private startProfile(): void {
     this.state.phase = "profiling";
+    this.state.window = this.mmu.state[Word.EIP];
     this.state.left = 0;
   }
 
@@ -246,6 +257,7 @@ export class PollDetector {
     if (computes || found === "working" || (found.locks.length === 0 && !this.hasBooted())) this.forget();
     else {
       state.loop = found;
+      state.knownWindows = [...new Set([state.window, ...state.knownWindows])].slice(0, MOST_KNOWN_WINDOWS);
       state.seen = new Int32Array(found.inputs.length);
       state.settled = new Int32Array(found.inputs.length);
       state.reprofile = Math.max(FIRST_REPROFILE, 4 * state.spells);
@@ -262,6 +274,7 @@ export class PollDetector {
   private forget(): void {
     const { state } = this;
     state.loop = undefined;
+    state.knownWindows = [];
     state.quiet = 0;
     state.wait = Math.min(LONGEST_WAIT, 2 * state.wait);
     this.release();
@@ -275,8 +288,13 @@ export class PollDetector {
       if (state.restarts < MOST_RESTARTS) this.startPoll(loop);
       else this.forget();
     } else if (atWindow && state.spells >= state.reprofile) this.startProfile();
-    else if (atWindow && ++state.parks === PARKS_BEFORE_REPROFILE) this.startProfile();
+    else if (atWindow && this.mayCompute(++state.parks)) this.startProfile();
     else if (atWindow) this.park(loop);
+  }
+
+  private mayCompute(parks: number): boolean {
+    if (parks === PARKS_AT_KNOWN_WINDOW) return true;
+    return parks === PARKS_BEFORE_REPROFILE && !this.state.knownWindows.includes(this.mmu.state[Word.EIP]);
   }
 
   private startPoll({ inputs, length }: PollingLoop): void {
