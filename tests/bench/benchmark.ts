@@ -31,6 +31,8 @@ export interface Setting {
   readonly cli: string;
   /** The course's tree that is measured in place of the bundled system. */
   readonly tree?: string;
+  /** The seed of the machines that race with QEMU. */
+  readonly seed: string;
 }
 
 export interface Benchmark {

@@ -22,7 +22,7 @@ function copyOfDisk({ folder }: Setting, { fileSystem }: Images): string {
 
 export function xv6ts(setting: Setting, images: Images, cpus: number): Launch {
   const disks = ["--image", images.bootDisk, "--disk", copyOfDisk(setting, images)];
-  const args = [setting.cli, "run", ...disks, "--cpus", String(cpus)];
+  const args = [setting.cli, "run", ...disks, "--cpus", String(cpus), "--seed", setting.seed];
   return { name: "xv6ts", command: process.execPath, args, batch: true };
 }
 

@@ -22,6 +22,7 @@ interface Flags {
   readonly image?: string;
   readonly disk?: string;
   readonly cli?: string;
+  readonly seed: string;
 }
 
 function benchmarks(given: Images | undefined, tree?: string): Benchmark[] {
@@ -85,13 +86,14 @@ function describeHost({ rounds, tree }: Flags): string {
   return `Medians of ${rounds} round${rounds === 1 ? "" : "s"}. ${host}.\n${tools}.\n${system}`;
 }
 
-async function collect(benchmark: Benchmark, { rounds, cli, tree }: Flags): Promise<Sample[]> {
+async function collect(benchmark: Benchmark, { rounds, tree, seed, ...flags }: Flags): Promise<Sample[]> {
+  const cli = flags.cli ?? join(PACKAGE_ROOT, "dist", "xv6ts.js");
   const samples: Sample[] = [];
   for (let round = 1; round <= rounds; round++) {
     const folder = mkdtempSync(join(tmpdir(), "xv6ts-bench-"));
     const start = performance.now();
     try {
-      samples.push(...(await benchmark.round({ folder, tree, cli: cli ?? join(PACKAGE_ROOT, "dist", "xv6ts.js") })));
+      samples.push(...(await benchmark.round({ folder, tree, cli, seed })));
     } finally {
       rmSync(folder, { recursive: true, force: true });
     }
@@ -138,6 +140,7 @@ const program = new Command("npm run bench --")
     fromCaller,
   )
   .option("--disk <file>", "its fs.img, which holds cpu, os and usertests; it is not changed", fromCaller)
+  .option("--seed <n>", "the seed of the machines that race with QEMU", "0")
   .option("--cli <file>", "measure this xv6ts.js in place of the checkout's", fromCaller)
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse();
