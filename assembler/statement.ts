@@ -189,19 +189,11 @@ export function indirect(target: Register | Memory): Indirect {
   return { kind: "indirect", target };
 }
 
-const NO_PREFIXES: readonly string[] = [];
+export const NO_PREFIXES: readonly string[] = [];
 
 /** `instruction("addl", imm(1), reg("eax"))`. */
 export function instruction(mnemonic: string, ...operands: Operand[]): InstructionStatement {
   return { kind: "instruction", mnemonic, operands, prefixes: NO_PREFIXES, at: undefined };
-}
-
-/** `prefixed("lock", instruction(...))`. */
-export function prefixed(
-  prefix: string,
-  { mnemonic, operands, prefixes, at }: InstructionStatement,
-): InstructionStatement {
-  return { kind: "instruction", mnemonic, operands, prefixes: [prefix, ...prefixes], at };
 }
 
 export function label(name: string): Statement {
@@ -214,10 +206,6 @@ export function section(name: string, flags?: string, type?: string): Statement 
 
 export function data(size: 1 | 2 | 4 | 8, ...values: Expression[]): Statement {
   return { kind: "data", size, values };
-}
-
-export function uleb128(...values: Expression[]): Statement {
-  return { kind: "leb128", signed: false, values };
 }
 
 /** The text in UTF-8, and a zero byte. */

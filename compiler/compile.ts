@@ -5,28 +5,15 @@ import { writeObject } from "../formats/elf/index.js";
 import { type Diagnostic, Reporter, type SourceFile } from "../formats/source/index.js";
 import type { CheckOptions } from "./check/context.js";
 import { check } from "./check/unit.js";
-import { generate } from "./i386/index.js";
+import { type CodeOptions, generate } from "./i386/index.js";
 import type { Module } from "./ir/index.js";
 import { type LowerOptions, lower } from "./lower/unit.js";
 import { parse } from "./parse/parser.js";
 import { type PreprocessOptions, preprocess } from "./preprocess/index.js";
 
-export interface CompileOptions extends PreprocessOptions, CheckOptions, LowerOptions {
+export interface CompileOptions extends PreprocessOptions, CheckOptions, LowerOptions, CodeOptions {
   /** Default 0. */
   readonly optimise?: 0 | 2;
-  /** With `optimise`, prefer small code to fast code, as `-Os` does. */
-  readonly small?: boolean;
-  /** Put `main` before the other functions, where gcc -O2 has it. No other function is then at address 0. */
-  readonly mainFirst?: boolean;
-  /**
-   * Keep %esp a multiple of 16 at calls, as gcc does, until a function takes stack of a variable size. Calls then
-   * take about as much stack and code as with gcc. By default it is a multiple of 4.
-   */
-  readonly alignedCalls?: boolean;
-  /** With `debug`, also put the call frame information in .eh_frame, which is loaded with the program. */
-  readonly unwindTables?: boolean;
-  /** The folder that debug information names as the place of compilation. */
-  readonly directory?: string;
 }
 
 export interface Compiled {

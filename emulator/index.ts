@@ -9,6 +9,7 @@ export {
   SCREEN_ROWS,
   type Screen,
   SECTOR_SIZE,
+  sectorOf,
   TIME_PER_SECOND,
   TIME_PER_TICK,
 } from "./devices/index.js";

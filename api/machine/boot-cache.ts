@@ -5,7 +5,7 @@
 // there to the shell cost about as much as a snapshot, so only a disk that is booted a second time gets one at the prompt.
 
 import type { Hardware } from "../../builder/index.js";
-import { type Engine, Machine, MemoryDisk, SECTOR_SIZE } from "../../emulator/index.js";
+import { type Engine, Machine, MemoryDisk, sectorOf } from "../../emulator/index.js";
 import { sameBytes } from "../../formats/source/index.js";
 import { BoundedOutput } from "../../grader/index.js";
 import { type Outcome, type SessionSnapshot, ShellSession, SystemView } from "../../inspector/index.js";
@@ -92,8 +92,4 @@ export class BootCache {
     const outcome = this.session.resume({ timeout: BOOT_SECONDS, onOutput: log.add });
     return { outcome, log: earlierLog + log.text };
   }
-}
-
-function sectorOf(image: Uint8Array, sector: number): Uint8Array {
-  return image.subarray(sector * SECTOR_SIZE, (sector + 1) * SECTOR_SIZE);
 }

@@ -9,6 +9,7 @@ import {
   label,
   type Memory,
   mem,
+  NO_PREFIXES,
   type Register,
 } from "../../assembler/index.js";
 import { fail, type Location } from "../../formats/source/index.js";
@@ -25,8 +26,6 @@ import {
 } from "./machine.js";
 import { convertOperand, expandTemplate } from "./operands.js";
 import type { Output } from "./output.js";
-
-const NO_PREFIXES: readonly string[] = [];
 
 export class FunctionEmitter {
   constructor(

@@ -17,14 +17,21 @@ import { prepare } from "./prepare.js";
 import { selectInstructions } from "./select.js";
 import { sinkAddresses } from "./sink.js";
 
-export interface GenerateOptions extends OptimiseOptions {
-  readonly debug: boolean;
+export interface CodeOptions extends Pick<OptimiseOptions, "small"> {
+  /** Put `main` before the other functions, where gcc -O2 has it. No other function is then at address 0. */
   readonly mainFirst?: boolean;
+  /**
+   * Keep %esp a multiple of 16 at calls, as gcc does, until a function takes stack of a variable size. Calls then
+   * take about as much stack and code as with gcc. By default it is a multiple of 4.
+   */
   readonly alignedCalls?: boolean;
+  /** With `debug`, also put the call frame information in .eh_frame, which is loaded with the program. */
   readonly unwindTables?: boolean;
   /** The folder to which debug information says that file names are relative. */
   readonly directory?: string;
 }
+
+export type GenerateOptions = CodeOptions & OptimiseOptions & { readonly debug: boolean };
 
 /** Uses up the module: its functions are rewritten in place. Throws an InputError for faulty inline assembly. */
 export function generate(source: Module, options: GenerateOptions, reporter?: Reporter): Statement[] {

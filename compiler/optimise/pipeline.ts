@@ -22,7 +22,7 @@ import { numberValues } from "./value-numbering.js";
 
 export interface OptimiseOptions {
   readonly optimise: boolean;
-  /** Prefer short code to fast code. */
+  /** With `optimise`, prefer short code to fast code, as `-Os` does. */
   readonly small?: boolean;
 }
 

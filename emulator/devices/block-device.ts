@@ -2,6 +2,10 @@
 
 export const SECTOR_SIZE = 512;
 
+export function sectorOf(image: Uint8Array, sector: number): Uint8Array {
+  return image.subarray(sector * SECTOR_SIZE, (sector + 1) * SECTOR_SIZE);
+}
+
 /** Buffers are one sector long and belong to the caller. Sector numbers are always in range. */
 export interface BlockDevice {
   readonly sectorCount: number;

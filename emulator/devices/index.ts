@@ -1,7 +1,7 @@
 // The devices of the PC. Each knows only its own wires; emulator/machine/chipset.ts connects them.
 
 export { type ApicBus, DELIVERY, deliveryMode } from "./apic-message.js";
-export { type BlockDevice, MemoryDisk, SECTOR_SIZE } from "./block-device.js";
+export { type BlockDevice, MemoryDisk, SECTOR_SIZE, sectorOf } from "./block-device.js";
 export { CGA_ADDRESS, CGA_PORTS, CGA_SIZE, Cga } from "./cga.js";
 export { Cmos } from "./cmos.js";
 export * from "./device.js";

@@ -1,6 +1,6 @@
 // Makes any block device part of a snapshot, by noting which sectors are written.
 
-import { type BlockDevice, SECTOR_SIZE } from "../devices/index.js";
+import { type BlockDevice, SECTOR_SIZE, sectorOf } from "../devices/index.js";
 
 export class TrackedDisk implements BlockDevice {
   readonly sectorCount: number;
@@ -44,8 +44,4 @@ export class TrackedDisk implements BlockDevice {
     this.baseline = image;
     this.written.clear();
   }
-}
-
-function sectorOf(image: Uint8Array, sector: number): Uint8Array {
-  return image.subarray(sector * SECTOR_SIZE, (sector + 1) * SECTOR_SIZE);
 }

@@ -149,7 +149,7 @@ export class DebugInfo {
     return entry && this.describeGlobal(entry);
   }
 
-  /** The variable that holds the byte at an address. `partAt` tells which part of it that is. */
+  /** The variable that holds the byte at an address. */
   globalAt(address: number): GlobalInfo | undefined {
     return this.globals().find((g) => g.address <= address && address < g.address + (sizeOfType(g.type) ?? 1));
   }

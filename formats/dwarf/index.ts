@@ -22,7 +22,7 @@ export { type DwarfLocation, type FrameState, readValueAt } from "./locate.js";
 export type { SourceLine } from "./read-lines.js";
 export type { AddressRange } from "./read-ranges.js";
 export type { ProgramSymbol } from "./symbol-index.js";
-export { enumeratorName, findMember, partAt, plainType, sizeOfType, spellType } from "./type-queries.js";
+export { enumeratorName, findMember, plainType, sizeOfType } from "./type-queries.js";
 export type { DebugMember, DebugType, EnumType, FunctionType, RecordType } from "./types.js";
 export { debugInfoOfObject, type ObjectDebugInfo } from "./unlinked.js";
 export { buildLineTable, type LineRow } from "./write-lines.js";

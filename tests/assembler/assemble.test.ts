@@ -10,11 +10,9 @@ import {
   minus,
   parseAssembly,
   parseOperand,
-  prefixed,
   printAssembly,
   reg,
   section,
-  uleb128,
 } from "../../assembler/index.js";
 import { Grammar } from "../../assembler/syntax/grammar.js";
 import {
@@ -55,12 +53,12 @@ test("the grammar passes Chevrotain's validations", () => {
 describe("statements as data", () => {
   const statements = [
     label("top"),
-    prefixed("lock", instruction("addl", imm(1), mem(8, reg("ebp"), reg("ecx"), 4))),
+    { ...instruction("addl", imm(1), mem(8, reg("ebp"), reg("ecx"), 4)), prefixes: ["lock"] },
     instruction("jne", mem("top")),
     label(".Lend"),
     section(".debug_info", "", "progbits"),
     data(2, minus(".Lend", "top")),
-    uleb128(minus(".Lend", "top"), 300),
+    { kind: "leb128", signed: false, values: [minus(".Lend", "top"), 300] },
   ];
 
   test("assemble with no text in between", () => {

@@ -3,14 +3,13 @@ import {
   type DebugType,
   enumeratorName,
   findMember,
-  partAt,
   readDebugInfo,
   readValueAt,
   sizeOfType,
-  spellType,
 } from "../../formats/dwarf/index.js";
 import { strip } from "../../formats/elf/index.js";
 import { sampleExecutable } from "../support/debug-sample.js";
+import { partAt, spellType } from "../support/debug-types.js";
 
 const bytes = sampleExecutable();
 const info = readDebugInfo(bytes, "sample");

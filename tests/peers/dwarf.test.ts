@@ -12,12 +12,12 @@ import {
   readDebugInfo,
   readValueAt,
   sizeOfType,
-  spellType,
 } from "../../formats/dwarf/index.js";
 import { readElf } from "../../formats/elf/index.js";
 import { toolFolder } from "../support/build-steps.js";
 import { askEverything, mutate, survey } from "../support/damage.js";
 import { sampleExecutable, sampleObject } from "../support/debug-sample.js";
+import { spellType } from "../support/debug-types.js";
 
 const { folder, read, write, attempt, run, ourLd } = toolFolder();
 let sessions = 0;

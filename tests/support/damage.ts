@@ -1,7 +1,8 @@
 // Seeded damage to files, and a reader that asks an executable every kind of question.
 
-import { type DebugInfo, findMember, partAt, spellType } from "../../formats/dwarf/index.js";
+import { type DebugInfo, findMember } from "../../formats/dwarf/index.js";
 import { InputError } from "../../formats/source/index.js";
+import { partAt, spellType } from "./debug-types.js";
 
 /** Gives whole numbers below a bound. */
 export function generator(seed: number): (bound: number) => number {
