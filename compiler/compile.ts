@@ -5,13 +5,17 @@ import { writeObject } from "../formats/elf/index.js";
 import { type Diagnostic, Reporter, type SourceFile } from "../formats/source/index.js";
 import type { CheckOptions } from "./check/context.js";
 import { check } from "./check/unit.js";
-import { type CodeOptions, generate } from "./i386/index.js";
+import { type GenerateOptions, generate } from "./i386/index.js";
 import type { Module } from "./ir/index.js";
 import { type LowerOptions, lower } from "./lower/unit.js";
 import { parse } from "./parse/parser.js";
 import { type PreprocessOptions, preprocess } from "./preprocess/index.js";
 
-export interface CompileOptions extends PreprocessOptions, CheckOptions, LowerOptions, CodeOptions {
+export interface CompileOptions
+  extends PreprocessOptions,
+    CheckOptions,
+    LowerOptions,
+    Omit<GenerateOptions, "optimise" | "debug"> {
   /** Default 0. */
   readonly optimise?: 0 | 2;
 }

@@ -17,7 +17,8 @@ import { prepare } from "./prepare.js";
 import { selectInstructions } from "./select.js";
 import { sinkAddresses } from "./sink.js";
 
-export interface CodeOptions extends Pick<OptimiseOptions, "small"> {
+export interface GenerateOptions extends OptimiseOptions {
+  readonly debug: boolean;
   /** Put `main` before the other functions, where gcc -O2 has it. No other function is then at address 0. */
   readonly mainFirst?: boolean;
   /**
@@ -30,8 +31,6 @@ export interface CodeOptions extends Pick<OptimiseOptions, "small"> {
   /** The folder to which debug information says that file names are relative. */
   readonly directory?: string;
 }
-
-export type GenerateOptions = CodeOptions & OptimiseOptions & { readonly debug: boolean };
 
 /** Uses up the module: its functions are rewritten in place. Throws an InputError for faulty inline assembly. */
 export function generate(source: Module, options: GenerateOptions, reporter?: Reporter): Statement[] {

@@ -1,1 +1,1 @@
-export { type CodeOptions, type GenerateOptions, generate } from "./generate.js";
+export { type GenerateOptions, generate } from "./generate.js";

@@ -29,7 +29,7 @@ export class MemoryDisk implements BlockDevice {
   }
 
   read(sector: number, into: Uint8Array): void {
-    into.set(this.bytes.subarray(sector * SECTOR_SIZE, (sector + 1) * SECTOR_SIZE));
+    into.set(sectorOf(this.bytes, sector));
   }
 
   write(sector: number, from: Uint8Array): void {
